@@ -1,0 +1,1 @@
+//! Reads a GTFS feed into a draft.

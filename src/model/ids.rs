@@ -1,0 +1,58 @@
+use serde::{Deserialize, Serialize};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Serialize, Deserialize)]
+        #[repr(transparent)]
+        pub(crate) struct $name(pub u32);
+
+        impl Id for $name {
+            const NONE: Self = Self(u32::MAX);
+
+            #[inline]
+            fn at(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            #[inline]
+            fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+
+/// The number of a row in one table.
+pub(crate) trait Id: Copy + Eq {
+    /// How a file spells "no such row".
+    const NONE: Self;
+
+    fn at(index: usize) -> Self;
+    fn index(self) -> usize;
+
+    fn some(self) -> Option<Self> {
+        (self != Self::NONE).then_some(self)
+    }
+}
+
+ids! {
+    /// An agency of a feed.
+    AgencyId;
+    /// A stop or station. Stops added by updates are numbered after those of the base.
+    StopId;
+    /// A route of a feed.
+    RouteId;
+    /// A trip of a feed. Trips added by updates are numbered after those of the base.
+    TripId;
+    /// A stored set of days.
+    DaysId;
+    /// Courses that share their stops and never overtake each other.
+    LineId;
+    /// One time of day on a line, served by one or more trips on different days.
+    CourseId;
+    /// A time zone.
+    ZoneId;
+}

@@ -1,0 +1,218 @@
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::str::FromStr;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::{Serialize, Serializer};
+
+use super::date::digits;
+use super::{DAY, Date};
+use crate::error::Error;
+
+/// Keeps all arithmetic on instants far from overflow: about 35,000 years.
+const FARTHEST: i64 = 1 << 40;
+
+/// An instant, exact to the second, with the UTC offset in which it is shown.
+///
+/// It reads and prints as RFC 3339. Comparisons look at the instant alone.
+///
+/// ```
+/// let time: tripbase::Time = "2026-05-04T08:00:00+02:00".parse()?;
+/// assert_eq!(time, "2026-05-04T06:00:00Z".parse()?);
+/// assert_eq!(time.plus_seconds(90).to_string(), "2026-05-04T08:01:30+02:00");
+/// # Ok::<(), tripbase::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Time {
+    unix: i64,
+    offset: i32,
+}
+
+impl Time {
+    /// The instant so many seconds after 1970-01-01T00:00:00Z, shown in UTC.
+    pub fn from_unix(seconds: i64) -> Self {
+        Self { unix: seconds.clamp(-FARTHEST, FARTHEST), offset: 0 }
+    }
+
+    /// The present, by the system's clock.
+    pub fn now() -> Self {
+        Self::from_unix(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |age| age.as_secs() as i64))
+    }
+
+    /// Seconds since 1970-01-01T00:00:00Z.
+    pub fn unix(self) -> i64 {
+        self.unix
+    }
+
+    /// Seconds east of UTC in which it is shown.
+    pub fn offset(self) -> i32 {
+        self.offset
+    }
+
+    /// The date on the local clock.
+    pub fn date(self) -> Date {
+        Date(self.local().div_euclid(DAY.into()) as i32)
+    }
+
+    /// The hour, minute and second on the local clock.
+    pub fn clock(self) -> (u8, u8, u8) {
+        let seconds = self.local().rem_euclid(DAY.into());
+        ((seconds / 3600) as u8, (seconds / 60 % 60) as u8, (seconds % 60) as u8)
+    }
+
+    /// The instant so many seconds later, or earlier if negative, in the same offset.
+    #[must_use]
+    pub fn plus_seconds(self, seconds: i64) -> Self {
+        Self::from_unix(self.unix.saturating_add(seconds)).with_offset(self.offset)
+    }
+
+    pub(crate) fn with_offset(self, offset: i32) -> Self {
+        Self { offset: offset.clamp(-DAY, DAY), ..self }
+    }
+
+    fn local(self) -> i64 {
+        self.unix + i64::from(self.offset)
+    }
+}
+
+/// A time as typed, in which the date and the offset may be missing.
+pub(crate) struct WrittenTime {
+    pub date: Option<Date>,
+    /// Since midnight.
+    pub seconds: i32,
+    pub offset: Option<i32>,
+}
+
+impl WrittenTime {
+    pub(crate) fn parse(text: &str) -> Result<Self, Error> {
+        Self::split(text.trim()).ok_or_else(|| {
+            let forms = "2026-05-04T08:00:00+02:00, 2026-05-04 08:00 or 08:00";
+            Error::invalid("time", format!("{text:?} is not a time such as {forms}"))
+        })
+    }
+
+    fn split(text: &str) -> Option<Self> {
+        if let Ok(date) = text.parse() {
+            return Some(Self { date: Some(date), seconds: 0, offset: None });
+        }
+        let (date, rest) = match text.split_once(['T', 't', ' ']) {
+            Some((date, rest)) => (Some(date.parse().ok()?), rest.trim_start()),
+            None => (None, text),
+        };
+        let (clock, offset) = rest.split_at(rest.find(['Z', 'z', '+', '-']).unwrap_or(rest.len()));
+        let offset = match offset.as_bytes() {
+            [] => None,
+            [b'Z' | b'z'] => Some(0),
+            [b'+', rest @ ..] => Some(offset_seconds(rest)?),
+            [b'-', rest @ ..] => Some(-offset_seconds(rest)?),
+            _ => return None,
+        };
+        Some(Self { date, seconds: clock_seconds(clock.trim_end())?, offset })
+    }
+
+    /// The instant at which a clock `offset` seconds east of UTC shows this time on `date`.
+    pub(crate) fn at(&self, date: Date, offset: i32) -> Time {
+        let local = i64::from(date.0) * i64::from(DAY) + i64::from(self.seconds);
+        Time::from_unix(local - i64::from(offset)).with_offset(offset)
+    }
+}
+
+fn clock_seconds(clock: &str) -> Option<i32> {
+    let (clock, fraction) = clock.split_once('.').unwrap_or((clock, "0"));
+    let mut parts = clock.split(':').map(|part| digits(part.as_bytes()));
+    let (hour, minute, second) = (parts.next()??, parts.next()??, parts.next().unwrap_or(Some(0))?);
+    let whole = parts.next().is_none() && fraction.bytes().all(|digit| digit.is_ascii_digit());
+    let seconds = hour * 3600 + minute * 60 + second;
+    (whole && minute < 60 && second < 60 && seconds <= DAY).then_some(seconds)
+}
+
+fn offset_seconds(text: &[u8]) -> Option<i32> {
+    let (hours, minutes) = match *text {
+        [a, b] => (digits(&[a, b])?, 0),
+        [a, b, b':', c, d] | [a, b, c, d] => (digits(&[a, b])?, digits(&[c, d])?),
+        _ => return None,
+    };
+    (hours < 24 && minutes < 60).then_some(hours * 3600 + minutes * 60)
+}
+
+impl FromStr for Time {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let written = WrittenTime::parse(text)?;
+        let (date, offset) = written.date.zip(written.offset).ok_or_else(|| {
+            Error::invalid("time", format!("{text:?} needs a date and an offset: 2026-05-04T08:00:00+02:00"))
+        })?;
+        Ok(written.at(date, offset))
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (hour, minute, second) = self.clock();
+        let sign = if self.offset < 0 { '-' } else { '+' };
+        let east = self.offset.unsigned_abs() / 60;
+        write!(f, "{}T{hour:02}:{minute:02}:{second:02}{sign}{:02}:{:02}", self.date(), east / 60, east % 60)
+    }
+}
+
+impl fmt::Debug for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Serialize for Time {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl PartialEq for Time {
+    fn eq(&self, other: &Self) -> bool {
+        self.unix == other.unix
+    }
+}
+
+impl Eq for Time {}
+
+impl PartialOrd for Time {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Time {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.unix.cmp(&other.unix)
+    }
+}
+
+impl Hash for Time {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.unix.hash(state);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_the_forms_that_people_type() {
+        for text in ["2026-05-04T08:00:00+02:00", "2026-05-04 8:00+0200", "2026-05-04t06:00:00.000z"] {
+            assert_eq!(text.parse::<Time>().unwrap().unix(), 1_777_874_400, "{text}");
+        }
+        let west: Time = "2026-01-01T00:30:00-03:30".parse().unwrap();
+        assert_eq!(west.to_string(), "2026-01-01T00:30:00-03:30");
+    }
+
+    #[test]
+    fn refuses_what_is_no_instant() {
+        for text in ["08:00", "2026-05-04 08:00", "2026-05-04T25:00Z", "2026-05-04T08:60Z", "2026-05-04T08Z"]
+        {
+            assert!(text.parse::<Time>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Shared, immutable, aligned bytes. The only place that maps a file.
+
+use std::fs::File;
+use std::io;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use memmap2::{Mmap, MmapOptions};
+use zerocopy::IntoBytes;
+
+enum Backing {
+    Mapped(Mmap),
+    /// Words, so that records in it are aligned as they are in a mapping.
+    Heap(Vec<u64>),
+}
+
+/// A range of a mapped file or of a buffer. Clones and slices share it.
+#[derive(Clone)]
+pub(crate) struct Bytes {
+    backing: Arc<Backing>,
+    range: Range<usize>,
+}
+
+impl Bytes {
+    /// Maps the first `len` bytes of `file`, which must hold that many.
+    #[allow(unsafe_code)]
+    pub(crate) fn map(file: &File, len: u64) -> io::Result<Self> {
+        let len = usize::try_from(len).map_err(io::Error::other)?;
+        if len == 0 {
+            return Ok(Self::copy_from(&[]));
+        }
+        // SAFETY: tripbase never changes or cuts bytes that a reader may map: it appends, or renames a
+        // new file into place. The contents are only ever read as plain integers, with bounds checks.
+        let map = unsafe { MmapOptions::new().len(len).map(file)? };
+        Ok(Self { backing: Arc::new(Backing::Mapped(map)), range: 0..len })
+    }
+
+    pub(crate) fn copy_from(bytes: &[u8]) -> Self {
+        let mut words = vec![0u64; bytes.len().div_ceil(8)];
+        words.as_mut_bytes()[..bytes.len()].copy_from_slice(bytes);
+        Self { backing: Arc::new(Backing::Heap(words)), range: 0..bytes.len() }
+    }
+
+    /// A part of these bytes, if `range` lies within them.
+    pub(crate) fn slice(&self, range: Range<usize>) -> Option<Self> {
+        self.get(range.clone())?;
+        let start = self.range.start;
+        Some(Self { backing: Arc::clone(&self.backing), range: start + range.start..start + range.end })
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        let all = match &*self.backing {
+            Backing::Mapped(map) => &map[..],
+            Backing::Heap(words) => words.as_bytes(),
+        };
+        &all[self.range.clone()]
+    }
+}

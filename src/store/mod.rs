@@ -1,0 +1,5 @@
+//! The file: mapped bytes, header, sections and checksums.
+
+mod bytes;
+
+pub(crate) use bytes::Bytes;
