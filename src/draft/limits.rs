@@ -54,11 +54,13 @@ pub(crate) struct FrequencyBudget {
 }
 
 impl FrequencyBudget {
-    /// Counts a frequency of a trip with so many calls.
-    pub(crate) fn spend(&mut self, frequency: Frequency, calls: usize) -> Result<(), String> {
-        let starts = frequency.end.abs_diff(frequency.start).div_ceil(frequency.headway).max(1);
-        let last_start = frequency.start.saturating_add_unsigned((starts - 1) * frequency.headway);
-        check_times(last_start, last_start)?;
+    /// Counts a frequency of a trip with so many calls, and returns it with a headway that is safe
+    /// to add to any of its starts.
+    pub(crate) fn spend(&mut self, frequency: Frequency, calls: usize) -> Result<Frequency, String> {
+        check_times(frequency.end, frequency.end)?;
+        // Any longer headway gives the same single start.
+        let headway = frequency.headway.min(MAX_START_SECONDS as u32);
+        let starts = frequency.end.abs_diff(frequency.start).div_ceil(headway).max(1);
         self.starts += u64::from(starts);
         self.calls += u64::from(starts) * calls as u64;
         if self.starts > MAX_FREQUENCY_STARTS {
@@ -66,7 +68,7 @@ impl FrequencyBudget {
         } else if self.calls > MAX_FREQUENCY_CALLS {
             Err(format!("the runs from frequencies exceed the limit of {MAX_FREQUENCY_CALLS} stop times"))
         } else {
-            Ok(())
+            Ok(Frequency { headway, ..frequency })
         }
     }
 }

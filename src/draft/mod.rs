@@ -5,6 +5,8 @@ pub(crate) mod limits;
 mod merge;
 mod parts;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod validate;
 pub(crate) mod warnings;
 pub(crate) mod window;

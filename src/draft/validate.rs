@@ -211,8 +211,7 @@ fn check_frequency(part: FeedFrequency, calls: usize, budget: &mut FrequencyBudg
     if headway == 0 || end < start {
         return Err("a frequency needs a headway above zero, and must not end before it starts".to_owned());
     }
-    let frequency = Frequency { start, end, headway, exact: part.exact };
-    budget.spend(frequency, calls).map(|()| frequency)
+    budget.spend(Frequency { start, end, headway, exact: part.exact }, calls)
 }
 
 fn check_transfer(part: &FeedTransfer, ids: &Ids<'_>) -> Checked<Transfer> {

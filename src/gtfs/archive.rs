@@ -5,8 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use zip::ZipArchive;
 use zip::result::ZipError;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::table::shorten;
 use crate::error::{Error, Result};
@@ -14,6 +14,8 @@ use crate::model::Location;
 
 /// The table that marks the folder of the feed.
 const ANCHOR: &str = "stop_times.txt";
+const METHODS: [CompressionMethod; 3] =
+    [CompressionMethod::STORE, CompressionMethod::DEFLATE, CompressionMethod::DEFLATE64];
 /// How many times its packed size a file may unpack to. Real tables stay far below.
 const MAX_PACKING_RATIO: u64 = 250;
 /// The size up to which a file may have any ratio.
@@ -68,6 +70,9 @@ impl Archive {
         let (reader, size, packed): (Box<dyn Read>, _, _) = match &mut self.store {
             Store::Zip(zip) => {
                 let file = zip.by_index(index).map_err(explain)?;
+                if !METHODS.contains(&file.compression()) {
+                    return Err(cannot_unpack("its compression method is not deflate"));
+                }
                 let (size, packed) = (file.size(), file.compressed_size());
                 (Box::new(file), size, packed)
             }
@@ -108,14 +113,15 @@ impl<R: Read> Read for Bounded<R> {
 
 fn explain(cause: ZipError) -> String {
     match cause {
-        ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => {
-            "it needs a password; unpack the zip and give the folder".to_owned()
-        }
         ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
-            format!("it cannot be unpacked ({cause}); unpack the zip with another tool and give the folder")
+            cannot_unpack(&cause.to_string())
         }
         _ => format!("the zip is damaged ({cause})"),
     }
+}
+
+fn cannot_unpack(cause: &str) -> String {
+    format!("it cannot be unpacked ({cause}); unpack the zip with another tool and give the folder")
 }
 
 /// The files in `folder` and, unless the feed is among them, those in the folders directly below.

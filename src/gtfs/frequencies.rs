@@ -27,8 +27,7 @@ pub(super) fn read(source: &mut Source, trips: &mut Trips) -> Result<()> {
         let frequency = Frequency {
             start: start.required(parse::time)?,
             end: end.required(parse::time)?,
-            // Any longer headway gives the same single start.
-            headway: seconds.min(i32::MAX.into()) as u32,
+            headway: seconds.try_into().unwrap_or(u32::MAX),
             exact: exact.code(1, warnings) == Some(1),
         };
         if frequency.end < frequency.start {
@@ -36,8 +35,8 @@ pub(super) fn read(source: &mut Source, trips: &mut Trips) -> Result<()> {
             return Ok(());
         }
         let trip = &mut trips.list[trip as usize];
-        budget.spend(frequency, trip.calls.len()).map_err(|message| end.error(message))?;
-        trip.frequencies.push(frequency);
+        trip.frequencies
+            .push(budget.spend(frequency, trip.calls.len()).map_err(|message| end.error(message))?);
         Ok(())
     })?;
     Ok(())

@@ -14,6 +14,8 @@ mod source;
 mod stop_times;
 mod stops;
 pub mod table;
+#[cfg(test)]
+mod tests;
 mod transfers;
 mod trips;
 mod unused;

@@ -126,9 +126,12 @@ pub(super) fn date(text: &str) -> Parsed<Date> {
         .ok_or("the calendar has no such date; write dates as YYYYMMDD, such as 20260504")
 }
 
-/// `FF8800` or `#FF8800`.
+/// `FF8800` or `#FF8800`, or `8800` where a spreadsheet took `008800` for a number.
 pub(super) fn color(text: &str) -> Option<u32> {
     let text = text.strip_prefix('#').unwrap_or(text);
-    let is_hex = text.len() == 6 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let is_hex = match text.len() {
+        6 => text.bytes().all(|byte| byte.is_ascii_hexdigit()),
+        length => length < 6 && digits(text).is_some(),
+    };
     u32::from_str_radix(text, 16).ok().filter(|_| is_hex)
 }

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::ids::Ids;
 use super::parse;
 use super::source::{Limit, Schema, Source};
-use super::warnings::{INVALID_POSITION, PARENT_CYCLE, UNKNOWN_PARENT, UNKNOWN_STOP};
+use super::warnings::{INVALID_POSITION, NO_POSITIONS, PARENT_CYCLE, UNKNOWN_PARENT, UNKNOWN_STOP};
 use crate::draft::warnings::Warnings;
 use crate::draft::{Stop, zone};
 use crate::error::Result;
@@ -62,6 +62,9 @@ pub(super) fn read(source: &mut Source, feed_zone: &str) -> Result<(Vec<Stop>, I
         }
     }
     break_cycles(&mut stops, |stop| source.warnings.add(&PARENT_CYCLE, || locate(stop)));
+    if stops.iter().all(|stop| stop.position.is_none()) {
+        source.warnings.add(&NO_POSITIONS, || origin.whole());
+    }
     zone::inherit(&mut stops, feed_zone);
     Ok((stops, ids))
 }

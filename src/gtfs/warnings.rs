@@ -34,6 +34,11 @@ kinds! {
         "a transfer has an unknown type, or lacks the stops or trips that its type needs; it is skipped";
 }
 
+pub(super) const NO_POSITIONS: Kind = Kind::note(
+    "no-positions",
+    "no stop has a stop_lat and stop_lon, so no walks between nearby stops are made",
+);
+
 pub(super) fn of_flaw(flaw: Flaw) -> Kind {
     let name = match flaw {
         Flaw::Encoding => "encoding",
