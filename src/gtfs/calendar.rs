@@ -3,7 +3,9 @@
 use super::ids::Ids;
 use super::parse;
 use super::source::{Limit, Schema, Source};
-use super::warnings::{BACKWARD_DATES, MISSING_ID, UNKNOWN_SERVICE};
+use super::warnings::{
+    BACKWARD_DATES, BLANK_WEEKDAY, IDLE_SERVICE, MISSING_ID, UNKNOWN_SERVICE, UNUSED_SERVICE,
+};
 use crate::draft::window::Window;
 use crate::draft::{Trip, limits};
 use crate::error::{Error, Result};
@@ -62,7 +64,10 @@ pub(super) fn read(source: &mut Source) -> Result<Calendar> {
             }
             let mut service = Service::new(id.text, WEEKLY.file, id.row.line());
             for (runs, day) in service.weekdays.iter_mut().zip(days) {
-                *runs = day.optional(parse::flag)?.unwrap_or(false);
+                match day.optional(parse::flag)? {
+                    Some(flag) => *runs = flag,
+                    None => day.warn(&BLANK_WEEKDAY, warnings),
+                }
             }
             service.range = service.weekdays.contains(&true).then_some((first, last));
             services.push(service);
@@ -113,13 +118,21 @@ impl Calendar {
                 used.len() as u32 - 1
             });
         }
+        // The services that were taken left no file behind.
+        for service in self.services.iter().filter(|service| service.file == EXCEPTIONS.file) {
+            let origin = source.origin(service.file);
+            source.warnings.add(&UNUSED_SERVICE, || origin.value(service.line, "service_id", &service.id));
+        }
         // All are measured before any is made, so that too much is refused at once.
         let mut days = 0;
         for service in &mut used {
             service.removed.sort_unstable();
-            let Some((first, last)) = service.first_and_last() else { continue };
             let origin = source.origin(service.file);
             let locate = || origin.value(service.line, "service_id", &service.id);
+            let Some((first, last)) = service.first_and_last() else {
+                source.warnings.add(&IDLE_SERVICE, locate);
+                continue;
+            };
             window.report_cut(first, last, &mut source.warnings, locate);
             days += window.days_within(first, last);
             limits::check_service_days(days)

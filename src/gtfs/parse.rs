@@ -25,12 +25,16 @@ fn without_sign(text: &str) -> (bool, &str) {
     }
 }
 
-/// `7`, `-7`, `7.0` or `7,0`.
+/// `7`, `-7`, `7.0`, `7,0`, or `1e+05` as R writes it.
 #[inline]
 pub(super) fn integer(text: &str) -> Parsed<i64> {
     const EXPECTED: &str = "expected a whole number";
     if let Some(value) = digits(text) {
         return Ok(value);
+    }
+    if text.contains(['e', 'E']) {
+        let value = text.parse().ok().filter(|value: &f64| value.fract() == 0.0 && value.abs() < 1e15);
+        return value.map(|value| value as i64).ok_or(EXPECTED);
     }
     let (negative, text) = without_sign(text);
     let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
@@ -106,13 +110,16 @@ pub(super) fn date(text: &str) -> Parsed<Date> {
         Some((day, clock)) if time(clock.trim_end_matches('Z')) == Ok(0) => day,
         _ => text,
     };
-    let (year, month, day) = if let Ok(number @ 10_000_000..100_000_000) = integer(day) {
+    // A date with an exponent may have lost its last digits.
+    let (year, month, day) = if let Ok(number @ 10_000_000..100_000_000) = integer(day)
+        && !day.contains(['e', 'E'])
+    {
         (number / 10_000, number / 100 % 100, number % 100)
     } else {
         let mut parts = day.split(['-', '/', '.']).map(digits);
         match std::array::from_fn(|_| parts.next()) {
             [Some(Some(year @ 1000..10_000)), Some(Some(month)), Some(Some(day)), None] => (year, month, day),
-            [Some(Some(_)), Some(Some(_)), Some(Some(_)), None] => {
+            [Some(Some(..100)), Some(Some(..100)), Some(Some(_)), None] => {
                 return Err(
                     "the order of day, month and year is ambiguous; write dates as YYYYMMDD, such as 20260504",
                 );

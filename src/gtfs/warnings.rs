@@ -4,12 +4,13 @@ use super::table::Flaw;
 use crate::draft::warnings::Kind;
 
 macro_rules! kinds {
-    ($($constant:ident $name:literal $message:literal;)*) => {
-        $(pub(super) const $constant: Kind = Kind::warning($name, $message);)*
+    ($level:ident: $($constant:ident $name:literal $message:literal;)*) => {
+        $(pub(super) const $constant: Kind = Kind::$level($name, $message);)*
     };
 }
 
 kinds! {
+    warning:
     ABOVE_HEADER "above-header" "a line above the header looks like a row of values; it is skipped";
     DUPLICATE_ID "duplicate-id" "an id is defined twice; the first stands";
     MISSING_ID "missing-id" "a row has no id; it is skipped";
@@ -24,6 +25,7 @@ kinds! {
     MISSING_ZONE "missing-zone" "an agency has no time zone; it gets that of the first agency with one";
     INVALID_POSITION "invalid-position" "a coordinate is missing or out of range; the stop has no position";
     BACKWARD_DATES "backward-dates" "a calendar ends before it starts; it gives no dates";
+    BLANK_WEEKDAY "blank-weekday" "a weekday of a calendar is blank; it is read as 0";
     NO_STOP_ID "no-stop-id" "a stop time has no stop_id, as in GTFS-Flex; it is skipped";
     BACKWARD_TIME "backward-time"
         "a time is earlier than the one before it; it gets 24 h added while it is over 12 h earlier, and is then raised to that one";
@@ -34,10 +36,12 @@ kinds! {
         "a transfer has an unknown type, or lacks the stops or trips that its type needs; it is skipped";
 }
 
-pub(super) const NO_POSITIONS: Kind = Kind::note(
-    "no-positions",
-    "no stop has a stop_lat and stop_lon, so no walks between nearby stops are made",
-);
+kinds! {
+    note:
+    NO_POSITIONS "no-positions" "no stop has a stop_lat and stop_lon, so no walks between nearby stops are made";
+    IDLE_SERVICE "idle-service" "a service has no dates, so its trips never run";
+    UNUSED_SERVICE "unused-service" "a service in calendar_dates.txt is neither in calendar.txt nor used by a trip";
+}
 
 pub(super) fn of_flaw(flaw: Flaw) -> Kind {
     let name = match flaw {

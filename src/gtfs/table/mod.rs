@@ -211,8 +211,11 @@ impl<R: Read> Table<R> {
         }
     }
 
-    /// Whether the row is neither empty nor the header again, as in files that were joined.
+    /// Not so an empty row, the header again in files that were joined, or the fence of a pasted table.
     fn holds_values(&self, text: &str) -> bool {
+        if self.fields.len() == 1 && self.fields.get(text, 0) == "```" {
+            return false;
+        }
         let names = &self.layout.names;
         let is_header = !names.is_empty()
             && names.iter().enumerate().all(|(place, name)| self.fields.get(text, place) == name);

@@ -121,6 +121,7 @@ fn unknown_columns_short_rows_empty_rows_and_trailing_commas() {
 
 #[test]
 fn title_rows_and_repeated_headers() {
+    feed().saved(|text| format!("```csv\n{text}```\n")).reads_clean(&[]);
     feed().saved(|text| format!("sep=,\nExport of \"stop_id\", May 2026\n\n{text}")).reads_clean(&[]);
     feed().saved(|text| format!("{text}\u{feff}{}\n", text.lines().next().unwrap())).reads_clean(&[]);
     feed().with("stops.txt", format!("D,Delta,1,1,0,\n{STOPS}")).reads_clean(&[("above-header", 1)]);
@@ -151,9 +152,12 @@ fn dates_with_the_year_first() {
     for written in ["2026-05-04", "2026/5/4", "20260504.0", "2026-05-04 00:00:00"] {
         feed().replace("calendar.txt", "20260504", written).reads_clean(&[]);
     }
-    for (written, cause) in
-        [("04/05/2026", "ambiguous"), ("20260230", "no such date"), ("46146", "expected a date")]
-    {
+    for (written, cause) in [
+        ("04/05/2026", "ambiguous"),
+        ("20260230", "no such date"),
+        ("46146", "expected a date"),
+        ("2.026051E+07", "expected a date"),
+    ] {
         feed().replace("calendar.txt", "20260504", written).fails_with(&["start_date", written, cause]);
     }
 }
@@ -161,7 +165,7 @@ fn dates_with_the_year_first() {
 #[test]
 fn integers_written_as_decimals() {
     let tables = feed().replace("stop_times.txt", ",1\n", ",1.0\n").replace("routes.txt", ",3", ",3.00");
-    tables.replace("calendar.txt", "s,1,0,1,0", "s,1.0,0.0,TRUE,").reads_clean(&[]);
+    tables.replace("calendar.txt", "s,1,0,1,0", "s,1.0,0e+00,TRUE,false").reads_clean(&[]);
     feed().replace("stop_times.txt", "B,2", "B,2.5").fails_with(&["stop_sequence", "whole number"]);
     feed().replace("stop_times.txt", "B,2", "B,2.000").fails_with(&["thousands separator"]);
     let numbered = feed().replace("stops.txt", "\nS,", "\n7,").replace("stops.txt", ",S\n", ",7.0\n").draft();

@@ -98,3 +98,10 @@ fn a_feed_without_positions_gets_a_note() {
     let draft = feed().replace("stops.txt", "stop_lat,stop_lon", "latitude,longitude").draft();
     assert_eq!((warnings(&draft), draft.warnings[0].note), (vec![("no-positions", 1)], true));
 }
+
+#[test]
+fn dates_that_may_have_been_lost_are_reported() {
+    feed().replace("calendar.txt", "s,1,0", "s,1,").reads_clean(&[("blank-weekday", 1)]);
+    let misspelt = feed().with("calendar_dates.txt", "service_id,date,exception_type\nS,20260504,2\n");
+    misspelt.reads_clean(&[("unused-service", 1)]);
+}

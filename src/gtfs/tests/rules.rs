@@ -54,7 +54,10 @@ fn either_calendar_may_be_missing_and_removal_wins() {
     feed().without("calendar.txt").fails_with(&["nothing to route", "calendar_dates.txt"]);
 
     let backward = feed().replace("calendar.txt", "20260510", "20260501").draft();
-    assert_eq!((dates(&backward).len(), warnings(&backward)), (0, vec![("backward-dates", 1)]));
+    assert_eq!(
+        (dates(&backward).len(), warnings(&backward)),
+        (0, vec![("backward-dates", 1), ("idle-service", 1)])
+    );
 }
 
 #[test]
