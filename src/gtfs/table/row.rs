@@ -78,7 +78,8 @@ impl<'a> Row<'a> {
     /// The value in the column that was named at `index` when the table was opened.
     #[inline]
     pub(crate) fn known(&self, index: usize) -> &'a str {
-        self.layout.places[index].map_or("", |place| self.fields.get(self.text, place))
+        let Some(place) = self.layout.places[index] else { return "" };
+        self.fields.get(self.text, place)
     }
 
     /// Each flaw, with the place in the row of the first field that has it.

@@ -71,7 +71,7 @@ impl Fields {
                 _ => None,
             };
             let (span, end) = quoted.unwrap_or_else(|| {
-                let end = find(bytes, first, |byte| ends_field(byte, delimiter));
+                let end = find_any(bytes, first, [delimiter, b'\n', b'\r']);
                 (Span::InRow(first..end), end)
             });
             if self.spans.len() < MAX_COLUMNS {
@@ -143,7 +143,7 @@ impl Fields {
 /// Finds the closing quote by the rules of RFC 4180.
 fn closing(bytes: &[u8], mut from: usize, delimiter: u8, last: bool) -> Closing {
     loop {
-        let quote = find(bytes, from, |byte| byte == b'"');
+        let quote = find_any(bytes, from, [b'"']);
         if quote == bytes.len() {
             return if last { Closing::Stray } else { Closing::Unknown };
         } else if bytes.get(quote + 1) == Some(&b'"') {
@@ -170,23 +170,32 @@ fn lenient_closing(bytes: &[u8], start: usize, delimiter: u8) -> Option<usize> {
 }
 
 fn closes(bytes: &[u8], quote: usize, delimiter: u8) -> bool {
-    bytes.get(skip_spaces(bytes, quote + 1)).is_none_or(|&byte| ends_field(byte, delimiter))
-}
-
-#[inline]
-fn ends_field(byte: u8, delimiter: u8) -> bool {
-    byte == delimiter || byte == b'\n' || byte == b'\r'
+    bytes.get(skip_spaces(bytes, quote + 1)).is_none_or(|byte| [delimiter, b'\n', b'\r'].contains(byte))
 }
 
 #[inline]
 fn skip_spaces(bytes: &[u8], from: usize) -> usize {
-    find(bytes, from, |byte| byte != b' ')
+    from + bytes[from..].iter().take_while(|&&byte| byte == b' ').count()
 }
 
-/// The first place from `from` on whose byte is wanted, or the end.
+/// The first place from `from` on that holds a wanted byte, or the end.
+///
+/// Tests eight bytes at once, which covers most fields in one step.
 #[inline]
-fn find(bytes: &[u8], from: usize, wanted: impl Fn(u8) -> bool) -> usize {
-    bytes[from..].iter().position(|&byte| wanted(byte)).map_or(bytes.len(), |offset| from + offset)
+fn find_any<const N: usize>(bytes: &[u8], mut from: usize, wanted: [u8; N]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    while let Some(&word) = bytes[from..].first_chunk() {
+        // Sets the top bit of the first byte that is equal, and of none before it.
+        let equal = |byte: u8| {
+            let difference = u64::from_le_bytes(word) ^ (ONES * u64::from(byte));
+            difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+        };
+        match wanted.into_iter().fold(0, |found, byte| found | equal(byte)) {
+            0 => from += 8,
+            found => return from + found.trailing_zeros() as usize / 8,
+        }
+    }
+    from + bytes[from..].iter().take_while(|byte| !wanted.contains(byte)).count()
 }
 
 /// Also removes what fixed-width exports, DOS and joined files leave: NUL, Ctrl-Z and byte-order marks.
