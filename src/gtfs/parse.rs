@@ -106,6 +106,8 @@ fn any_time(text: &str) -> Option<i32> {
 /// `20260504`, `2026-05-04` or `2026/5/4`, also with a time of midnight.
 pub(super) fn date(text: &str) -> Parsed<Date> {
     const EXPECTED: &str = "expected a date such as 20260504";
+    const AMBIGUOUS: &str =
+        "the order of day, month and year is ambiguous; write dates as YYYYMMDD, such as 20260504";
     let day = match text.split_once([' ', 'T']) {
         Some((day, clock)) if time(clock.trim_end_matches('Z')) == Ok(0) => day,
         _ => text,
@@ -119,11 +121,7 @@ pub(super) fn date(text: &str) -> Parsed<Date> {
         let mut parts = day.split(['-', '/', '.']).map(digits);
         match std::array::from_fn(|_| parts.next()) {
             [Some(Some(year @ 1000..10_000)), Some(Some(month)), Some(Some(day)), None] => (year, month, day),
-            [Some(Some(..100)), Some(Some(..100)), Some(Some(_)), None] => {
-                return Err(
-                    "the order of day, month and year is ambiguous; write dates as YYYYMMDD, such as 20260504",
-                );
-            }
+            [Some(Some(..100)), Some(Some(..100)), Some(Some(_)), None] => return Err(AMBIGUOUS),
             _ => return Err(EXPECTED),
         }
     };

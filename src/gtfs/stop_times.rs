@@ -67,13 +67,13 @@ pub(super) fn read(source: &mut Source, trips: &mut Trips, stops: &Ids) -> Resul
         },
     )?;
     stated.turn_to(0);
-    if without_stop == rows {
-        let flex = "it is all GTFS-Flex (service on demand, which has no timetable), or lacks that column";
-        return Err(source
-            .error(SCHEMA.file, format!("nothing to route: none of its {rows} rows has a stop_id; {flex}")));
-    } else if !timed && stated.by_trip.iter().any(|calls| !calls.is_empty()) {
-        let flex = "it is all GTFS-Flex (service on demand, which has no timetable), or lacks those columns";
-        let message = format!("nothing to route: no row has an arrival_time or departure_time; {flex}");
+    let has_calls = stated.by_trip.iter().any(|calls| !calls.is_empty());
+    if without_stop == rows || (has_calls && !timed) {
+        let lacking = if has_calls { "an arrival_time or departure_time" } else { "a stop_id" };
+        let message = format!(
+            "nothing to route: none of its {rows} rows has {lacking}; the feed is all GTFS-Flex \
+             (service on demand, which has no timetable), or lacks that column"
+        );
         return Err(source.error(SCHEMA.file, message));
     }
 
