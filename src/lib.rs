@@ -5,17 +5,38 @@
 compile_error!("tripbase reads its little-endian files in place, so it needs a little-endian target");
 
 #[cfg(feature = "build")]
+mod build;
+mod database;
+#[cfg(feature = "build")]
 mod draft;
+mod edits;
 mod error;
 #[cfg(feature = "gtfs")]
 mod gtfs;
+mod inspect;
+mod journey;
 mod log;
 mod model;
+mod overlay;
+mod pages;
+mod places;
+mod search;
 mod store;
+mod timetable;
+mod transfers;
 
+#[cfg(feature = "build")]
+pub use build::{BuildSummary, Builder, Pages, Progress};
+pub use database::{Database, OpenOptions, Snapshot};
 #[cfg(feature = "build")]
 pub use draft::*;
 pub use error::{Error, Result};
 #[cfg(feature = "gtfs")]
 pub use gtfs::*;
+pub use inspect::*;
+pub use journey::{Call, Journey, Leg, Ride, Route, Stop, Walk};
+pub use log::Batch;
 pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
+pub use places::*;
+pub use search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
+pub use timetable::BuildOptions;

@@ -1,0 +1,144 @@
+//! Lays the days of one line out as lanes, 64 to a word.
+
+use std::ops::Range;
+
+use super::day_classes::{DayClasses, Numbering};
+use super::day_sets::set_bit;
+use crate::model::{DAY, DaysId, Id, LineId};
+use crate::store::Checked;
+use crate::timetable::{Line, Timetable, has_bit};
+use crate::transfers::{Calendar, Run};
+
+/// The days on which a line runs. Classes that differ only far from the line share a lane.
+pub(super) struct Lanes {
+    /// A day for each lane.
+    pub examples: Vec<usize>,
+    /// Each class on which the line runs, with its lane.
+    pub of_class: Vec<(u32, u32)>,
+}
+
+impl Lanes {
+    pub(super) fn find(
+        classes: &DayClasses,
+        line: &Line,
+        shifts: Range<i32>,
+        nearby: impl Iterator<Item = LineId>,
+    ) -> Self {
+        let runs_on =
+            |day: usize| has_bit(&classes.kinds[classes.kind_of_day[day] as usize].1, line.days.index());
+        let running: Vec<(u32, usize)> =
+            (0..).zip(classes.examples.iter().copied()).filter(|class| runs_on(class.1)).collect();
+        if running.len() <= 64 {
+            let examples = running.iter().map(|class| class.1).collect();
+            return Self { examples, of_class: running.iter().map(|class| class.0).zip(0..).collect() };
+        }
+        let mut sets: Vec<DaysId> =
+            nearby.flat_map(|line| &classes.sets_of_line[line.index()]).copied().collect();
+        sets.sort_unstable();
+        sets.dedup();
+        let (mut local_kinds, mut kind_numbering) = (vec![None; classes.kinds.len()], Numbering::new());
+        let mut local_kind = |kind: u32| {
+            *local_kinds[kind as usize].get_or_insert_with(|| {
+                let (length, row) = &classes.kinds[kind as usize];
+                let mut local_row = vec![0; sets.len().div_ceil(64)];
+                let held = sets.iter().enumerate().filter(|set| has_bit(row, set.1.index()));
+                held.for_each(|set| set_bit(&mut local_row, set.0));
+                kind_numbering.number((*length, local_row)).0
+            })
+        };
+        let (mut lanes, mut numbering) =
+            (Self { examples: Vec::new(), of_class: Vec::new() }, Numbering::new());
+        for (class, day) in running {
+            let around: Vec<_> =
+                shifts.clone().map(|shift| classes.kind_at(day, shift).map(&mut local_kind)).collect();
+            let (lane, new) = numbering.number(around);
+            lanes.examples.extend(new.then_some(day));
+            lanes.of_class.push((class, lane));
+        }
+        lanes
+    }
+}
+
+/// The days at one shift from up to 64 lanes.
+#[derive(Default)]
+struct Shifted<'a> {
+    starts: Vec<(i32, u64)>,
+    /// For each lane, a bit for each day set.
+    rows: Vec<&'a [u64]>,
+    /// For each day set, the pass in which its lanes were last worked out, and those lanes.
+    known: Vec<(u64, u64)>,
+}
+
+impl Shifted<'_> {
+    #[inline]
+    fn lanes_of(&mut self, set: DaysId, pass: u64) -> u64 {
+        let known = &mut self.known[set.index()];
+        if known.0 != pass {
+            *known = (
+                pass,
+                self.rows
+                    .iter()
+                    .rev()
+                    .fold(0, |lanes, row| lanes << 1 | u64::from(has_bit(row, set.index()))),
+            );
+        }
+        known.1
+    }
+}
+
+/// The calendar of one pass over up to 64 lanes.
+pub(super) struct LaneCalendar<'a> {
+    timetable: Timetable<'a>,
+    classes: &'a DayClasses,
+    shifts: Range<i32>,
+    shifted: Vec<Shifted<'a>>,
+    pass: u64,
+}
+
+impl<'a> LaneCalendar<'a> {
+    pub(super) fn new(timetable: Timetable<'a>, classes: &'a DayClasses) -> Self {
+        Self { timetable, classes, shifts: 0..0, shifted: Vec::new(), pass: 0 }
+    }
+
+    pub(super) fn begin_pass(&mut self, days: &[usize], shifts: Range<i32>) -> Checked<()> {
+        let all_days = self.timetable.days.all()?;
+        self.pass += 1;
+        self.shifted.resize_with(self.shifted.len().max(shifts.len()), Shifted::default);
+        for (shift, shifted) in shifts.clone().zip(&mut self.shifted) {
+            shifted.known.resize(self.timetable.day_sets.len(), (0, 0));
+            shifted.starts.clear();
+            shifted.rows.clear();
+            for (lane, &day) in days.iter().enumerate() {
+                let kind = self.classes.kind_at(day, shift);
+                shifted.rows.push(kind.map_or(&[], |kind| &self.classes.kinds[kind as usize].1));
+                let other = day.checked_add_signed(shift as isize).and_then(|other| all_days.get(other));
+                let start = other.map_or(shift * DAY, |other| (other.start - all_days[day].start) as i32);
+                match shifted.starts.iter_mut().find(|known| known.0 == start) {
+                    Some(known) => known.1 |= 1 << lane,
+                    None => shifted.starts.push((start, 1 << lane)),
+                }
+            }
+        }
+        self.shifts = shifts;
+        Ok(())
+    }
+}
+
+impl<'a> Calendar<'a> for LaneCalendar<'a> {
+    fn shifts(&self) -> Range<i32> {
+        self.shifts.clone()
+    }
+
+    #[inline]
+    fn day_starts(&self, shift: i32) -> &[(i32, u64)] {
+        &self.shifted[(shift - self.shifts.start) as usize].starts
+    }
+
+    fn runs(&mut self, line: LineId, shift: i32, runs: &mut Vec<Run<'a>>) -> Checked<()> {
+        let (shifted, pass) = (&mut self.shifted[(shift - self.shifts.start) as usize], self.pass);
+        if shifted.lanes_of(self.timetable.line(line)?.days, pass) == 0 {
+            return Ok(());
+        }
+        self.timetable.line_runs(line, runs, |_, course| shifted.lanes_of(course.days, pass))
+    }
+}

@@ -1,0 +1,11 @@
+//! An open database, and the snapshots that queries read.
+
+mod handle;
+mod snapshot;
+mod view;
+
+pub(crate) use handle::log_beside;
+pub use handle::{Database, OpenOptions};
+pub use snapshot::Snapshot;
+pub(crate) use snapshot::{BASE_SECTIONS, Base};
+pub(crate) use view::View;

@@ -1,0 +1,91 @@
+//! Base and overlay, read as one.
+
+use super::Base;
+use crate::edits::{Edits, LiveRun, RunId, StoredDay};
+use crate::model::{Date, Id, StopId};
+use crate::overlay::{Extent, Overlay};
+use crate::store::Checked;
+use crate::timetable::{Clock, Link, Timetable};
+use crate::transfers::Index;
+
+/// The columns of a snapshot. Making one reads nothing from the file.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub timetable: Timetable<'a>,
+    pub index: Index<'a>,
+    pub base: &'a Base,
+    pub overlay: &'a Overlay,
+}
+
+impl<'a> View<'a> {
+    pub(crate) fn stop_count(&self) -> usize {
+        self.timetable.stops.len() + self.overlay.stops.all().len()
+    }
+
+    pub(crate) fn find_stop(&self, id: &str) -> Checked<Option<StopId>> {
+        let added = || self.overlay.stops.iter().find(|stop| stop.1.id == id).map(|stop| stop.0);
+        Ok(self.timetable.find_stop(id)?.or_else(added))
+    }
+
+    /// The platforms that a stop stands for: those of a station, or else itself.
+    pub(crate) fn platforms(&self, stop: StopId) -> Checked<Vec<StopId>> {
+        if self.overlay.stops.get(stop).is_some() {
+            return Ok(vec![stop]);
+        }
+        let added =
+            self.overlay.stops.iter().filter(|added| added.1.parent == Some(stop)).map(|added| added.0);
+        Ok(self.timetable.platforms_or_self(&stop)?.iter().copied().chain(added).collect())
+    }
+
+    #[inline]
+    pub(crate) fn links_from(&self, stop: StopId) -> Checked<impl Iterator<Item = &'a Link> + use<'a>> {
+        Ok(self.timetable.links_from(stop)?.iter().chain(self.overlay.stops.links_from(stop)))
+    }
+
+    #[inline]
+    pub(crate) fn links_to(&self, stop: StopId) -> Checked<impl Iterator<Item = &'a Link> + use<'a>> {
+        Ok(self.timetable.links_to(stop)?.iter().chain(self.overlay.stops.links_to(stop)))
+    }
+
+    pub(crate) fn link(&self, from: StopId, to: StopId) -> Checked<Option<&'a Link>> {
+        Ok(self.links_from(from)?.find(|link| link.stop == to))
+    }
+
+    /// The clock in which times at a stop are shown.
+    #[inline]
+    pub(crate) fn stop_clock(&self, stop: StopId) -> Checked<Clock<'a>> {
+        self.timetable.clock(match self.overlay.stops.get(stop) {
+            Some(added) => added.zone,
+            None => self.timetable.stops.get(stop.index())?.zone,
+        })
+    }
+
+    /// The time that base and patches cover together.
+    pub(crate) fn extent(&self) -> Checked<Extent> {
+        let params = self.timetable.params()?;
+        let (covered_from, covered_until, latest_time) =
+            (params.covered_from, params.covered_until, params.latest_time);
+        Ok(self.overlay.extent.with(Extent { covered_from, covered_until, latest_time }))
+    }
+
+    /// The edits that compaction folded into the base.
+    pub(crate) fn base_edits(&self) -> Checked<Edits<'a>> {
+        Edits::open(&self.base.container)
+    }
+
+    /// The edits that stand for a service date.
+    pub(crate) fn edits_on(&self, date: Date) -> Checked<StoredDay<'a>> {
+        self.overlay.edits_on(date)?.map_or_else(|| self.base_edits(), Ok)?.on(date)
+    }
+
+    /// Every date that has, or had, edits.
+    pub(crate) fn edited_dates(&self) -> Checked<std::collections::BTreeSet<Date>> {
+        let folded = self.base_edits()?.edited_dates.all()?.iter().map(|edited| edited.date);
+        Ok(folded.chain(self.overlay.edits.keys().copied()).map(Date).collect())
+    }
+
+    /// A run as it stands, cancelled or not, if there is such a run.
+    pub(crate) fn live_run(&self, date: Date, run: RunId) -> Checked<Option<LiveRun>> {
+        self.edits_on(date)?.live_run(&self.timetable, run)
+    }
+}

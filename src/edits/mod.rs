@@ -1,0 +1,110 @@
+//! What updates say about runs: the truth that the overlay indexes.
+//!
+//! Edits outlive compaction, so that a later delay still counts from the schedule and a cancelled
+//! run can still be restored.
+
+mod live_run;
+mod stored;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use live_run::{LiveCall, LiveRun};
+pub(crate) use stored::*;
+
+use crate::model::{Date, Position, RouteId, StopId, TripId};
+
+/// One run among those of a service date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RunId {
+    pub trip: TripId,
+    /// The scheduled first departure, from noon minus twelve hours on the service date.
+    pub start: i32,
+}
+
+/// Every edit of one service date.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct DayEdits {
+    pub runs: BTreeMap<RunId, RunEdit>,
+    /// No run of this date lets anyone on or off at these.
+    pub closed_stops: BTreeSet<StopId>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RunEdit {
+    /// The schedule of a run that no feed has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub added: Option<AddedTrip>,
+    /// At most one for each source. The last stands; the others return when it is withdrawn.
+    pub layers: Vec<Layer>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AddedTrip {
+    pub id: String,
+    /// The realtime source that added it, or none for an operation.
+    pub source: Option<String>,
+    pub route: RouteId,
+    pub headsign: String,
+    /// The scheduled trip that it is a copy of.
+    pub copy_of: Option<TripId>,
+    pub calls: Vec<LiveCall>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Layer {
+    /// A realtime source, or none for operations.
+    pub source: Option<String>,
+    pub change: Change,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Change {
+    Cancelled,
+    /// Cancelled, and not to be shown as such.
+    Deleted,
+    /// Every scheduled time moves by these seconds.
+    Shifted(i32),
+    /// These are its calls.
+    Revised(Vec<LiveCall>),
+}
+
+/// What updates hold that belongs to no date.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EditState {
+    /// How many trip numbers after those of the schedule are taken.
+    pub added_trips: u32,
+    pub sources: BTreeMap<String, SourceState>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SourceState {
+    /// Of its last message, in Unix seconds.
+    pub timestamp: Option<i64>,
+    /// The service dates that hold its layers or added trips.
+    pub dates: BTreeSet<Date>,
+}
+
+/// A stop that the log adds. Compaction makes it a stop like any other.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AddedStop {
+    pub id: String,
+    pub name: String,
+    pub platform_code: String,
+    pub position: Option<Position>,
+    /// A station of the base.
+    pub parent: Option<StopId>,
+    /// The number of the zone in which its times are shown.
+    pub zone: crate::model::ZoneId,
+    /// Every link from or to it, its own included, whose other end is not a stop added later.
+    pub walks: Vec<AddedWalk>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AddedWalk {
+    pub from: StopId,
+    pub to: StopId,
+    pub seconds: u32,
+}

@@ -1,0 +1,149 @@
+//! What a database holds.
+
+use serde::Serialize;
+
+use crate::database::{BASE_SECTIONS, Snapshot};
+use crate::error::Result;
+use crate::model::{Date, FeedInfo, Id, Warning};
+use crate::pages::NO_PAGE;
+use crate::timetable::BuildOptions;
+
+/// What a database holds. The counts are those of its base.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// A hash of the base, in hex. Its log names it.
+    pub id: String,
+    /// The version of the file format.
+    pub format_version: u32,
+    /// The size of the base.
+    pub bytes: u64,
+    /// The feeds that it was built from.
+    pub feeds: Vec<FeedInfo>,
+    /// The options that it was built with.
+    pub options: BuildOptions,
+    /// The first service date.
+    pub first_date: Date,
+    /// The last service date.
+    pub last_date: Date,
+    /// The time zone of most trips.
+    pub time_zone: String,
+    /// Stops, platforms and stations.
+    pub stops: u64,
+    /// Routes of the feeds.
+    pub routes: u64,
+    /// Trips of the feeds. One from `frequencies.txt` counts once.
+    pub trips: u64,
+    /// The calls of those trips.
+    pub stop_times: u64,
+    /// Directed links between two different stops.
+    pub walks: u64,
+    /// Groups of trips with the same stops that never overtake each other.
+    pub lines: u64,
+    /// Transfers before reduction. Each counts once for every 64 kinds of day among which it occurs.
+    pub transfers_considered: u64,
+    /// Transfers after reduction, each with its days.
+    pub transfers: u64,
+    /// The sections of the base, in the order of the file.
+    pub sections: Vec<SectionInfo>,
+    /// The stretches of dates that have a stored page, each as its first and last.
+    pub page_dates: Vec<(Date, Date)>,
+    /// What was odd about the feeds.
+    pub warnings: Vec<Warning>,
+    /// The state of the log.
+    pub log: LogInfo,
+}
+
+/// A section of a base.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SectionInfo {
+    /// Its number in the format.
+    pub kind: u32,
+    /// Its name in the format, or `unknown`.
+    pub name: &'static str,
+    /// Where it starts in the file.
+    pub offset: u64,
+    /// Its size.
+    pub bytes: u64,
+    /// Its CRC-32.
+    pub checksum: u32,
+}
+
+/// The state of a log.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LogInfo {
+    /// The number of the last batch, or 0.
+    pub sequence: u64,
+    /// The last batch that compaction folded into the base, or 0.
+    pub folded_sequence: u64,
+    /// The size of its records.
+    pub bytes: u64,
+    /// The size of an unfinished batch after them, which is ignored.
+    pub torn_bytes: u64,
+    /// The days whose network it changes.
+    pub patched_days: u64,
+    /// The stops that it adds.
+    pub added_stops: u64,
+}
+
+impl Snapshot {
+    /// What the database holds.
+    pub fn info(&self) -> Result<Info> {
+        let (view, container, log) = (self.view()?, &self.base.container, &self.overlay.log);
+        let (timetable, meta, params) = (&view.timetable, view.timetable.meta()?, view.timetable.params()?);
+        let mut page_dates: Vec<(Date, Date)> = Vec::new();
+        for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
+            if view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
+                let date = timetable.date_of(day)?;
+                match page_dates.last_mut().filter(|stretch| stretch.1.plus_days(1) == date) {
+                    Some(stretch) => stretch.1 = date,
+                    None => page_dates.push((date, date)),
+                }
+            }
+        }
+        let sections = container.entries().iter().map(|entry| SectionInfo {
+            kind: entry.kind,
+            name: BASE_SECTIONS
+                .iter()
+                .copied()
+                .flatten()
+                .find(|section| section.kind == entry.kind)
+                .map_or("unknown", |section| section.name),
+            offset: entry.offset,
+            bytes: entry.len,
+            checksum: entry.crc,
+        });
+        let linked_stops = timetable.stop_links.all()?.iter().filter(|links| links.len > 0).count();
+        Ok(Info {
+            id: container.id().iter().map(|byte| format!("{byte:02x}")).collect(),
+            format_version: container.version(),
+            bytes: container.len_bytes(),
+            feeds: meta.feeds,
+            options: meta.options,
+            first_date: Date(params.first_service_date),
+            last_date: Date(params.last_service_date),
+            time_zone: timetable.text(timetable.zones.get(params.main_zone.index())?.name)?.to_owned(),
+            stops: timetable.stops.len() as u64,
+            routes: timetable.routes.len() as u64,
+            trips: timetable.trips.len() as u64,
+            stop_times: meta.stop_times,
+            walks: timetable.links.len().saturating_sub(linked_stops) as u64,
+            lines: timetable.lines.len() as u64,
+            transfers_considered: meta.transfers_considered,
+            transfers: meta.transfers,
+            sections: sections.collect(),
+            page_dates,
+            warnings: meta.warnings,
+            log: LogInfo {
+                sequence: log.sequence(),
+                folded_sequence: params.folded_sequence,
+                bytes: log.len_bytes(),
+                torn_bytes: log.torn_bytes(),
+                patched_days: self.overlay.patches.len() as u64,
+                added_stops: self.overlay.stops.all().len() as u64,
+            },
+        })
+    }
+}

@@ -1,0 +1,5 @@
+//! Looking inside a database.
+
+mod info;
+
+pub use info::{Info, LogInfo, SectionInfo};

@@ -1,0 +1,33 @@
+//! Forms that values take in JSON.
+
+use std::time::Duration;
+
+use serde::Serializer;
+
+/// Seconds of a service date as in GTFS, `25:10:00`.
+pub(crate) fn serialize_clock_time<S: Serializer>(
+    time: &Option<i32>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    match *time {
+        Some(time) => {
+            serializer.collect_str(&format_args!("{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60))
+        }
+        None => serializer.serialize_none(),
+    }
+}
+
+pub(crate) fn serialize_seconds<S: Serializer>(
+    duration: &Duration,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.serialize_u64(duration.as_secs())
+}
+
+/// A colour as in GTFS, `FFCC00`.
+pub(super) fn serialize_color<S: Serializer>(color: &Option<u32>, serializer: S) -> Result<S::Ok, S::Error> {
+    match color {
+        Some(color) => serializer.collect_str(&format_args!("{color:06X}")),
+        None => serializer.serialize_none(),
+    }
+}

@@ -1,0 +1,190 @@
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::Serialize;
+
+use super::json::{serialize_clock_time, serialize_color};
+use crate::model::{Date, Position, Time};
+
+/// A way from an origin to a destination. Its text is borrowed from the snapshot.
+///
+/// `Display` prints a line for each leg, and `Serialize` gives the JSON of the command line.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Journey<'a> {
+    /// When to leave the origin.
+    pub departure: Time,
+    /// When it reaches the destination.
+    pub arrival: Time,
+    /// How many of its legs are rides.
+    pub rides: u8,
+    /// In order, and never overlapping. A change at one and the same stop has no leg.
+    pub legs: Vec<Leg<'a>>,
+}
+
+/// A part of a journey.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "most legs are rides, and a box would cost an allocation each")]
+pub enum Leg<'a> {
+    /// On foot.
+    Walk(Walk<'a>),
+    /// On a vehicle.
+    Ride(Ride<'a>),
+}
+
+/// A walk between two stops, or between a stop and an end of the journey that is none.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Walk<'a> {
+    /// Where it starts.
+    pub from: Stop<'a>,
+    /// Where it ends.
+    pub to: Stop<'a>,
+    /// When it starts.
+    pub departure: Time,
+    /// When it ends. Within a timed change, that is no later than the next ride leaves.
+    pub arrival: Time,
+}
+
+/// A ride on one run of a trip.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Ride<'a> {
+    /// Where to get on.
+    pub from: Stop<'a>,
+    /// Where to get off.
+    pub to: Stop<'a>,
+    /// As expected, with updates.
+    pub departure: Time,
+    /// As expected, with updates.
+    pub arrival: Time,
+    /// As in the schedule.
+    pub scheduled_departure: Time,
+    /// As in the schedule.
+    pub scheduled_arrival: Time,
+    /// The trip's id.
+    pub trip_id: Cow<'a, str>,
+    /// The date that the trip's times count from.
+    pub service_date: Date,
+    /// For a trip from `frequencies.txt`, the start of this run in seconds of the service date.
+    #[serde(serialize_with = "serialize_clock_time", skip_serializing_if = "Option::is_none")]
+    pub start_time: Option<i32>,
+    /// The feed gives only a headway, so the times are estimates.
+    pub inexact: bool,
+    /// An update speaks of this run.
+    pub updated: bool,
+    /// What the vehicle shows where one gets on. Without one in the feed, the name of its last stop.
+    pub headsign: Cow<'a, str>,
+    /// `trip_short_name`, such as a train number, or empty.
+    pub trip_name: &'a str,
+    /// The trip's route.
+    #[serde(flatten)]
+    pub route: Route<'a>,
+    /// The calls between `from` and `to`, if the query asked for them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intermediate_stops: Option<Vec<Call<'a>>>,
+}
+
+/// A route of a feed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Route<'a> {
+    /// Its id.
+    #[serde(rename = "route_id")]
+    pub id: &'a str,
+    /// Its short name, or else its long one, or else its id.
+    #[serde(rename = "route_name")]
+    pub name: &'a str,
+    /// Its long name, or empty.
+    #[serde(rename = "route_long_name")]
+    pub long_name: &'a str,
+    /// GTFS `route_type`, basic or extended.
+    #[serde(rename = "route_type")]
+    pub kind: u16,
+    /// `0xRRGGBB`.
+    #[serde(rename = "route_color", serialize_with = "serialize_color")]
+    pub color: Option<u32>,
+    /// `0xRRGGBB`.
+    #[serde(rename = "route_text_color", serialize_with = "serialize_color")]
+    pub text_color: Option<u32>,
+    /// The name of its agency.
+    pub agency: &'a str,
+}
+
+/// A stop, platform or station. An end of a journey that is not a stop has an empty id and name.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Stop<'a> {
+    /// Its id.
+    pub id: &'a str,
+    /// Its name, or that of its station if it has none.
+    pub name: &'a str,
+    /// Its `platform_code`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub platform: Option<&'a str>,
+    /// Where it is.
+    #[serde(flatten)]
+    pub position: Option<Position>,
+}
+
+/// A run's call at a stop.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Call<'a> {
+    /// Where it calls.
+    pub stop: Stop<'a>,
+    /// As expected, with updates.
+    pub arrival: Time,
+    /// As expected, with updates.
+    pub departure: Time,
+    /// As in the schedule.
+    pub scheduled_arrival: Time,
+    /// As in the schedule.
+    pub scheduled_departure: Time,
+    /// Passengers may get on.
+    pub boards: bool,
+    /// Passengers may get off.
+    pub alights: bool,
+    /// An update takes this call out.
+    pub skipped: bool,
+}
+
+/// The name and platform, with control characters escaped.
+impl fmt::Display for Stop<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.name, self.id, self.position) {
+            ("", "", Some(Position { lat, lon })) => write!(f, "{lat},{lon}")?,
+            ("", id, _) => write!(f, "{}", Printable(id))?,
+            (name, ..) => write!(f, "{}", Printable(name))?,
+        }
+        self.platform.map_or(Ok(()), |platform| write!(f, ", platform {}", Printable(platform)))
+    }
+}
+
+impl fmt::Display for Journey<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let clock = |time: Time| format!("{:02}:{:02}", time.clock().0, time.clock().1);
+        write!(f, "{} to {}, rides: {}", self.departure, self.arrival, self.rides)?;
+        for leg in &self.legs {
+            let (from, to, departure, arrival, how) = match leg {
+                Leg::Walk(walk) => (walk.from, walk.to, walk.departure, walk.arrival, "walk"),
+                Leg::Ride(ride) => (ride.from, ride.to, ride.departure, ride.arrival, ride.route.name),
+            };
+            write!(f, "\n  {} {from} -> {} {to} ({})", clock(departure), clock(arrival), Printable(how))?;
+        }
+        Ok(())
+    }
+}
+
+/// A feed's text, safe for a terminal.
+struct Printable<'a>(&'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| {
+            if c.is_control() { write!(f, "{}", c.escape_default()) } else { write!(f, "{c}") }
+        })
+    }
+}

@@ -1,0 +1,70 @@
+//! For each slot and number of rides, the earliest run that has been boarded at or before it.
+//!
+//! The original algorithm marks runs, of which there are more with every day. Marking slots is as
+//! quick, one load to ask and one vector operation per stop to mark, and needs no more for more days.
+
+use crate::model::limits::MAX_CALLS;
+use crate::model::{Id, LineId};
+
+/// Keys, shifted so that they compare as signed numbers, for which every vector unit has a minimum.
+type Label<const RIDES: usize> = [i16; RIDES];
+
+#[inline(always)]
+fn signed(key: u16) -> i16 {
+    (key ^ 0x8000) as i16
+}
+
+/// Only the lines that a search reaches get labels. The others share a block that stays empty.
+#[derive(Default)]
+pub(super) struct Labels<const RIDES: usize> {
+    block_of: Vec<u32>,
+    touched: Vec<LineId>,
+    labels: Vec<Label<RIDES>>,
+}
+
+impl<const RIDES: usize> Labels<RIDES> {
+    const EMPTY: Label<RIDES> = [i16::MAX; RIDES];
+
+    pub(super) fn reset(&mut self, line_count: usize) {
+        self.touched.drain(..).for_each(|line| self.block_of[line.index()] = 0);
+        self.block_of.resize(line_count, 0);
+        self.labels.resize(MAX_CALLS, Self::EMPTY);
+    }
+
+    /// Whether no run as early has been boarded as soon, with as few rides.
+    #[inline(always)]
+    pub(super) fn is_new(&self, line: LineId, position: u16, rides: u8, key: u16) -> bool {
+        let label = self
+            .block_of
+            .get(line.index())
+            .and_then(|&block| self.labels.get(block as usize + usize::from(position)));
+        label.is_some_and(|label| label[usize::from(rides - 1) % RIDES] > signed(key))
+    }
+
+    /// Boards a run of a line of `positions` stops. Returns the last position at which it is the first to arrive.
+    #[inline(always)]
+    pub(super) fn mark(&mut self, line: LineId, positions: usize, position: u16, rides: u8, key: u16) -> u16 {
+        let Some(block) = self.block_of.get_mut(line.index()).filter(|_| positions <= MAX_CALLS) else {
+            return 0;
+        };
+        if *block == 0 {
+            *block = self.labels.len() as u32;
+            self.labels.resize(self.labels.len() + positions, Self::EMPTY);
+            self.touched.push(line);
+        }
+        let (lane, key) = (usize::from(rides - 1) % RIDES, signed(key));
+        let marked: Label<RIDES> =
+            std::array::from_fn(|other| if other as i16 >= lane as i16 { key } else { i16::MAX });
+        let mut last = position;
+        let boardable =
+            *block as usize + usize::from(position)..(*block as usize + positions).saturating_sub(1);
+        for label in self.labels.get_mut(boardable).unwrap_or_default() {
+            if label[lane] <= key {
+                break;
+            }
+            *label = std::array::from_fn(|lane| label[lane].min(marked[lane]));
+            last += 1;
+        }
+        last
+    }
+}

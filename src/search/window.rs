@@ -1,0 +1,326 @@
+//! The days that one search can touch, and the runs on them.
+//!
+//! Times here count from the start of the window's first day. Lines are numbered as in the base,
+//! followed by those of each day's patch.
+
+use std::sync::Arc;
+
+use crate::database::View;
+use crate::edits::RunId;
+use crate::model::{CourseId, Date, Id, LineId, StopId};
+use crate::overlay::{Patch, PatchLine, PatchRun};
+use crate::pages::{DayTransfers, FlatDay};
+use crate::store::{Checked, Span};
+use crate::timetable::{Course, Day, FAR, Line, Party, Slot, Times, Visit, has_bit};
+use crate::transfers::{KEY_DAYS, MAX_COURSES_PER_LINE, key, split_key};
+
+pub(super) struct WindowDay<'a> {
+    pub start: i32,
+    pub record: &'a Day,
+    running: &'a [u64],
+    stored: DayTransfers<'a>,
+    flat: Option<Arc<FlatDay>>,
+    pub patch: Option<Box<Patch<'a>>>,
+    /// The number of the first line of its patch.
+    pub first_line: u32,
+}
+
+impl WindowDay<'_> {
+    #[inline(always)]
+    pub(super) fn transfers(&self) -> DayTransfers<'_> {
+        self.flat.as_deref().map_or(self.stored, DayTransfers::Flat)
+    }
+}
+
+pub(crate) struct Window<'a> {
+    pub(super) view: &'a View<'a>,
+    /// The instant of time 0, in Unix seconds.
+    origin: i64,
+    first_day: usize,
+    pub(super) days: Vec<WindowDay<'a>>,
+    pub(super) lines: &'a [Line],
+    pub(super) slots: &'a [Slot],
+    /// Those of the patches included.
+    pub(super) line_count: usize,
+    /// The greatest [`speedup`](crate::overlay::PatchParams::speedup) of its patches.
+    pub(super) speedup: u32,
+}
+
+/// Where the record of a run lies.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Base(&'a Line, &'a Course),
+    Patch(&'a Patch<'a>, &'a PatchRun),
+}
+
+/// A run on a day of the window.
+#[derive(Clone, Copy)]
+pub(crate) struct RunView<'a> {
+    pub(super) start: i32,
+    pub(super) times: &'a [Times],
+    pub(super) stops: &'a [StopId],
+    pub(super) slots: &'a [Slot],
+    pub(super) source: Source<'a>,
+    pub(super) day: usize,
+}
+
+impl RunView<'_> {
+    pub(super) fn arrival(&self, position: usize) -> i32 {
+        self.times.get(position).map_or(FAR, |times| self.start.wrapping_add(times.arrival))
+    }
+
+    pub(super) fn departure(&self, position: usize) -> i32 {
+        self.times.get(position).map_or(FAR, |times| self.start.wrapping_add(times.departure))
+    }
+
+    pub(super) fn stop(&self, position: usize) -> StopId {
+        self.stops.get(position).copied().unwrap_or(StopId::NONE)
+    }
+
+    pub(super) fn opens(&self, position: usize, door: u16) -> bool {
+        self.slots.get(position).is_some_and(|slot| slot.doors & door != 0)
+    }
+}
+
+/// The runs of one line on one day, in order. Some places in that order may be empty.
+#[derive(Clone, Copy)]
+pub(super) struct DayRuns<'a> {
+    day: &'a WindowDay<'a>,
+    window: &'a Window<'a>,
+    line: LineRef<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum LineRef<'a> {
+    Base(Span, &'a [Course]),
+    Patch(&'a Patch<'a>, &'a PatchLine),
+}
+
+impl DayRuns<'_> {
+    pub(super) fn len(&self) -> usize {
+        let len = match self.line {
+            LineRef::Base(_, courses) => courses.len(),
+            LineRef::Patch(_, line) => line.runs.len as usize,
+        };
+        len.min(MAX_COURSES_PER_LINE)
+    }
+
+    /// The first place whose start is no earlier than `time`.
+    pub(super) fn first_from(&self, time: i32) -> Checked<usize> {
+        let start = time.wrapping_sub(self.day.start);
+        let place = match self.line {
+            _ if start <= 0 => 0,
+            LineRef::Base(_, courses) => courses.partition_point(|course| course.start < start),
+            LineRef::Patch(patch, line) => {
+                let runs = patch.patch_runs.all()?;
+                patch
+                    .line_runs
+                    .span(line.runs)?
+                    .partition_point(|&run| runs.get(run as usize).is_some_and(|run| run.start < start))
+            }
+        };
+        Ok(place.min(self.len()))
+    }
+
+    /// When the run at `place` leaves `position`, if there is such a run.
+    #[inline]
+    pub(super) fn departure(&self, place: usize, position: u16) -> Checked<Option<i32>> {
+        let (start, times) = match self.line {
+            LineRef::Base(span, courses) => {
+                let Some(course) =
+                    courses.get(place).filter(|course| has_bit(self.day.running, course.days.index()))
+                else {
+                    return Ok(None);
+                };
+                if let Some(patch) = &self.day.patch
+                    && patch.removes(CourseId::at(span.start as usize + place))?
+                {
+                    return Ok(None);
+                }
+                (
+                    course.start,
+                    self.window.view.timetable.times.get(course.times as usize + usize::from(position))?,
+                )
+            }
+            LineRef::Patch(patch, line) => {
+                let run = patch.run_of(line, place)?.1;
+                (run.start, patch.patch_times.get(run.times as usize + usize::from(position))?)
+            }
+        };
+        Ok(Some(self.day.start.wrapping_add(start).wrapping_add(times.departure).clamp(-FAR, FAR)))
+    }
+}
+
+impl<'a> Window<'a> {
+    /// The days that have runs under way from `from` to `until`, in Unix seconds.
+    pub(crate) fn new(view: &'a View<'a>, from: i64, until: i64) -> Checked<Self> {
+        let timetable = &view.timetable;
+        let earliest_start = from - i64::from(view.extent()?.latest_time.max(0));
+        let (mut first_day, last_day) = (timetable.day_at(from)?, timetable.day_at(until)?);
+        // The last key of the last day would look like no key at all.
+        while first_day > 0
+            && last_day.saturating_sub(first_day) < KEY_DAYS - 2
+            && timetable.days.get(first_day - 1)?.start >= earliest_start
+        {
+            first_day -= 1;
+        }
+        let records = timetable.days.slice(first_day..(last_day + 1).min(first_day + KEY_DAYS - 1))?;
+        let origin = timetable.days.get(first_day)?.start;
+        let (lines, slots) = (timetable.lines.all()?, timetable.slots.all()?);
+        let days = Vec::with_capacity(records.len());
+        let mut window =
+            Self { view, origin, first_day, days, lines, slots, line_count: lines.len(), speedup: 0 };
+        for (day, record) in (first_day..).zip(records) {
+            let (patch, first_line) = (view.overlay.patch(day)?.map(Box::new), window.line_count as u32);
+            if let Some(patch) = &patch {
+                window.line_count += patch.patch_lines.len();
+                window.speedup = window.speedup.max(patch.patch_params.get(0)?.speedup);
+            }
+            let (running, stored) =
+                (timetable.running_on(record)?, DayTransfers::stored(&view.index, record.class as usize)?);
+            let (start, flat) = (window.time(record.start), view.base.cache.get(record));
+            window.days.push(WindowDay { start, record, running, stored, flat, patch, first_line });
+        }
+        Ok(window)
+    }
+
+    pub(crate) fn time(&self, unix: i64) -> i32 {
+        unix.saturating_sub(self.origin).clamp((-FAR).into(), FAR.into()) as i32
+    }
+
+    pub(crate) fn unix(&self, time: i32) -> i64 {
+        self.origin.saturating_add(time.into())
+    }
+
+    /// Calls `each` with every slot at a stop, and the line of the base whose bounds hold for it.
+    pub(crate) fn visits_at(&self, stop: StopId, mut each: impl FnMut(Visit, LineId)) -> Checked<()> {
+        self.view.timetable.visits_at(stop)?.iter().for_each(|&visit| each(visit, visit.line));
+        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch.as_ref()?))) {
+            for visit in patch.visits_at(stop)? {
+                let host = patch.patch_lines.get(visit.line.index())?.host;
+                each(Visit { line: LineId(day.first_line + visit.line.0), ..visit }, host);
+            }
+        }
+        Ok(())
+    }
+
+    /// The line of `day`'s patch with this number, if it has one.
+    #[inline]
+    fn patch_line(&'a self, line: LineId, day: usize) -> Option<(&'a Patch<'a>, &'a PatchLine)> {
+        let day = self.days.get(day)?;
+        let patch = day.patch.as_deref()?;
+        Some((patch, patch.patch_lines.get(line.0.checked_sub(day.first_line)? as usize).ok()?))
+    }
+
+    #[inline]
+    pub(super) fn runs_on(&'a self, line: LineId, day: usize) -> Checked<Option<DayRuns<'a>>> {
+        let Some(record) = self.days.get(day) else { return Ok(None) };
+        let line = match self.lines.get(line.index()) {
+            Some(line) if !has_bit(record.running, line.days.index()) => None,
+            Some(line) => Some(LineRef::Base(line.courses, self.view.timetable.courses.span(line.courses)?)),
+            None => self.patch_line(line, day).map(|(patch, line)| LineRef::Patch(patch, line)),
+        };
+        Ok(line.map(|line| DayRuns { day: record, window: self, line }))
+    }
+
+    /// Calls `each` with the key and the departure of the runs that leave a slot from `from` to just
+    /// before `until`, in order, for as long as it returns true.
+    #[inline]
+    pub(crate) fn runs_leaving(
+        &'a self,
+        visit: &Visit,
+        from: i32,
+        until: i32,
+        mut each: impl FnMut(u16, i32) -> bool,
+    ) -> Checked<()> {
+        let earliest_start = from.wrapping_sub(visit.latest);
+        let first_day = self.days.iter().skip(1).take_while(|next| next.start <= earliest_start).count();
+        for day in (first_day..self.days.len()).take_while(|&day| self.days[day].start < until) {
+            let Some(runs) = self.runs_on(visit.line, day)? else { continue };
+            for place in runs.first_from(earliest_start)?..runs.len() {
+                if let Some(departure) =
+                    runs.departure(place, visit.position)?.filter(|&departure| departure >= from)
+                    && (departure >= until || !each(key(day as i32, place), departure))
+                {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of positions of a line, unless its run with this key is removed or not in the window.
+    #[inline(always)]
+    pub(super) fn positions(&'a self, line: LineId, key: u16) -> Checked<Option<usize>> {
+        let (day, course) = split_key(key);
+        Ok(match (self.lines.get(line.index()), self.days.get(day).map(|day| &day.patch)) {
+            (_, None) => None,
+            (Some(line), Some(Some(patch)))
+                if patch.removes(CourseId::at(line.courses.start as usize + course))? =>
+            {
+                None
+            }
+            (Some(line), _) => Some(line.slots.len as usize),
+            (None, _) => self.patch_line(line, day).map(|(_, line)| line.slots.len as usize),
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn run(&'a self, line: LineId, key: u16) -> Checked<RunView<'a>> {
+        let ((day, place), timetable) = (split_key(key), &self.view.timetable);
+        let day_start = self.days.get(day).ok_or_else(|| timetable.days.damage())?.start;
+        if let Some(line) = self.lines.get(line.index()) {
+            let course = timetable.courses.get(line.courses.start as usize + place)?;
+            let slots = self.slots.get(line.slots.range()).ok_or_else(|| timetable.lines.damage())?;
+            let (times, stops) =
+                (timetable.course_times(line, course)?, timetable.slot_stops.span(line.slots)?);
+            return Ok(RunView {
+                start: day_start.wrapping_add(course.start),
+                times,
+                stops,
+                slots,
+                source: Source::Base(line, course),
+                day,
+            });
+        }
+        let (patch, line) = self.patch_line(line, day).ok_or_else(|| timetable.lines.damage())?;
+        let run = patch.run_of(line, place)?.1;
+        let (times, stops, slots) = (
+            patch.times_of(line, run)?,
+            patch.patch_stops.span(line.slots)?,
+            patch.patch_slots.span(line.slots)?,
+        );
+        Ok(RunView {
+            start: day_start.wrapping_add(run.start),
+            times,
+            stops,
+            slots,
+            source: Source::Patch(patch, run),
+            day,
+        })
+    }
+
+    /// The service date and the trip of a run.
+    pub(crate) fn identify(&self, run: &RunView<'_>) -> Checked<(Date, RunId)> {
+        Ok(match run.source {
+            Source::Base(_, course) => {
+                let date = self.view.timetable.date_of(self.first_day + run.day)?;
+                let member = self.view.timetable.member_on(course, date)?;
+                (
+                    date.plus_days(member.shift.saturating_neg()),
+                    RunId { trip: member.trip, start: member.start },
+                )
+            }
+            Source::Patch(_, run) => {
+                (Date(run.service_date), RunId { trip: run.trip, start: run.scheduled_start })
+            }
+        })
+    }
+
+    pub(super) fn party(&self, run: &RunView<'_>) -> Checked<Party> {
+        match run.source {
+            Source::Base(_, course) => self.view.timetable.course_party(course),
+            Source::Patch(_, run) => Ok(run.party),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The earliest known arrival at each stop, on up to 64 days at once.
+
+use crate::model::{Id, StopId};
+
+#[derive(Clone, Copy)]
+struct Label {
+    /// On no day is the arrival later than this.
+    latest: i32,
+    /// One more than the index of its pieces, or 0 while all days share `latest`.
+    pieces: u32,
+}
+
+const UNREACHED: Label = Label { latest: i32::MAX, pieces: 0 };
+
+/// Each bit of a mask of *lanes* stands for a day, or for days that are alike.
+#[derive(Default)]
+pub(super) struct Arrivals {
+    all_lanes: u64,
+    labels: Vec<Label>,
+    touched: Vec<StopId>,
+    /// Times with their lanes, which do not overlap.
+    pieces: Vec<Vec<(i32, u64)>>,
+    pieces_used: usize,
+}
+
+impl Arrivals {
+    pub(super) fn reset(&mut self, stop_count: usize, all_lanes: u64) {
+        self.touched.drain(..).for_each(|stop| self.labels[stop.index()] = UNREACHED);
+        self.labels.resize(stop_count, UNREACHED);
+        self.pieces_used = 0;
+        self.all_lanes = all_lanes;
+    }
+
+    /// The lanes among `lanes` on which the stop is reached after `time`.
+    pub(super) fn later_than(&self, stop: StopId, time: i32, lanes: u64) -> u64 {
+        match self.labels.get(stop.index()) {
+            Some(label) if label.latest > time => match label.pieces.checked_sub(1) {
+                None => lanes,
+                Some(index) => {
+                    let later = self.pieces[index as usize].iter().filter(|piece| piece.0 > time);
+                    later.fold(0, |found, piece| found | piece.1) & lanes
+                }
+            },
+            _ => 0,
+        }
+    }
+
+    /// Records an arrival, and returns the lanes on which it is the earliest so far.
+    #[inline(always)]
+    pub(super) fn improve(&mut self, stop: StopId, time: i32, lanes: u64) -> u64 {
+        let Some(label) = self.labels.get_mut(stop.index()).filter(|label| label.latest > time) else {
+            return 0;
+        };
+        if label.pieces == 0 {
+            if label.latest == i32::MAX {
+                self.touched.push(stop);
+            }
+            if lanes == self.all_lanes {
+                label.latest = time;
+                return lanes;
+            }
+        }
+        self.improve_pieces(stop, time, lanes)
+    }
+
+    fn improve_pieces(&mut self, stop: StopId, time: i32, lanes: u64) -> u64 {
+        let label = &mut self.labels[stop.index()];
+        if label.pieces == 0 {
+            if self.pieces_used == self.pieces.len() {
+                self.pieces.push(Vec::new());
+            }
+            let pieces = &mut self.pieces[self.pieces_used];
+            pieces.clear();
+            pieces.extend([(label.latest, self.all_lanes & !lanes), (time, lanes)]);
+            self.pieces_used += 1;
+            label.pieces = self.pieces_used as u32;
+            return lanes;
+        }
+        let pieces = &mut self.pieces[label.pieces as usize - 1];
+        let improved =
+            pieces.iter().fold(0, |later, piece| later | if piece.0 > time { piece.1 } else { 0 }) & lanes;
+        if improved != 0 {
+            let (mut kept, mut latest) = (0, time);
+            for index in 0..pieces.len() {
+                let (time, lanes) = (pieces[index].0, pieces[index].1 & !improved);
+                pieces[kept] = (time, lanes);
+                kept += usize::from(lanes != 0);
+                latest = latest.max(if lanes != 0 { time } else { i32::MIN });
+            }
+            pieces.truncate(kept);
+            pieces.push((time, improved));
+            label.latest = latest;
+            if kept == 0 {
+                label.pieces = 0;
+            }
+        }
+        improved
+    }
+}

@@ -1,0 +1,13 @@
+//! The transfers of one course: how they are stored, and how they are computed and reduced.
+
+#[cfg(feature = "build")]
+mod arrivals;
+mod bounds;
+#[cfg(feature = "build")]
+mod reduce;
+mod stored;
+
+pub(crate) use bounds::{LineBound, StopBound};
+#[cfg(feature = "build")]
+pub(crate) use reduce::*;
+pub(crate) use stored::*;
