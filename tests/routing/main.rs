@@ -1,0 +1,15 @@
+//! Routing answers: against the reference search on random networks, and on tiny feeds whose answers
+//! are written out.
+#![cfg(feature = "gtfs")]
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod building;
+mod calendars;
+mod changes;
+mod journeys;
+mod random_queries;
+mod random_storage;
+mod scenario;
+mod traps;

@@ -1,0 +1,252 @@
+//! Every kind of query against the reference, on random networks.
+
+use fastrand::Rng;
+use tripbase::{Pages, Query, Router, Snapshot, Time};
+
+use crate::support::{
+    DAY, End, HOUR, Network, Question, Reference, Timetable, Value, When, for_each_seed, pick, seconds,
+};
+
+/// Puts random questions about one random network to `test`.
+fn ask(rng: &mut Rng, count: usize, mut test: impl FnMut(&mut Rng, &Reference, &Snapshot, Question)) {
+    let network = Network::random(rng);
+    let pages = if rng.bool() { Pages::All } else { Pages::None };
+    let built = network.build(|builder| builder.pages(pages));
+    let timetable = network.timetable();
+    let reference = Reference::new(&timetable);
+    for _ in 0..count {
+        let question = Question::random(rng, &reference, &network.busy_dates);
+        test(rng, &reference, &built.database.snapshot(), question);
+    }
+}
+
+/// The engine's journeys with rides. A query outside the calendar has none.
+fn ridden(router: &mut Router, snapshot: &Snapshot, query: &Query) -> Vec<Value> {
+    match router.route(snapshot, query) {
+        Err(tripbase::Error::OutsideCalendar { .. }) => Vec::new(),
+        journeys => journeys.unwrap().iter().map(Value::of).filter(|value| value.rides > 0).collect(),
+    }
+}
+
+/// An end with access times: a list of stops, or a position with at least one stop in reach.
+fn street_end(rng: &mut Rng, timetable: &Timetable) -> End {
+    let stop = &timetable.stops[rng.usize(..timetable.stops.len())];
+    if let Some(mut centre) = stop.position.filter(|_| stop.is_platform && rng.bool()) {
+        centre.lat += rng.f64() * 0.001;
+        return End::Near(centre, pick(rng, &[120.0, 400.0, 1500.0]));
+    }
+    let access = |_| (rng.usize(..timetable.stops.len()), pick(rng, &[0, 1, 60, 300, 1800]));
+    End::Among((0..3).map(access).filter(|&(stop, _)| !timetable.platforms(stop).is_empty()).collect())
+}
+
+#[test]
+fn depart_at_range_and_arrive_by() {
+    // One router for all databases, so that scratch space left by one cannot go unnoticed in the next.
+    let mut router = Router::new();
+    for_each_seed(0..60, |rng| {
+        ask(rng, 40, |_, reference, snapshot, question| {
+            reference.assert_agrees(&mut router, snapshot, &question);
+        });
+    });
+}
+
+#[test]
+fn every_limit_on_transfers() {
+    let mut router = Router::new();
+    for_each_seed(100..112, |rng| {
+        ask(rng, 3, |_, reference, snapshot, question| {
+            for max_transfers in 0..=15 {
+                reference.assert_agrees(
+                    &mut router,
+                    snapshot,
+                    &Question { max_transfers, ..question.clone() },
+                );
+            }
+        });
+    });
+}
+
+#[test]
+fn limits_that_a_journey_just_meets_or_just_misses() {
+    let mut router = Router::new();
+    for_each_seed(200..215, |rng| {
+        ask(rng, 10, |rng, reference, snapshot, question| {
+            let Some(value) = rng.choice(reference.answer(&question)) else { return };
+            for miss in [0, 1] {
+                let max_duration = (value.duration() - miss).max(1);
+                let tight = Question { max_duration, ..question.clone() };
+                let arriving = |time| Question { when: When::ArriveBy(time), ..tight.clone() };
+                for question in [
+                    tight.departing_at(value.departure),
+                    tight.leaving_between(value.departure - HOUR, value.departure + 1),
+                    arriving(value.arrival),
+                    question.departing_at(value.departure + miss),
+                    question.leaving_between(value.departure - HOUR, value.departure + 1 - miss),
+                ] {
+                    reference.assert_agrees(&mut router, snapshot, &question);
+                }
+            }
+        });
+    });
+}
+
+#[test]
+fn adjacent_windows_join() {
+    let mut router = Router::new();
+    for_each_seed(300..315, |rng| {
+        ask(rng, 6, |rng, reference, snapshot, question| {
+            let start = question.span().0;
+            let until = start + pick(rng, &[6 * HOUR, DAY, 5 * DAY]);
+            let mut whole =
+                reference.assert_agrees(&mut router, snapshot, &question.leaving_between(start, until));
+            whole.retain(|value| value.rides > 0);
+            let mut cuts = vec![start, until, rng.i64(start..until)];
+            cuts.extend(rng.choice(&whole).iter().flat_map(|value| [value.departure, value.departure + 1]));
+            cuts.sort_unstable();
+            cuts.dedup();
+            let windows = cuts.windows(2).map(|cut| question.leaving_between(cut[0], cut[1]));
+            let queries = windows.map(|window| window.query(reference.timetable, snapshot));
+            let joined: Vec<_> = queries.flat_map(|query| ridden(&mut router, snapshot, &query)).collect();
+            assert_eq!(joined, whole, "cut at {cuts:?}: {}", reference.describe(&question));
+        });
+    });
+}
+
+#[test]
+fn next_and_previous_pages_neither_repeat_nor_miss() {
+    let mut router = Router::new();
+    for_each_seed(400..415, |rng| {
+        ask(rng, 6, |rng, reference, snapshot, question| {
+            let (start, count) = (question.span().0, rng.usize(1..=4));
+            let until = start + 3 * DAY;
+            let mut whole = reference.answer(&question.leaving_between(start, until));
+            whole.retain(|value| value.rides > 0);
+            for forwards in [true, false] {
+                let (mut time, mut left) = (if forwards { start } else { until }, whole.clone());
+                if !forwards {
+                    left.reverse();
+                }
+                while left.len() >= count {
+                    let kind = if forwards { Query::next } else { Query::previous };
+                    let at = Time::from_unix(time);
+                    let query = question
+                        .query_by(reference.timetable, snapshot, |from, to| kind(from, to, at, count));
+                    let near = question.departing_at(time - if forwards { 0 } else { question.max_duration });
+                    if let Err(error) = router.route(snapshot, &query) {
+                        reference.assert_outside(&error, &near);
+                        break;
+                    }
+                    let edge = left[count - 1].departure;
+                    let shared = left[count..].iter().take_while(|value| value.departure == edge).count();
+                    let mut expected: Vec<_> = left.drain(..count + shared).collect();
+                    expected.sort();
+                    let page = ridden(&mut router, snapshot, &query);
+                    assert_eq!(
+                        page,
+                        expected,
+                        "{count} from {at}, {forwards}: {}",
+                        reference.describe(&question)
+                    );
+                    time = edge + i64::from(forwards);
+                }
+            }
+        });
+    });
+}
+
+#[test]
+fn ends_with_access_times() {
+    let mut router = Router::new();
+    for_each_seed(500..525, |rng| {
+        ask(rng, 20, |rng, reference, snapshot, mut question| {
+            let ends = rng.u8(..3);
+            if ends != 0 {
+                question.from = street_end(rng, reference.timetable);
+            }
+            if ends != 1 {
+                question.to = street_end(rng, reference.timetable);
+            }
+            reference.assert_agrees(&mut router, snapshot, &question);
+        });
+    });
+}
+
+#[test]
+fn reach() {
+    let mut router = Router::new();
+    for_each_seed(600..625, |rng| {
+        ask(rng, 20, |rng, reference, snapshot, mut question| {
+            if rng.u8(..4) == 0 {
+                question.from = street_end(rng, reference.timetable);
+            }
+            reference.assert_reach_agrees(&mut router, snapshot, &question);
+        });
+    });
+}
+
+#[test]
+fn travel_times() {
+    let mut router = Router::new();
+    for_each_seed(700..720, |rng| {
+        ask(rng, 6, |rng, reference, snapshot, mut question| {
+            let timetable = reference.timetable;
+            if rng.u8(..4) == 0 {
+                question.from = street_end(rng, timetable);
+            }
+            let mut ends: Vec<_> = (0..timetable.stops.len()).map(End::Stop).collect();
+            ends.extend([street_end(rng, timetable), question.to.clone()]);
+            let places: Vec<_> = ends.iter().map(|end| end.place(timetable, snapshot)).collect();
+            let destinations = snapshot.destinations(&places).unwrap();
+            let (start, samples) = (question.span().0, pick(rng, &[1, 2, 7, 30]));
+            let found = match router.travel_times(
+                snapshot,
+                &reference.spread(snapshot, &question),
+                &destinations,
+                samples,
+            ) {
+                Ok(found) => found,
+                Err(error) => return reference.assert_outside(&error, &question.departing_at(start)),
+            };
+
+            let mut sampled = vec![Vec::new(); ends.len()];
+            for time in (start..).step_by(60).take(samples) {
+                let Question { from, max_duration, max_transfers, .. } = &question;
+                let arrivals = reference.earliest_arrivals(from, &ends, time, *max_duration, *max_transfers);
+                for (times, earliest) in sampled.iter_mut().zip(arrivals) {
+                    times.extend(earliest.map(|(arrival, rides)| (seconds(arrival - time), rides)));
+                }
+            }
+            assert_eq!(found.len(), ends.len());
+            for ((found, mut times), end) in found.iter().zip(sampled).zip(&ends) {
+                let context = || format!("to {end:?}, {samples} samples: {}", reference.describe(&question));
+                times.sort_unstable();
+                assert_eq!(found.rides(), times.first().map(|quickest| quickest.1), "{}", context());
+                for percent in [0, 5, 50, 90, 100] {
+                    // By nearest rank, with the samples that do not arrive last.
+                    let rank = (samples * usize::from(percent)).div_ceil(100).max(1);
+                    let expected = times.get(rank - 1).map(|sample| sample.0);
+                    assert_eq!(found.percentile(percent), expected, "percentile {percent} {}", context());
+                }
+            }
+        });
+    });
+}
+
+/// Agreement means little if the generator drifts towards questions without an answer.
+#[test]
+fn the_random_questions_are_demanding() {
+    let mut most_rides = Vec::new();
+    for seed in 0..30 {
+        let rng = &mut Rng::with_seed(seed);
+        let network = Network::random(rng);
+        let timetable = network.timetable();
+        let reference = Reference::new(&timetable);
+        for _ in 0..20 {
+            let answer = reference.answer(&Question::random(rng, &reference, &network.busy_dates));
+            most_rides.push(answer.iter().map(|value| value.rides).max().unwrap_or(0));
+        }
+    }
+    let percent = |rides| most_rides.iter().filter(|&&most| most >= rides).count() * 100 / most_rides.len();
+    let shares = [1, 2, 3].map(percent);
+    assert!(shares[0] >= 35 && shares[1] >= 15 && shares[2] >= 5, "{shares:?}");
+}
