@@ -90,7 +90,10 @@ impl DirectWalk {
         };
         let walks = to.stops.iter().filter_map(|&(stop, seconds)| {
             // Walks are never chained.
-            let access = first_walks.at(stop).filter(|access| seconds == 0 || access.seconds == 0)?;
+            let access = first_walks
+                .at(stop)
+                .filter(|access| seconds == 0 || access.seconds == 0)
+                .filter(|access| access.via == stop || matches!(to.kind, PlaceKind::Stop(_)))?;
             Some(Self {
                 seconds: access.seconds + seconds,
                 from: as_stop(from, access.via, access.seconds),
