@@ -24,6 +24,8 @@ mod search;
 mod store;
 mod timetable;
 mod transfers;
+#[cfg(feature = "update")]
+mod update;
 
 #[cfg(feature = "build")]
 pub use build::{BuildSummary, Builder, Pages, Progress};
@@ -40,3 +42,5 @@ pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
 pub use places::*;
 pub use search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
 pub use timetable::BuildOptions;
+#[cfg(feature = "update")]
+pub use update::*;

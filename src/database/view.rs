@@ -32,9 +32,7 @@ impl<'a> View<'a> {
         if self.overlay.stops.get(stop).is_some() {
             return Ok(vec![stop]);
         }
-        let added =
-            self.overlay.stops.iter().filter(|added| added.1.parent == Some(stop)).map(|added| added.0);
-        Ok(self.timetable.platforms_or_self(&stop)?.iter().copied().chain(added).collect())
+        Ok(self.timetable.platforms_or_self(&stop)?.to_vec())
     }
 
     #[inline]

@@ -88,14 +88,14 @@ pub(crate) struct SourceState {
 }
 
 /// A stop that the log adds. Compaction makes it a stop like any other.
+///
+/// It joins no station, whose transfer rules would have to be settled again for it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct AddedStop {
     pub id: String,
     pub name: String,
     pub platform_code: String,
     pub position: Option<Position>,
-    /// A station of the base.
-    pub parent: Option<StopId>,
     /// The number of the zone in which its times are shown.
     pub zone: crate::model::ZoneId,
     /// Every link from or to it, its own included, whose other end is not a stop added later.

@@ -12,7 +12,8 @@ records! {
         /// No run rides between two stops more than this much faster than the bounds of the base
         /// allow. `u32::MAX` if one serves stops that they know nothing of.
         speedup: u32,
-        /// The latest time of its runs, from the start of the day.
+        /// The first departure and the last arrival of its runs, from the start of the day.
+        earliest_time: i32,
         latest_time: i32,
     }
 

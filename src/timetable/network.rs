@@ -10,6 +10,12 @@ impl<'a> Timetable<'a> {
         self.lines.get(line.index())
     }
 
+    pub(crate) fn line_of(&self, course: crate::model::CourseId) -> Checked<LineId> {
+        let lines = self.lines.all()?;
+        let line = lines.partition_point(|line| line.courses.range().end <= course.index());
+        lines.get(line).map(|_| LineId::at(line)).ok_or_else(|| self.lines.damage())
+    }
+
     /// The links that leave a stop, sorted by their other end. An added stop has none here.
     #[inline]
     pub(crate) fn links_from(&self, stop: StopId) -> Checked<&'a [Link]> {

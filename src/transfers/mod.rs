@@ -2,6 +2,8 @@
 
 #[cfg(feature = "build")]
 mod arrivals;
+#[cfg(feature = "build")]
+mod base;
 mod bounds;
 #[cfg(feature = "build")]
 mod reduce;

@@ -209,7 +209,7 @@ impl<'a> Reducer<'a> {
             }
             // The earliest departures tend to make the later ones useless.
             self.candidates.sort_unstable_by_key(|candidate| {
-                (candidate.departure, candidate.run, candidate.kept.position)
+                (candidate.departure, candidate.kept.line, candidate.kept.position, candidate.run)
             });
             for candidate in &self.candidates {
                 let (run, path) =
@@ -417,51 +417,4 @@ fn ride(arrivals: &mut Arrivals, candidate: &Candidate, run: &Timing<'_>, path: 
         needed |= arrivals.improve(stop, arrival, lanes);
     }
     needed
-}
-
-/// The network of a base, without updates.
-impl<'a> Network<'a> for Timetable<'a> {
-    fn stop_count(&self) -> usize {
-        self.stops.len()
-    }
-
-    fn links_from(&self, stop: StopId) -> Checked<impl Iterator<Item = &'a Link>> {
-        Ok(Timetable::links_from(self, stop)?.iter())
-    }
-
-    fn visits_at(&self, stop: StopId) -> Checked<impl Iterator<Item = Visit>> {
-        Ok(Timetable::visits_at(self, stop)?.iter().copied())
-    }
-
-    fn path(&self, line: LineId) -> Checked<Path<'a>> {
-        let slots = self.lines.get(line.index())?.slots;
-        Ok(Path { stops: self.slot_stops.span(slots)?, slots: self.slots.span(slots)? })
-    }
-}
-
-impl<'a> Timetable<'a> {
-    /// Appends the courses of `line` for which `lanes_of` gives any lanes.
-    #[inline]
-    pub(crate) fn line_runs(
-        &self,
-        line: LineId,
-        runs: &mut Vec<Run<'a>>,
-        mut lanes_of: impl FnMut(usize, &crate::timetable::Course) -> u64,
-    ) -> Checked<()> {
-        let line = self.line(line)?;
-        let ruled = self.rules.len() > 0;
-        for (index, course) in self.courses.span(line.courses)?.iter().enumerate() {
-            let lanes = lanes_of(line.courses.start as usize + index, course);
-            if lanes != 0 {
-                let timing = Timing {
-                    start: course.start,
-                    times: self.course_times(line, course)?,
-                    margins: self.course_margins(line, course)?,
-                    party: if ruled { self.course_party(course)? } else { crate::timetable::Party::ANY },
-                };
-                runs.push(Run { timing, lanes, course: index as u32 });
-            }
-        }
-        Ok(())
-    }
 }

@@ -1,0 +1,1 @@
+//! Turns operations and realtime messages into edits.

@@ -1,0 +1,215 @@
+//! The changed network, as the transfer routine sees it from one day.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::database::View;
+use crate::model::{CourseId, Id, LineId, StopId};
+use crate::overlay::{AddedStops, Extent, Patch, PatchLine, PatchRun};
+use crate::store::Checked;
+use crate::timetable::{Link, Margin, NEVER, Timetable, Timing, Visit, has_bit};
+use crate::transfers::{Calendar, Network, Path, Run};
+
+/// The base under the patches of all days.
+pub(super) struct Patched<'a> {
+    pub view: &'a View<'a>,
+    stops: &'a AddedStops,
+    patches: BTreeMap<usize, Patch<'a>>,
+    /// For each day with a patch, a bit for each course that it removes.
+    removed: BTreeMap<usize, std::sync::OnceLock<Vec<u64>>>,
+    pub extent: Extent,
+    /// The shifts, in days, that a transfer can have.
+    pub shifts: Range<i32>,
+}
+
+impl<'a> Patched<'a> {
+    pub(super) fn new(
+        view: &'a View<'a>,
+        stops: &'a AddedStops,
+        patches: BTreeMap<usize, Patch<'a>>,
+    ) -> Checked<Self> {
+        let (extent, params) = (super::extent_of(view, &patches)?, view.timetable.params()?);
+        let latest = view.extent()?.with(extent).latest_time;
+        let shifts =
+            -params.days_within(latest)..params.days_within(latest.saturating_add(params.max_duration)) + 1;
+        Ok(Self {
+            view,
+            stops,
+            removed: patches.keys().map(|&day| (day, Default::default())).collect(),
+            patches,
+            extent,
+            shifts,
+        })
+    }
+
+    pub(super) fn links_to(&self, stop: StopId) -> Checked<impl Iterator<Item = &'a Link> + use<'a>> {
+        Ok(self.view.timetable.links_to(stop)?.iter().chain(self.stops.links_to(stop)))
+    }
+
+    /// The days at `shifts` from `day` that the network has.
+    pub(super) fn around(&'a self, day: usize, shifts: Range<i32>) -> Checked<Around<'a>> {
+        let timetable = &self.view.timetable;
+        let shifts =
+            shifts.start.max(-(day as i32))..shifts.end.min(timetable.day_count() as i32 - day as i32);
+        let (mut days, mut first_line) = (Vec::with_capacity(shifts.len()), timetable.lines.len() as u32);
+        for shift in shifts.clone() {
+            let number = day.wrapping_add_signed(shift as isize);
+            let (record, patch) = (timetable.days.get(number)?, self.patches.get(&number));
+            let start = [(record.start.wrapping_sub(timetable.days.get(day)?.start) as i32, 1)];
+            let removed = match patch.zip(self.removed.get(&number)) {
+                Some((patch, bits)) => {
+                    let changed = patch.changed_courses.all()?;
+                    let courses =
+                        changed.iter().filter(|changed| changed.removed != 0).map(|changed| changed.course);
+                    &bits.get_or_init(|| course_bits(timetable, courses))[..]
+                }
+                None => &[],
+            };
+            days.push(AroundDay {
+                number,
+                shift,
+                start,
+                running: timetable.running_on(record)?,
+                removed,
+                patch,
+                first_line,
+            });
+            first_line += patch.map_or(0, |patch| patch.patch_lines.len() as u32);
+        }
+        Ok(Around { timetable, stops: self.stops, shifts, days })
+    }
+}
+
+/// A bit for each of `courses`.
+pub(super) fn course_bits(timetable: &Timetable<'_>, courses: impl Iterator<Item = CourseId>) -> Vec<u64> {
+    let mut bits = vec![0; timetable.courses.len().div_ceil(64)];
+    for course in courses.map(Id::index).filter(|&course| course < timetable.courses.len()) {
+        bits[course / 64] |= 1 << (course % 64);
+    }
+    bits
+}
+
+pub(super) struct AroundDay<'a> {
+    pub number: usize,
+    pub shift: i32,
+    /// From the start of the day in the middle, with the one lane.
+    start: [(i32, u64); 1],
+    pub running: &'a [u64],
+    pub removed: &'a [u64],
+    pub patch: Option<&'a Patch<'a>>,
+    /// The lines of patches are numbered after those of the base.
+    pub first_line: u32,
+}
+
+impl<'a> AroundDay<'a> {
+    pub(super) fn start(&self) -> i32 {
+        self.start[0].0
+    }
+
+    /// The line of this day's patch with this number, if it has one.
+    pub(super) fn patch_line(&self, line: LineId) -> Option<(&'a Patch<'a>, &'a PatchLine)> {
+        let patch = self.patch?;
+        Some((patch, patch.patch_lines.get(line.0.checked_sub(self.first_line)? as usize).ok()?))
+    }
+}
+
+pub(super) struct Around<'a> {
+    timetable: &'a Timetable<'a>,
+    stops: &'a AddedStops,
+    shifts: Range<i32>,
+    pub days: Vec<AroundDay<'a>>,
+}
+
+impl<'a> Around<'a> {
+    pub(super) fn day(&self, shift: i32) -> Option<&AroundDay<'a>> {
+        self.days.get(usize::try_from(shift - self.shifts.start).ok()?)
+    }
+}
+
+impl<'a> Patch<'a> {
+    pub(super) fn margins_of(&self, line: &PatchLine, run: &PatchRun) -> Checked<&'a [Margin]> {
+        if run.margins == NEVER {
+            Ok(&[])
+        } else {
+            self.patch_margins.run(run.margins as usize, line.slots.len as usize)
+        }
+    }
+
+    pub(super) fn timing(&self, line: &PatchLine, run: &PatchRun) -> Checked<Timing<'a>> {
+        Ok(Timing {
+            start: run.start,
+            times: self.times_of(line, run)?,
+            margins: self.margins_of(line, run)?,
+            party: run.party,
+        })
+    }
+}
+
+impl<'a> Network<'a> for Around<'a> {
+    fn stop_count(&self) -> usize {
+        self.timetable.stops.len() + self.stops.all().len()
+    }
+
+    fn links_from(&self, stop: StopId) -> Checked<impl Iterator<Item = &'a Link>> {
+        Ok(self.timetable.links_from(stop)?.iter().chain(self.stops.links_from(stop)))
+    }
+
+    fn visits_at(&self, stop: StopId) -> Checked<impl Iterator<Item = Visit>> {
+        let mut in_patches = Vec::new();
+        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch?))) {
+            in_patches.extend(
+                patch
+                    .visits_at(stop)?
+                    .map(|visit| Visit { line: LineId(day.first_line.wrapping_add(visit.line.0)), ..visit }),
+            );
+        }
+        let lines = self.timetable.lines.all()?;
+        let runs = move |visit: &Visit| {
+            lines
+                .get(visit.line.index())
+                .is_none_or(|line| self.days.iter().any(|day| has_bit(day.running, line.days.index())))
+        };
+        Ok(self.timetable.visits_at(stop)?.iter().copied().filter(runs).chain(in_patches))
+    }
+
+    fn path(&self, line: LineId) -> Checked<Path<'a>> {
+        match self.days.iter().find_map(|day| day.patch_line(line)) {
+            Some((patch, line)) => Ok(Path {
+                stops: patch.patch_stops.span(line.slots)?,
+                slots: patch.patch_slots.span(line.slots)?,
+            }),
+            None => self.timetable.path(line),
+        }
+    }
+}
+
+impl<'a> Calendar<'a> for &Around<'a> {
+    fn shifts(&self) -> Range<i32> {
+        self.shifts.clone()
+    }
+
+    #[inline]
+    fn day_starts(&self, shift: i32) -> &[(i32, u64)] {
+        self.day(shift).map_or(&[], |day| &day.start)
+    }
+
+    fn runs(&mut self, line: LineId, shift: i32, runs: &mut Vec<Run<'a>>) -> Checked<()> {
+        let Some(day) = self.day(shift) else { return Ok(()) };
+        if let Some((patch, line)) = day.patch_line(line) {
+            for course in 0..line.runs.len {
+                runs.push(Run {
+                    timing: patch.timing(line, patch.run_of(line, course as usize)?.1)?,
+                    lanes: 1,
+                    course,
+                });
+            }
+        } else if line.index() < self.timetable.lines.len()
+            && has_bit(day.running, self.timetable.line(line)?.days.index())
+        {
+            self.timetable.line_runs(line, runs, |id, course| {
+                (has_bit(day.running, course.days.index()) && !has_bit(day.removed, id)).into()
+            })?;
+        }
+        Ok(())
+    }
+}
