@@ -4,6 +4,7 @@
 #[cfg(target_endian = "big")]
 compile_error!("tripbase reads its little-endian files in place, so it needs a little-endian target");
 
+mod board;
 #[cfg(feature = "build")]
 mod build;
 mod database;
@@ -27,6 +28,7 @@ mod transfers;
 #[cfg(feature = "update")]
 mod update;
 
+pub use board::{Board, BoardEntry};
 #[cfg(feature = "build")]
 pub use build::{BuildSummary, Builder, Pages, Progress};
 pub use database::{Database, OpenOptions, Snapshot};
@@ -39,7 +41,7 @@ pub use inspect::*;
 pub use journey::{Call, Journey, Leg, Ride, Route, Stop, Walk};
 pub use log::Batch;
 pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
-pub use places::*;
+pub use places::{Place, StopKind, StopMatch};
 pub use search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
 pub use timetable::BuildOptions;
 #[cfg(feature = "update")]

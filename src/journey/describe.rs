@@ -21,14 +21,10 @@ impl<'a> View<'a> {
             });
         }
         let (timetable, stop) = (&self.timetable, self.timetable.stop(id)?);
-        let name = match stop.parent.some() {
-            Some(station) if stop.name.bytes.len == 0 => timetable.stop(station)?.name,
-            _ => stop.name,
-        };
         let platform = nonempty(timetable.text(stop.platform_code)?);
         Ok(Stop {
             id: timetable.text(stop.id)?,
-            name: timetable.text(name)?,
+            name: timetable.stop_name(id)?,
             platform,
             position: stop.position(),
         })

@@ -19,6 +19,22 @@ pub struct Place {
     pub(crate) kind: PlaceKind,
 }
 
+impl Place {
+    /// How far one walks from a point to a stop unless told otherwise, in metres.
+    pub const DEFAULT_RADIUS: f64 = 1000.0;
+
+    /// Whether it has no stop, as a point that is far from all of them.
+    pub fn is_empty(&self) -> bool {
+        self.stops.is_empty()
+    }
+}
+
+fn parse_position(text: &str) -> Option<Position> {
+    let degrees = |text: &str| text.trim().parse().ok().filter(|degrees: &f64| degrees.is_finite());
+    let (lat, lon) = text.split_once(',')?;
+    Some(Position { lat: degrees(lat)?, lon: degrees(lon)? })
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum PlaceKind {
     /// A stop or station. A journey may begin or end with a walk to another.
@@ -36,9 +52,42 @@ impl Snapshot {
         view.place_at(view.known_stop(id)?)
     }
 
-    /// The place that people mean by `text`: an id, `lat,lon` or a name.
+    /// The place that people mean by `text`: an id, or else `lat,lon`, or else a name.
+    ///
+    /// A point walks to the stops within [`Place::DEFAULT_RADIUS`]. Names match as in
+    /// [`Self::search_stops`], and a whole name wins over a part of one. [`Error::Ambiguous`] lists
+    /// the candidates of a name that fits several places, and [`Error::NotFound`] near matches.
     pub fn place(&self, text: &str) -> Result<Place> {
-        self.place_by_id(text)
+        self.place_within(text, Place::DEFAULT_RADIUS)
+    }
+
+    /// As [`Self::place`], where a point walks to the stops within `radius` metres.
+    pub fn place_within(&self, text: &str, radius: f64) -> Result<Place> {
+        let view = self.view()?;
+        match (view.find_stop(text)?, parse_position(text)) {
+            (Some(stop), _) => view.place_at(stop),
+            (None, Some(position)) => self.place_near(position, radius),
+            (None, None) => view.place_at(view.stop_named(text)?),
+        }
+    }
+
+    /// What to call a place in a heading: the name of its stop, its position, or its number of stops.
+    pub fn place_name(&self, place: &Place) -> Result<String> {
+        let view = self.view()?;
+        view.check_place(place, "place")?;
+        Ok(match place.kind {
+            PlaceKind::Stop(stop) => view.describe_stop(stop)?.to_string(),
+            PlaceKind::Around(Position { lat, lon }, _) => format!("{lat},{lon}"),
+            PlaceKind::Among => format!("{} stops", place.stops.len()),
+        })
+    }
+
+    /// The id of the stop or station that a place is, unless it is a point or a list.
+    pub fn place_id(&self, place: &Place) -> Result<Option<&str>> {
+        let view = self.view()?;
+        view.check_place(place, "place")?;
+        let PlaceKind::Stop(stop) = place.kind else { return Ok(None) };
+        Ok(Some(view.describe_stop(stop)?.id))
     }
 
     /// A point, from which one walks to the stops within `radius` metres at the database's walking speed.

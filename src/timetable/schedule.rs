@@ -11,6 +11,16 @@ impl<'a> Timetable<'a> {
         self.stops.get(stop.index())
     }
 
+    /// Its name, or that of its station if it has none.
+    #[inline]
+    pub(crate) fn stop_name(&self, stop: StopId) -> Checked<&'a str> {
+        let stop = self.stop(stop)?;
+        self.text(match stop.parent.some() {
+            Some(station) if stop.name.bytes.len == 0 => self.stop(station)?.name,
+            _ => stop.name,
+        })
+    }
+
     #[inline]
     pub(crate) fn route(&self, route: RouteId) -> Checked<&'a Route> {
         self.routes.get(route.index())
