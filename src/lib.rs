@@ -45,4 +45,4 @@ pub use places::{Place, StopKind, StopMatch};
 pub use search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
 pub use timetable::BuildOptions;
 #[cfg(feature = "update")]
-pub use update::*;
+pub use update::{Applied, Operation, Skipped, StopTime, Updater};

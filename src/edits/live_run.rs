@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{AddedTrip, Change, RunEdit, RunId};
+use super::{AddedTrip, Change, Layer, RunEdit, RunId};
 use crate::model::{Date, Id, RouteId, StopId};
 use crate::store::Checked;
 use crate::timetable::{Call, Times, Timetable};
@@ -83,6 +83,16 @@ impl LiveCall {
         self.arrival = self.planned_arrival.saturating_add(seconds);
         self.departure = self.planned_departure.saturating_add(seconds);
     }
+
+    /// Moves the planned times, and the expected ones with them.
+    #[cfg(feature = "update")]
+    pub(crate) fn move_plan(&mut self, seconds: i32) {
+        for time in
+            [&mut self.arrival, &mut self.departure, &mut self.planned_arrival, &mut self.planned_departure]
+        {
+            *time = time.saturating_add(seconds);
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -119,12 +129,10 @@ impl LiveRun {
         };
         let mut run =
             Self { id, date, route, added, calls, cancelled: false, deleted: false, updated: edit.is_some() };
-        match edit.and_then(|edit| edit.layers.last()).map(|layer| &layer.change) {
-            None => {}
-            Some(Change::Cancelled) => run.cancelled = true,
-            Some(Change::Deleted) => (run.cancelled, run.deleted) = (true, true),
-            Some(Change::Shifted(seconds)) => run.calls.iter_mut().for_each(|call| call.delay(*seconds)),
-            Some(Change::Revised(calls)) => run.calls.clone_from(calls),
+        if let Some(Layer { change, .. }) = edit.and_then(|edit| edit.layers.last()) {
+            run.deleted = *change == Change::Deleted;
+            run.cancelled = run.deleted || *change == Change::Cancelled;
+            change.apply(&mut run.calls);
         }
         for call in run.calls.iter_mut().filter(|call| closed_stops.binary_search(&call.stop).is_ok()) {
             call.skipped = true;

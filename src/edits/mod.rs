@@ -71,6 +71,43 @@ pub(crate) enum Change {
     Revised(Vec<LiveCall>),
 }
 
+#[cfg(feature = "update")]
+impl RunEdit {
+    pub(crate) fn change_by(&self, source: Option<&str>) -> Option<&Change> {
+        self.layers.iter().find(|layer| layer.source.as_deref() == source).map(|layer| &layer.change)
+    }
+
+    /// Makes `change` the one that stands, in place of what its source said before.
+    pub(crate) fn lay(&mut self, source: Option<&str>, change: Change) {
+        self.withdraw(source);
+        self.layers.push(Layer { source: source.map(str::to_owned), change });
+    }
+
+    pub(crate) fn withdraw(&mut self, source: Option<&str>) {
+        self.layers.retain(|layer| layer.source.as_deref() != source);
+    }
+}
+
+impl Change {
+    /// Changes the planned calls of a run. Those of a cancelled one stay as they are.
+    pub(crate) fn apply(&self, calls: &mut Vec<LiveCall>) {
+        match self {
+            Self::Cancelled | Self::Deleted => {}
+            Self::Shifted(seconds) => calls.iter_mut().for_each(|call| call.delay(*seconds)),
+            Self::Revised(revised) => calls.clone_from(revised),
+        }
+    }
+
+    /// The shortest change that makes `calls` of `planned`.
+    #[cfg(feature = "update")]
+    pub(crate) fn between(planned: &[LiveCall], calls: Vec<LiveCall>) -> Self {
+        let seconds = calls.first().map_or(0, |call| call.departure.saturating_sub(call.planned_departure));
+        let mut shifted = planned.to_vec();
+        Self::Shifted(seconds).apply(&mut shifted);
+        if shifted == calls { Self::Shifted(seconds) } else { Self::Revised(calls) }
+    }
+}
+
 /// What updates hold that belongs to no date.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct EditState {

@@ -3,12 +3,21 @@
 //! Operations and realtime messages become edits in a [`Transaction`]. On commit, [`reindex`] works
 //! out which runs changed and recomputes the transfers around them, and both go into one log record.
 
+mod clock_time;
 mod compact;
+mod lookup;
 mod ops;
 mod reindex;
 mod transaction;
 mod updater;
 
-pub use ops::*;
+use clock_time::ClockTime;
+use lookup::check_calls;
+pub use ops::{Operation, StopTime};
 use transaction::Transaction;
 pub use updater::{Applied, Skipped, Updater};
+
+/// Refuses a batch. Whoever knows the line adds it.
+fn rejected(message: impl Into<String>) -> crate::Error {
+    crate::Error::Rejected { line: None, message: message.into() }
+}

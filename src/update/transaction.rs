@@ -3,14 +3,17 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::{check_calls, rejected};
 use crate::database::View;
 use crate::edits::{AddedStop, DayEdits, EditState, EditTables, LiveRun, RunId, to_json};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::log::PartKey;
-use crate::model::limits::{MAX_CALLS, MAX_EARLY_SECONDS, MAX_START_SECONDS, MAX_TRIP_SECONDS};
-use crate::model::{DAY, Date, StopId};
+use crate::model::{Date, StopId};
 use crate::overlay::{json_part, part};
 use crate::store::{Checked, ContainerWriter};
+
+/// A batch is held in memory, and one short line can name years of runs.
+const MAX_CALLS_PER_BATCH: usize = 20_000_000;
 
 /// The parts that a batch sets, or with no bytes deletes.
 pub(super) type Parts = Vec<(PartKey, Option<Vec<u8>>)>;
@@ -32,6 +35,8 @@ pub(super) struct Transaction<'a> {
     pub stops: Vec<AddedStop>,
     /// For each date that was opened, its edits before and now.
     days: BTreeMap<Date, (DayEdits, DayEdits)>,
+    /// The calls of the runs that it has changed so far.
+    spent: usize,
 }
 
 impl View<'_> {
@@ -48,7 +53,14 @@ impl<'a> Transaction<'a> {
             state: view.edit_state()?,
             stops: view.overlay.stops.all().to_vec(),
             days: BTreeMap::new(),
+            spent: 0,
         })
+    }
+
+    /// Counts calls that are about to be changed.
+    pub(super) fn spend(&mut self, calls: usize) -> Result<()> {
+        self.spent = self.spent.saturating_add(calls);
+        if self.spent > MAX_CALLS_PER_BATCH { Err(too_large()) } else { Ok(()) }
     }
 
     /// The first and the last date that can be edited.
@@ -61,8 +73,9 @@ impl<'a> Transaction<'a> {
     pub(super) fn day(&mut self, date: Date) -> Result<&mut DayEdits> {
         let (first, last) = self.service_dates()?;
         if !(first..=last).contains(&date) {
-            let message = format!("{date} lies outside the timetable, which covers {first} to {last}");
-            return Err(Error::Rejected { line: None, message });
+            return Err(rejected(format!(
+                "{date} lies outside the timetable, which covers {first} to {last}"
+            )));
         }
         Ok(match self.days.entry(date) {
             Entry::Occupied(entry) => &mut entry.into_mut().1,
@@ -75,7 +88,7 @@ impl<'a> Transaction<'a> {
 
     /// Drops edits that say nothing, and lists the runs whose edits or closed stops differ.
     pub(super) fn touched_runs(&mut self) -> Result<Vec<Touched>> {
-        let (timetable, mut touched) = (&self.view.timetable, Vec::new());
+        let (timetable, mut touched, mut calls) = (&self.view.timetable, Vec::new(), 0);
         for (&date, (before, after)) in &mut self.days {
             after.runs.retain(|_, edit| edit.added.is_some() || !edit.layers.is_empty());
             let toggled: Vec<StopId> =
@@ -93,10 +106,11 @@ impl<'a> Transaction<'a> {
                 });
                 let (before, after) = (before?, after?);
                 let checked = after.as_ref().map_or(Ok(()), |run| check_calls(&run.calls));
-                checked.map_err(|message| Error::Rejected {
-                    line: None,
-                    message: format!("a run on {date}: {message}"),
-                })?;
+                checked.map_err(|why| rejected(format!("a run on {date}: {why}")))?;
+                calls += after.as_ref().map_or(0, |run| run.calls.len());
+                if calls > MAX_CALLS_PER_BATCH {
+                    return Err(too_large());
+                }
                 touched.push(Touched { date, id, before, after });
             }
         }
@@ -125,23 +139,6 @@ impl<'a> Transaction<'a> {
     }
 }
 
-/// Says why a run cannot have these calls, if it cannot.
-pub(super) fn check_calls(calls: &[crate::edits::LiveCall]) -> Result<(), String> {
-    let ([first, .., last], true) = (calls, calls.len() <= MAX_CALLS) else {
-        return Err(format!("it must have from 2 to {MAX_CALLS} stops, not {}", calls.len()));
-    };
-    let times = calls.iter().flat_map(|call| [call.arrival, call.departure]);
-    if let Some(index) = times.clone().zip(times.skip(1)).position(|(earlier, later)| later < earlier) {
-        return Err(format!("its times run backwards at its stop number {}", index.div_ceil(2) + 1));
-    }
-    if first.arrival < -MAX_EARLY_SECONDS || first.departure > MAX_START_SECONDS {
-        let (early, late) = (MAX_EARLY_SECONDS / DAY, MAX_START_SECONDS / DAY);
-        return Err(format!(
-            "it must leave from {early} days before to {late} days after the start of its service date"
-        ));
-    }
-    if last.arrival.saturating_sub(first.departure) > MAX_TRIP_SECONDS {
-        return Err(format!("it must take at most {} days", MAX_TRIP_SECONDS / DAY));
-    }
-    Ok(())
+fn too_large() -> crate::Error {
+    rejected(format!("a batch may change runs with {MAX_CALLS_PER_BATCH} calls at most; split it by date"))
 }
