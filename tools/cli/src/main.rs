@@ -1,1 +1,44 @@
-fn main() {}
+//! The `tripbase` command. `docs/commands.md` is its manual.
+
+mod commands;
+mod failure;
+mod input;
+mod open;
+mod output;
+mod parallel;
+mod request;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Failure;
+
+/// A public-transit routing database in one memory-mapped file.
+#[derive(Parser)]
+#[command(name = "tripbase", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  tripbase demo
+  tripbase build city.zip -o city.tripbase
+  tripbase route city.tripbase \"Main Street\" Airport --at 08:00
+
+Exit status: 0 done (also with no journey found), 1 failed, 2 wrong usage.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(commands::build::Args),
+    Batch(commands::batch::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Build(args) => commands::build::run(args),
+        Command::Batch(args) => commands::batch::run(args),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

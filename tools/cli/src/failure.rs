@@ -1,0 +1,74 @@
+//! Why a command ends early, and with which exit status.
+
+use std::io;
+use std::process::ExitCode;
+
+use crate::output::{self, Table};
+use crate::request::RequestError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// The command line is wrong, whatever the files hold.
+    #[error("{0}")]
+    Usage(String),
+    #[error("{0}")]
+    Failed(String),
+    #[error(transparent)]
+    Library(#[from] tripbase::Error),
+    /// Only for standard output: an error on another file should name that file.
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+    /// The causes are on standard error already.
+    #[error("the command failed")]
+    Reported,
+}
+
+impl Failure {
+    /// Says what went wrong on standard error, and gives the exit status.
+    pub fn report(self) -> ExitCode {
+        match &self {
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Reported => {}
+            Self::Library(tripbase::Error::Ambiguous { text, candidates, .. }) => {
+                report_choices(&format!("{text:?} matches several stops; give one of these ids"), candidates);
+            }
+            Self::Library(tripbase::Error::NotFound { kind, text, suggestions, .. })
+                if !suggestions.is_empty() =>
+            {
+                report_choices(
+                    &format!("no {kind} matches {text:?}; did you mean one of these?"),
+                    suggestions,
+                );
+            }
+            other => output::error(other),
+        }
+        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+    }
+}
+
+fn report_choices(message: &str, choices: &[(String, String)]) {
+    output::error(message);
+    let mut table = Table::new(["id", "name"]).indent(2);
+    choices.iter().for_each(|(id, name)| table.row([id, name]));
+    let _ = table.write(&mut anstream::stderr().lock());
+}
+
+/// For parameters that were given as arguments.
+impl From<RequestError> for Failure {
+    fn from(error: RequestError) -> Self {
+        let flag = |parameter: &str| match parameter {
+            "from" | "to" => parameter.to_uppercase(),
+            "depart" => "--at".to_owned(),
+            other => format!("--{}", other.replace('_', "-")),
+        };
+        match error {
+            RequestError::Malformed { parameter, message } => {
+                Self::Usage(format!("{}: {message}", flag(parameter)))
+            }
+            RequestError::Refused { parameter, cause: tripbase::Error::Invalid { message, .. } } => {
+                Self::Failed(format!("{}: {message}", flag(parameter)))
+            }
+            RequestError::Refused { cause, .. } | RequestError::Failed(cause) => Self::Library(cause),
+        }
+    }
+}

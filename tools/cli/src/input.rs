@@ -1,0 +1,67 @@
+//! Reads the tables that users hand to commands.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use tripbase::table::{Flaw, Row, Table};
+use tripbase::{Location, Snapshot};
+
+use crate::failure::Failure;
+use crate::output::{self, csv};
+
+pub type InputTable = Table<Box<dyn Read + Send>>;
+
+/// What messages call the file at `path`.
+pub fn name(path: &Path) -> String {
+    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// Opens the table at `path`, or on standard input if that is `-`.
+pub fn table(path: &Path, columns: &[&str], encoding: Option<&str>) -> Result<InputTable, Failure> {
+    let reader: Box<dyn Read + Send> = if path == "-" {
+        Box::new(io::stdin())
+    } else {
+        let file = File::open(path);
+        Box::new(file.map_err(|error| Failure::Failed(format!("cannot open {}: {error}", path.display())))?)
+    };
+    Ok(Table::from_reader(reader, &name(path), columns, encoding)?)
+}
+
+/// A row of a table, or one cell of it.
+pub fn location(file: &str, line: u64, column: Option<&str>) -> Location {
+    let mut location = Location::default();
+    (location.file, location.line) = (Some(file.to_owned()), Some(line));
+    location.column = column.map(str::to_owned);
+    location
+}
+
+/// Watches the rows of one table for signs that they were misread.
+#[derive(Default)]
+pub struct Flaws {
+    warned: Vec<Flaw>,
+}
+
+impl Flaws {
+    /// Warns once of each harmless kind, and returns a flaw that makes the row's values unusable.
+    pub fn check(&mut self, file: &str, row: &Row<'_>) -> Option<Flaw> {
+        let mut fatal = None;
+        for flaw in row.flaws() {
+            if matches!(flaw, Flaw::ExtraFields | Flaw::QuotedRows) {
+                fatal = Some(flaw);
+            } else if !self.warned.contains(&flaw) {
+                self.warned.push(flaw);
+                output::warning(format_args!("{}: {flaw}", location(file, row.line(), None)));
+            }
+        }
+        fatal
+    }
+}
+
+/// Undoes the guards of our own CSV on `cell`, unless it is the id of a stop as it stands.
+pub fn restore_id(snapshot: &Snapshot, cell: &mut String) {
+    let is_id = |text: &str| snapshot.place_by_id(text).is_ok();
+    if let Some(plain) = csv::unguard(cell).filter(|_| !is_id(cell)) {
+        *cell = plain;
+    }
+}

@@ -1,0 +1,40 @@
+//! Everything that is printed. Text from a feed passes through [`Printable`], a [`Table`], [`csv`] or [`json`].
+
+pub mod csv;
+pub mod format;
+pub mod json;
+mod printable;
+pub mod progress;
+pub mod style;
+mod table;
+pub mod warnings;
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+
+pub use printable::Printable;
+pub use table::{Cell, Table};
+
+/// Standard output for people: styles show on a terminal unless `NO_COLOR` is set. Flush it at the end.
+pub fn text() -> impl Write {
+    BufWriter::new(anstream::stdout().lock())
+}
+
+/// Standard output for CSV and JSON. Flush it at the end.
+pub fn data() -> impl Write + Send {
+    BufWriter::with_capacity(32 << 10, io::stdout())
+}
+
+pub fn error(message: impl Display) {
+    message_line(style::BAD, "error", message);
+}
+
+pub fn warning(message: impl Display) {
+    message_line(style::WARNING, "warning", message);
+}
+
+fn message_line(style: anstyle::Style, label: &str, message: impl Display) {
+    let line = format!("{style}{label}:{style:#} {}\n", Printable(message));
+    // There is nowhere left to report a failure to.
+    let _ = anstream::stderr().write_all(line.as_bytes());
+}

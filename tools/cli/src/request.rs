@@ -1,0 +1,231 @@
+//! Turns named text parameters into a query. `route`, `batch` and `serve` all ask this way.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use tripbase::{Error, Journey, Place, Query, Router, Snapshot, Time};
+
+use crate::values;
+
+/// The names of the parameters: the columns of `batch`, and the query string of the server.
+pub const PARAMETERS: [&str; 11] = [
+    "from",
+    "to",
+    "depart",
+    "until",
+    "arrive_by",
+    "max_duration",
+    "max_transfers",
+    "next",
+    "previous",
+    "radius",
+    "stops",
+];
+pub const MOST_TRANSFERS: u32 = 15;
+const MOST_JOURNEYS: u32 = 10_000;
+
+#[derive(Debug, thiserror::Error)]
+pub enum RequestError {
+    /// The value is wrong for any database.
+    #[error("{parameter}: {message}")]
+    Malformed { parameter: &'static str, message: String },
+    /// The value does not fit this database: an unknown place, a date it does not cover.
+    #[error("{parameter}: {}", reason(cause))]
+    Refused { parameter: &'static str, cause: Error },
+    /// The request is not at fault: the database is damaged, or a deadline passed.
+    #[error(transparent)]
+    Failed(Error),
+}
+
+/// The message of `error`, without the library's name for the parameter.
+fn reason(error: &Error) -> String {
+    match error {
+        Error::Invalid { message, .. } => message.clone(),
+        other => other.to_string(),
+    }
+}
+
+impl RequestError {
+    /// The parameter at fault, if one is.
+    pub fn parameter(&self) -> Option<&'static str> {
+        match self {
+            Self::Malformed { parameter, .. } | Self::Refused { parameter, .. } => Some(parameter),
+            Self::Failed(_) => None,
+        }
+    }
+
+    /// What is wrong, without the name of the parameter.
+    pub fn message(&self) -> String {
+        match self {
+            Self::Malformed { message, .. } => message.clone(),
+            Self::Refused { cause, .. } | Self::Failed(cause) => reason(cause),
+        }
+    }
+
+    /// Lays `cause` on the parameter that it names, or else on `suspect`, if a request can cause it.
+    pub fn blame(suspect: &'static str, cause: Error) -> Self {
+        match cause {
+            Error::Invalid { parameter, .. } if PARAMETERS.contains(&parameter) => {
+                Self::Refused { parameter, cause }
+            }
+            Error::Invalid { .. }
+            | Error::NotFound { .. }
+            | Error::Ambiguous { .. }
+            | Error::OutsideCalendar { .. } => Self::Refused { parameter: suspect, cause },
+            cause => Self::Failed(cause),
+        }
+    }
+
+    fn malformed(parameter: &'static str, message: impl Into<String>) -> Self {
+        Self::Malformed { parameter, message: message.into() }
+    }
+}
+
+/// When to travel.
+#[derive(Clone, Copy, Debug)]
+pub enum When {
+    DepartAt(Time),
+    Range(Time, Time),
+    ArriveBy(Time),
+    Next(Time, usize),
+    Previous(Time, usize),
+}
+
+/// A question whose places and times are settled.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub from: Place,
+    pub to: Place,
+    pub when: When,
+    pub max_duration: Option<Duration>,
+    pub max_transfers: Option<u8>,
+    pub stops: bool,
+}
+
+/// What `route --json` prints, and with an `id` a line of `batch --json`.
+#[derive(Serialize)]
+pub struct Answer<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<&'a str>,
+    pub journeys: &'a [Journey<'a>],
+}
+
+impl Request {
+    /// Reads the [`PARAMETERS`], each of which `get` gives as text, empty if absent. No time means now.
+    pub fn read<'t>(snapshot: &Snapshot, get: impl Fn(&str) -> &'t str) -> Result<Self, RequestError> {
+        let max_duration = optional(&get, "max_duration", values::duration)?;
+        let max_transfers = optional(&get, "max_transfers", |text| values::whole(text, 0..=MOST_TRANSFERS))?;
+        let radius = optional(&get, "radius", values::metres)?;
+        let stops = optional(&get, "stops", values::switch)?.unwrap_or(false);
+        let from = place(snapshot, "from", get("from"), radius)?;
+        let to = place(snapshot, "to", get("to"), radius)?;
+        let when = when(snapshot, &from, &get)?;
+        Ok(Self { from, to, when, max_duration, max_transfers: max_transfers.map(|most| most as u8), stops })
+    }
+
+    pub fn into_query(self) -> Query {
+        let Self { from, to, .. } = self;
+        let query = match self.when {
+            When::DepartAt(time) => Query::depart_at(from, to, time),
+            When::Range(start, until) => Query::range(from, to, start, until),
+            When::ArriveBy(time) => Query::arrive_by(from, to, time),
+            When::Next(time, count) => Query::next(from, to, time, count),
+            When::Previous(time, count) => Query::previous(from, to, time, count),
+        };
+        let query = self.max_duration.into_iter().fold(query, Query::max_duration);
+        self.max_transfers.into_iter().fold(query, Query::max_transfers).intermediate_stops(self.stops)
+    }
+
+    /// The parameter that holds the time, to [blame](RequestError::blame) for a date that is not covered.
+    pub fn time_parameter(&self) -> &'static str {
+        if matches!(self.when, When::ArriveBy(_)) { "arrive_by" } else { "depart" }
+    }
+
+    pub fn answer<'a>(
+        self,
+        router: &mut Router,
+        snapshot: &'a Snapshot,
+    ) -> Result<Vec<Journey<'a>>, RequestError> {
+        let suspect = self.time_parameter();
+        router.route(snapshot, &self.into_query()).map_err(|cause| RequestError::blame(suspect, cause))
+    }
+}
+
+fn optional<'t, T>(
+    get: &impl Fn(&str) -> &'t str,
+    parameter: &'static str,
+    parse: impl FnOnce(&str) -> Result<T, String>,
+) -> Result<Option<T>, RequestError> {
+    let text = Some(get(parameter)).filter(|text| !text.is_empty());
+    text.map(parse).transpose().map_err(|message| RequestError::malformed(parameter, message))
+}
+
+fn when<'t>(snapshot: &Snapshot, from: &Place, get: &impl Fn(&str) -> &'t str) -> Result<When, RequestError> {
+    let kinds = ["arrive_by", "until", "next", "previous"];
+    let mut given = kinds.into_iter().filter(|kind| !get(kind).is_empty());
+    let kind = given.next();
+    let clash = given.next().or((kind == Some("arrive_by") && !get("depart").is_empty()).then_some("depart"));
+    if let Some((kind, other)) = kind.zip(clash) {
+        return Err(RequestError::malformed(other, format!("it cannot be combined with {kind}")));
+    }
+    let read = |parameter| time(snapshot, parameter, get(parameter), from);
+    let count = |parameter| {
+        let count = optional(get, parameter, |text| values::whole(text, 1..=MOST_JOURNEYS));
+        count.map(|count| count.unwrap_or(1) as usize)
+    };
+    Ok(match kind {
+        Some("arrive_by") => When::ArriveBy(read("arrive_by")?),
+        Some("until") => {
+            let start = read("depart")?;
+            When::Range(start, end_time(snapshot, get("until"), start, from)?)
+        }
+        Some("next") => When::Next(read("depart")?, count("next")?),
+        Some(_) => When::Previous(read("depart")?, count("previous")?),
+        None => When::DepartAt(read("depart")?),
+    })
+}
+
+/// The place that `text` names: an id, `lat,lon` or a name.
+pub fn place(
+    snapshot: &Snapshot,
+    parameter: &'static str,
+    text: &str,
+    radius: Option<f64>,
+) -> Result<Place, RequestError> {
+    if text.is_empty() {
+        return Err(RequestError::malformed(parameter, "give a stop id, a name or lat,lon"));
+    }
+    let found = match radius {
+        Some(radius) => snapshot.place_within(text, radius),
+        None => snapshot.place(text),
+    };
+    found.map_err(|cause| RequestError::blame(parameter, cause))
+}
+
+/// The time that `text` names on the clock of `place`, or now if it is empty.
+pub fn time(
+    snapshot: &Snapshot,
+    parameter: &'static str,
+    text: &str,
+    place: &Place,
+) -> Result<Time, RequestError> {
+    snapshot.local_time(if text.is_empty() { "now" } else { text }, place).map_err(|cause| match cause {
+        Error::Invalid { message, .. } => RequestError::malformed(parameter, message),
+        cause => RequestError::Failed(cause),
+    })
+}
+
+/// The value of `until`. A time of day alone is the next such time from `start` on, not one of today.
+pub fn end_time(snapshot: &Snapshot, text: &str, start: Time, place: &Place) -> Result<Time, RequestError> {
+    let is_time_of_day = text.trim().find(':').is_some_and(|colon| colon <= 2);
+    let on = |date| time(snapshot, "until", &format!("{date} {}", text.trim()), place);
+    let end = match is_time_of_day.then(|| on(start.date())).transpose()? {
+        Some(end) if end < start => on(start.date().plus_days(1))?,
+        Some(end) => end,
+        None => time(snapshot, "until", text, place)?,
+    };
+    if end < start {
+        return Err(RequestError::malformed("until", format!("{end} lies before the start, {start}")));
+    }
+    Ok(end)
+}
