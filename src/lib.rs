@@ -37,7 +37,10 @@ pub use draft::*;
 pub use error::{Error, Result};
 #[cfg(feature = "gtfs")]
 pub use gtfs::*;
-pub use inspect::*;
+pub use inspect::{
+    DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails, PageLine, PatchSummary, SectionInfo,
+    StopDetails, StopLink, TripDetails, UpdatedRun, Verified,
+};
 pub use journey::{Call, Journey, Leg, Ride, Route, Stop, Walk};
 pub use log::Batch;
 pub use model::{Date, FeedInfo, Location, Position, Time, Warning};

@@ -96,9 +96,7 @@ impl<'v, 'a> Finder<'v, 'a> {
             let start = record.start.saturating_add(course.start.into());
             let time = self.time(start, timetable.times.get(course.times as usize + position)?);
             if has_bit(running, course.days.index()) && stretch.times.contains(&time) {
-                let member = timetable.member_on(course, day_date)?;
-                let date = day_date.plus_days(member.shift.saturating_neg());
-                let run = RunId { trip: member.trip, start: member.start };
+                let (date, run) = timetable.member_on(course, day_date)?.run_on(day_date);
                 if self.is_edited(date, run)? {
                     stretch.edited.insert((date, run));
                 } else if visit.doors & self.door != 0 {

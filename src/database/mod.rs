@@ -7,5 +7,5 @@ mod view;
 pub(crate) use handle::log_beside;
 pub use handle::{Database, OpenOptions};
 pub use snapshot::Snapshot;
-pub(crate) use snapshot::{BASE_SECTIONS, Base};
+pub(crate) use snapshot::{Base, section_name};
 pub(crate) use view::View;

@@ -11,8 +11,14 @@ use crate::store::{Bytes, Checked, Container, Section};
 use crate::timetable::Timetable;
 use crate::transfers::Index;
 
-pub(crate) const BASE_SECTIONS: &[&[Section]] =
+const BASE_SECTIONS: &[&[Section]] =
     &[Timetable::SECTIONS, Index::SECTIONS, Edits::SECTIONS, Places::SECTIONS];
+
+/// The name of a kind of section in a base, or `unknown`.
+pub(crate) fn section_name(kind: u32) -> &'static str {
+    let known = BASE_SECTIONS.iter().copied().flatten().find(|section| section.kind == kind);
+    known.map_or("unknown", |section| section.name)
+}
 
 /// A base file, which never changes.
 pub(crate) struct Base {
@@ -26,6 +32,7 @@ impl Base {
     pub(crate) fn open(bytes: Bytes, cache_bytes: usize) -> Result<Self> {
         let container = Container::open(bytes, BASE_SECTIONS)?;
         let timetable = Timetable::open(&container)?;
+        timetable.check_params()?;
         let (params, stop_count) = (timetable.params()?, timetable.stops.len());
         let folded =
             (params.folded_base != [0; 16]).then_some((BaseId(params.folded_base), params.folded_sequence));

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::database::{BASE_SECTIONS, Snapshot};
+use crate::database::{Snapshot, section_name};
 use crate::error::Result;
 use crate::model::{Date, FeedInfo, Id, Warning};
 use crate::pages::NO_PAGE;
@@ -96,21 +96,12 @@ impl Snapshot {
         let mut page_dates: Vec<(Date, Date)> = Vec::new();
         for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
             if view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
-                let date = timetable.date_of(day)?;
-                match page_dates.last_mut().filter(|stretch| stretch.1.plus_days(1) == date) {
-                    Some(stretch) => stretch.1 = date,
-                    None => page_dates.push((date, date)),
-                }
+                super::extend_stretches(&mut page_dates, timetable.date_of(day)?);
             }
         }
         let sections = container.entries().iter().map(|entry| SectionInfo {
             kind: entry.kind,
-            name: BASE_SECTIONS
-                .iter()
-                .copied()
-                .flatten()
-                .find(|section| section.kind == entry.kind)
-                .map_or("unknown", |section| section.name),
+            name: section_name(entry.kind),
             offset: entry.offset,
             bytes: entry.len,
             checksum: entry.crc,

@@ -1,5 +1,32 @@
-//! Looking inside a database.
+//! Looking inside a database, and checking it.
 
+mod days;
 mod info;
+mod kept;
+mod network_run;
+mod stop;
+mod trip;
+mod verify;
 
+pub use days::{DayTrips, PageDetails, PageLine, PatchSummary};
 pub use info::{Info, LogInfo, SectionInfo};
+pub use kept::KeptTransfer;
+pub use stop::{StopDetails, StopLink};
+pub use trip::{Headway, TripDetails, UpdatedRun};
+pub use verify::Verified;
+
+use crate::model::Date;
+
+/// Joins sorted dates into stretches without a gap, each as its first and last date.
+fn stretches(dates: impl IntoIterator<Item = Date>) -> Vec<(Date, Date)> {
+    let mut stretches = Vec::new();
+    dates.into_iter().for_each(|date| extend_stretches(&mut stretches, date));
+    stretches
+}
+
+fn extend_stretches(stretches: &mut Vec<(Date, Date)>, date: Date) {
+    match stretches.last_mut().filter(|stretch| stretch.1.plus_days(1) >= date) {
+        Some(stretch) => stretch.1 = date,
+        None => stretches.push((date, date)),
+    }
+}

@@ -9,12 +9,15 @@ pub(crate) fn serialize_clock_time<S: Serializer>(
     time: &Option<i32>,
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
-    match *time {
-        Some(time) => {
-            serializer.collect_str(&format_args!("{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60))
-        }
+    match time {
+        Some(time) => serialize_time_of_day(time, serializer),
         None => serializer.serialize_none(),
     }
+}
+
+pub(crate) fn serialize_time_of_day<S: Serializer>(time: &i32, serializer: S) -> Result<S::Ok, S::Error> {
+    let (sign, time) = (if *time < 0 { "-" } else { "" }, time.unsigned_abs());
+    serializer.collect_str(&format_args!("{sign}{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60))
 }
 
 pub(crate) fn serialize_seconds<S: Serializer>(

@@ -9,6 +9,7 @@ mod place;
 mod search;
 mod words;
 
+pub(crate) use names::Standing;
 pub use place::Place;
 pub(crate) use place::PlaceKind;
 pub use search::{StopKind, StopMatch};

@@ -16,10 +16,10 @@ const MOST_WORDS: usize = 16;
 
 /// The order of results: stations and lone stops before platforms, and busy ones before quiet ones.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Standing(bool, Reverse<u32>);
+pub(crate) struct Standing(bool, Reverse<u32>);
 
 impl Standing {
-    pub(super) fn of(stop: &Stop) -> Self {
+    pub(crate) fn of(stop: &Stop) -> Self {
         Self(stop.parent != StopId::NONE, Reverse(stop.runs))
     }
 }

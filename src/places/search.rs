@@ -129,10 +129,8 @@ impl View<'_> {
 
     /// Whether a run calls there, if only one that an update added.
     fn has_visits(&self, stop: StopId) -> Checked<bool> {
-        for &day in self.overlay.patches.keys() {
-            if let Some(patch) = self.overlay.patch(day as usize)?
-                && patch.visits_at(stop)?.next().is_some()
-            {
+        for patch in self.patches() {
+            if patch?.1.visits_at(stop)?.next().is_some() {
                 return Ok(true);
             }
         }

@@ -21,6 +21,10 @@ impl Damage {
         Self { section, offset: None }
     }
 
+    pub(crate) fn section_name(self) -> &'static str {
+        self.section.name
+    }
+
     pub(super) fn checksum(section: &'static Section, offset: usize) -> Self {
         Self { section, offset: Some(offset as u64) }
     }

@@ -101,6 +101,11 @@ impl Container {
         self.header.id
     }
 
+    /// What [`Self::id`] should be.
+    pub(crate) fn content_id(&self) -> [u8; 16] {
+        content_id(&self.bytes[self.header.checksums_offset as usize..][..self.block_count() * 4])
+    }
+
     pub(crate) fn version(&self) -> u32 {
         self.header.version
     }

@@ -56,3 +56,10 @@ pub(super) struct ColumnRoot {
     pub count: u64_le,
     pub record_bytes: u64_le,
 }
+
+/// The 128-bit FNV-1a hash of the block checksums.
+pub(super) fn content_id(block_crcs: &[u8]) -> [u8; 16] {
+    const BASIS: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
+    const PRIME: u128 = (1 << 88) + 0x13b;
+    block_crcs.iter().fold(BASIS, |hash, &byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME)).to_le_bytes()
+}

@@ -123,7 +123,7 @@ impl<W: Sink> ContainerWriter<W> {
         if !self.position.is_multiple_of(BLOCK_BYTES as u64) {
             self.block_crcs.push(self.block.finalize());
         }
-        let id = content_id(&self.block_crcs);
+        let id = content_id(self.block_crcs.as_bytes());
         self.block_crcs.resize(self.block_crcs.len().next_multiple_of(2), 0);
         let (checksums, table) = (self.block_crcs.as_bytes(), self.table.as_bytes());
         let table_offset = self.position + checksums.len() as u64;
@@ -146,15 +146,4 @@ impl<W: Sink> ContainerWriter<W> {
         self.sink.write_all(header.as_bytes())?;
         Ok(self.sink)
     }
-}
-
-/// The 128-bit FNV-1a hash of the block checksums.
-fn content_id(block_crcs: &[u32]) -> [u8; 16] {
-    const BASIS: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
-    const PRIME: u128 = (1 << 88) + 0x13b;
-    block_crcs
-        .as_bytes()
-        .iter()
-        .fold(BASIS, |hash, &byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME))
-        .to_le_bytes()
 }

@@ -17,7 +17,7 @@ impl<'a> Timetable<'a> {
         word.map_or(Ok(false), |word| Ok(self.day_words.get(word)? >> (bit % 64) & 1 != 0))
     }
 
-    pub(crate) fn dates(&self, set: DaysId) -> Checked<impl Iterator<Item = Date> + use<'a>> {
+    pub(crate) fn dates(&self, set: DaysId) -> Checked<impl DoubleEndedIterator<Item = Date> + use<'a>> {
         let set = self.day_sets.get(set.index())?;
         let bits = bitvec::slice::BitSlice::<u8>::from_slice(zerocopy::IntoBytes::as_bytes(
             self.day_words.span(set.words)?,

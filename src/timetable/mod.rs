@@ -11,6 +11,7 @@ mod meta;
 mod network;
 #[cfg(feature = "build")]
 mod order;
+mod params;
 mod records;
 mod rules;
 mod schedule;

@@ -1,0 +1,118 @@
+//! The transfers that are kept from one trip.
+
+use std::borrow::Cow;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+
+use super::extend_stretches;
+use super::network_run::{Change, NetworkRun, Source};
+use super::trip::TripRuns;
+use crate::database::{Snapshot, View};
+use crate::edits::RunId;
+use crate::error::Result;
+use crate::journey::{Route, Run, Stop, serialize_time_of_day};
+use crate::model::{CourseId, Date, Id};
+use crate::store::Checked;
+
+/// A change from one trip to another that a search considers. Any other is never better.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct KeptTransfer<'a> {
+    /// Where to get off.
+    pub from: Stop<'a>,
+    /// When, in seconds of the first trip's service date.
+    #[serde(serialize_with = "serialize_time_of_day")]
+    pub arrival: i32,
+    /// Where to get on.
+    pub to: Stop<'a>,
+    /// When, also in seconds of the first trip's service date.
+    #[serde(serialize_with = "serialize_time_of_day")]
+    pub departure: i32,
+    /// The trip to get on.
+    pub trip_id: Cow<'a, str>,
+    /// What it shows there.
+    pub headsign: Cow<'a, str>,
+    /// Its route.
+    #[serde(flatten)]
+    pub route: Route<'a>,
+    /// The stretches of the first trip's service dates on which this is kept, each as its first and last.
+    pub dates: Vec<(Date, Date)>,
+}
+
+impl Snapshot {
+    /// The transfers from a trip as they stand after updates, in the order of its calls.
+    ///
+    /// Of a trip from `frequencies.txt`, they are those of the run that starts at `start_time`, in
+    /// seconds of the service date, or else of the first.
+    pub fn transfers_from(&self, trip_id: &str, start_time: Option<i32>) -> Result<Vec<KeptTransfer<'_>>> {
+        let view = self.view()?;
+        let mut kept = BTreeMap::new();
+        for run in network_runs(&view, &TripRuns::find(&view, trip_id, start_time)?.by_date)? {
+            let route = Run::new(&view, run.date, run.id)?.route;
+            let service_start = view.timetable.route_clock(route)?.service_start(run.date);
+            let time = |unix: i64| unix.saturating_sub(service_start) as i32;
+            for change in run.changes(&view)? {
+                let Change { from, to, target } = change;
+                let times = [time(run.arrival(from)), time(target.departure(to))];
+                let transfer = match kept.entry((from, times, run.stops[from], target.stops[to], target.id)) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => entry.insert(describe(&view, &run, &change, times)?),
+                };
+                extend_stretches(&mut transfer.dates, run.date);
+            }
+        }
+        Ok(kept.into_values().collect())
+    }
+}
+
+/// Those of the `wanted` runs that go, by date.
+fn network_runs<'a>(view: &View<'a>, wanted: &BTreeMap<Date, RunId>) -> Checked<Vec<NetworkRun<'a>>> {
+    let (timetable, ids) = (&view.timetable, BTreeSet::from_iter(wanted.values().copied()));
+    let mut runs = BTreeMap::new();
+    let mut add = |day: usize, source: Source| {
+        let run = NetworkRun::live(view, day, source)?.filter(|run| wanted.get(&run.date) == Some(&run.id));
+        runs.extend(run.map(|run| (run.date, run)));
+        Checked::Ok(())
+    };
+    for (index, course) in timetable.courses.all()?.iter().enumerate() {
+        for member in timetable.members.span(course.members)? {
+            if ids.contains(&RunId { trip: member.trip, start: member.start }) {
+                let line = timetable.line_of(CourseId::at(index))?;
+                let place = index.wrapping_sub(timetable.line(line)?.courses.start as usize);
+                for date in timetable.dates(member.days)? {
+                    timetable.day_with(date)?.map(|day| add(day, Source::Base(line, place))).transpose()?;
+                }
+            }
+        }
+    }
+    for patch in view.patches() {
+        let (day, patch) = patch?;
+        for (number, run) in patch.patch_runs.all()?.iter().enumerate() {
+            if ids.contains(&RunId { trip: run.trip, start: run.scheduled_start }) {
+                add(day, Source::Patch(number))?;
+            }
+        }
+    }
+    Ok(runs.into_values().collect())
+}
+
+fn describe<'a>(
+    view: &View<'a>,
+    run: &NetworkRun<'a>,
+    change: &Change<'a>,
+    [arrival, departure]: [i32; 2],
+) -> Checked<KeptTransfer<'a>> {
+    let target = Run::new(view, change.target.date, change.target.id)?;
+    Ok(KeptTransfer {
+        from: view.describe_stop(run.stops[change.from])?,
+        arrival,
+        to: view.describe_stop(change.target.stops[change.to])?,
+        departure,
+        trip_id: target.trip_id()?,
+        headsign: target.headsign(change.to)?,
+        route: view.describe_route(target.route)?,
+        dates: Vec::new(),
+    })
+}

@@ -1,0 +1,151 @@
+//! One stop, with its platforms, walks and routes.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use super::stretches;
+use crate::database::{Snapshot, View};
+use crate::edits::RunId;
+use crate::error::Result;
+use crate::journey::{Route, Run, Stop};
+use crate::model::{Date, Id, LineId, RouteId, StopId};
+use crate::places::StopKind;
+use crate::store::Checked;
+use crate::timetable::NEVER;
+
+/// All that a database knows of a stop or station.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StopDetails<'a> {
+    /// Its id, name and position.
+    #[serde(flatten)]
+    pub stop: Stop<'a>,
+    /// What it is.
+    pub kind: StopKind,
+    /// `stop_code`, or empty.
+    pub code: &'a str,
+    /// The zone in which its times are shown.
+    pub time_zone: &'a str,
+    /// The scheduled calls at it and its platforms, over the whole calendar.
+    pub calls: u32,
+    /// The station that it belongs to.
+    pub station: Option<Stop<'a>>,
+    /// The stops that belong to it.
+    pub platforms: Vec<Stop<'a>>,
+    /// The links from it and its platforms. One from a stop to itself is a change there.
+    pub walks: Vec<StopLink<'a>>,
+    /// The routes that call at it or its platforms, by name.
+    pub routes: Vec<Route<'a>>,
+    /// The stretches of service dates on which an update closes all of it, each as its first and last.
+    pub closed_dates: Vec<(Date, Date)>,
+}
+
+/// How one gets from one stop to another, or to itself.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StopLink<'a> {
+    /// Where it starts.
+    pub from: Stop<'a>,
+    /// Where it ends.
+    pub to: Stop<'a>,
+    /// As the first or last walk of a journey, if it can be one.
+    pub walk_seconds: Option<u32>,
+    /// As a change to which no rule applies, if that is possible.
+    pub change_seconds: Option<u32>,
+    /// How many rules give other times for particular routes or trips.
+    pub rules: u32,
+}
+
+impl Snapshot {
+    /// The stop or station with this id.
+    pub fn stop(&self, id: &str) -> Result<StopDetails<'_>> {
+        let view = self.view()?;
+        let (timetable, stop) = (&view.timetable, view.known_stop(id)?);
+        let (code, zone, station) = match view.overlay.stops.get(stop) {
+            Some(added) => ("", added.zone, None),
+            None => {
+                let record = timetable.stop(stop)?;
+                (timetable.text(record.code)?, record.zone, record.parent.some())
+            }
+        };
+        let (platforms, (kind, calls)) = (view.platforms(stop)?, view.stop_kind_and_calls(stop)?);
+        let others = platforms.iter().filter(|&&platform| platform != stop);
+        Ok(StopDetails {
+            stop: view.describe_stop(stop)?,
+            kind,
+            code,
+            time_zone: timetable.text(timetable.zones.get(zone.index())?.name)?,
+            calls,
+            station: station.map(|station| view.describe_stop(station)).transpose()?,
+            platforms: others.map(|&platform| view.describe_stop(platform)).collect::<Checked<_>>()?,
+            walks: links(&view, &platforms)?,
+            routes: routes(&view, &platforms)?,
+            closed_dates: stretches(closed_dates(&view, &platforms)?),
+        })
+    }
+}
+
+fn links<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<StopLink<'a>>> {
+    let (mut links, possible) = (Vec::new(), |seconds: u32| (seconds != NEVER).then_some(seconds));
+    for &stop in stops {
+        let first = links.len();
+        for link in view.links_from(stop)? {
+            links.push(StopLink {
+                from: view.describe_stop(stop)?,
+                to: view.describe_stop(link.stop)?,
+                walk_seconds: possible(link.walk),
+                change_seconds: possible(link.change),
+                rules: link.rules.len,
+            });
+        }
+        links[first..].sort_by_key(|link| link.walk_seconds.unwrap_or(NEVER));
+    }
+    Ok(links)
+}
+
+fn routes<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<Route<'a>>> {
+    let (mut lines, mut ids) = (BTreeSet::new(), BTreeSet::new());
+    for &stop in stops {
+        lines.extend(view.timetable.visits_at(stop)?.iter().map(|visit| visit.line));
+        for patch in view.patches() {
+            let (_, patch) = patch?;
+            for visit in patch.visits_at(stop)? {
+                let line = patch.patch_lines.get(visit.line.index())?;
+                for rank in 0..line.runs.len as usize {
+                    let run = patch.run_of(line, rank)?.1;
+                    let id = RunId { trip: run.trip, start: run.scheduled_start };
+                    ids.insert(Run::new(view, Date(run.service_date), id)?.route);
+                }
+            }
+        }
+    }
+    lines.into_iter().try_for_each(|line| add_routes(view, line, &mut ids))?;
+    let mut routes = ids.into_iter().map(|id| view.describe_route(id)).collect::<Checked<Vec<_>>>()?;
+    routes.sort_by_key(|route| (route.name, route.id));
+    Ok(routes)
+}
+
+fn add_routes(view: &View<'_>, line: LineId, routes: &mut BTreeSet<RouteId>) -> Checked<()> {
+    let timetable = &view.timetable;
+    for course in timetable.courses.span(timetable.line(line)?.courses)? {
+        for member in timetable.members.span(course.members)? {
+            if member.trip.index() < timetable.trips.len() {
+                routes.insert(timetable.trip(member.trip)?.route);
+            } else if let Some(day) = timetable.dates(member.days)?.next() {
+                let (date, id) = member.run_on(day);
+                routes.extend(view.live_run(date, id)?.map(|run| run.route));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn closed_dates(view: &View<'_>, stops: &[StopId]) -> Checked<Vec<Date>> {
+    let mut dates = Vec::new();
+    for date in view.edited_dates()? {
+        let closed = view.edits_on(date)?.closed_stops;
+        dates.extend(stops.iter().all(|stop| closed.binary_search(stop).is_ok()).then_some(date));
+    }
+    Ok(dates)
+}

@@ -1,0 +1,63 @@
+//! The rules for edits, be they folded into the base or in the log.
+
+use super::rule::{Sound, ascending, each, need, whole};
+use super::schedule::check_times;
+use crate::database::View;
+use crate::edits::{Change, EditState, Edits, LiveCall, RunEdit, RunId, StoredDay};
+use crate::error::Result;
+use crate::model::limits::{MAX_EARLY_SECONDS, MAX_START_SECONDS};
+use crate::model::{Date, Id};
+use crate::timetable::{Times, Timetable};
+
+pub(super) fn check_base(view: &View<'_>) -> Result<()> {
+    let edits = view.base_edits()?;
+    whole(&edits.edit_state, || {
+        let state = edits.edit_state.json::<EditState>(0..edits.edit_state.len());
+        need(state.is_ok(), "it is not the JSON that belongs here")
+    })?;
+    check(&view.timetable, &edits, view.timetable.stops.len())
+}
+
+/// The edits may name `stop_count` stops.
+pub(super) fn check(timetable: &Timetable<'_>, edits: &Edits<'_>, stop_count: usize) -> Result<()> {
+    let params = timetable.params()?;
+    each(&edits.closed_stops, |_, stop| need(stop.index() < stop_count, "its stop does not exist"))?;
+    each(&edits.edited_runs, |_, run| {
+        let edit: RunEdit = edits.edit_json.json(run.json.range())?;
+        let revisions = edit.layers.iter().filter_map(|layer| match &layer.change {
+            Change::Revised(calls) => Some(calls),
+            _ => None,
+        });
+        for call in revisions.chain(edit.added.as_ref().map(|added| &added.calls)).flatten() {
+            need(call.stop.max(call.planned_stop).index() < stop_count, "its stop does not exist")?;
+        }
+        if let Some(added) = &edit.added {
+            timetable.route(added.route)?;
+            added.copy_of.map(|trip| timetable.trip(trip)).transpose()?;
+        }
+        Ok(())
+    })?;
+    ascending(&edits.edited_dates, |edited| Ok(edited.date))?;
+    each(&edits.edited_dates, |_, edited| {
+        let dates = params.first_service_date..=params.last_service_date;
+        need(dates.contains(&edited.date), "its date is not a service date")?;
+        let day = edits.on(Date(edited.date))?;
+        let in_order = day.edited_runs().is_sorted_by(|a, b| a < b) && day.closed_stops.is_sorted();
+        need(in_order, "its runs or its closed stops are out of order")?;
+        day.edited_runs().try_for_each(|id| check_run(timetable, &day, id))
+    })
+}
+
+fn check_run(timetable: &Timetable<'_>, day: &StoredDay<'_>, id: RunId) -> Sound {
+    let run = day.live_run(timetable, id)?;
+    let is_own = |added: bool| added == (id.trip.index() >= timetable.trips.len());
+    need(run.as_ref().is_some_and(|run| is_own(run.added.is_some())), "it edits a run that does not exist")?;
+    let calls = run.map(|run| run.calls).unwrap_or_default();
+    let start = calls.first().map_or(0, |call| call.departure);
+    need((-MAX_EARLY_SECONDS..=MAX_START_SECONDS).contains(&start), "a run of it starts out of range")?;
+    check_times(&calls.iter().map(|call| times_from(call, start)).collect::<Vec<_>>())
+}
+
+pub(super) fn times_from(call: &LiveCall, start: i32) -> Times {
+    Times { arrival: call.arrival.saturating_sub(start), departure: call.departure.saturating_sub(start) }
+}

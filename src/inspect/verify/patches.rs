@@ -1,0 +1,156 @@
+//! The rules for the parts of a log.
+
+use super::links::partitions;
+use super::network::{check_order, check_run, check_slot, member_runs, total_runs};
+use super::rule::{Sound, each, has_len, need, whole};
+use crate::database::View;
+use crate::edits::{EditState, Edits};
+use crate::error::{Error, Result};
+use crate::inspect::days::PatchSummary;
+use crate::inspect::network_run::{NetworkRun, Source};
+use crate::model::{CourseId, Date, Id, LineId};
+use crate::overlay::{ChangedCourse, LOG, Patch, PatchLine, PatchRun, json_part, part};
+use crate::store::Checked;
+use crate::timetable::{NEVER, Visit};
+
+pub(super) fn check(view: &View<'_>) -> Result<()> {
+    json_part::<EditState>(&view.overlay.log, part::STATE)?;
+    check_stops(view).map_err(|fault| fault.at(LOG.name, "the added stops"))?;
+    for (&date, part) in &view.overlay.edits {
+        let check =
+            || super::edits::check(&view.timetable, &Edits::open(part.container()?)?, view.stop_count());
+        check().map_err(within("the edits", Date(date)))?;
+    }
+    // Transfers lead to the patches of other days, so all runs come first.
+    for check in [check_runs, check_transfers] {
+        for patch in view.patches() {
+            let (day, patch) = patch?;
+            check(view, day, &patch).map_err(within("the patch", view.timetable.date_of(day)?))?;
+        }
+    }
+    check_totals(view).map_err(|fault| fault.at(LOG.name, "the patches"))
+}
+
+/// Makes damage to a section of a part that of the log.
+fn within(part: &str, date: Date) -> impl FnOnce(Error) -> Error {
+    move |error| match error {
+        Error::Damaged { section, detail } => {
+            Error::damaged(LOG.name, format!("{part} of {date}, {section}, {detail}"))
+        }
+        error => error,
+    }
+}
+
+fn check_stops(view: &View<'_>) -> Sound {
+    for (id, stop) in view.overlay.stops.iter() {
+        view.timetable.zones.get(stop.zone.index())?;
+        need(view.timetable.find_stop(&stop.id)?.is_none(), "one has the id of a stop of the base")?;
+        need(
+            stop.walks.iter().all(|walk| walk.from.max(walk.to) == id),
+            "one has a walk that is not its own",
+        )?;
+    }
+    Ok(())
+}
+
+fn check_totals(view: &View<'_>) -> Sound {
+    let (mut runs, mut removed) = (member_runs(&view.timetable)?, 0);
+    for patch in view.patches() {
+        let summary = PatchSummary::of(&patch?.1)?;
+        (runs, removed) = (runs + summary.added_runs, removed + summary.removed_runs);
+    }
+    let expected = total_runs(&view.timetable, |date| view.edits_on(date))?;
+    need(runs == expected + removed, "they do not leave as many runs as schedule and edits do")
+}
+
+fn check_runs(view: &View<'_>, day: usize, patch: &Patch<'_>) -> Result<()> {
+    has_len(&patch.patch_params, 1)?;
+    has_len(&patch.patch_stops, patch.patch_slots.len())?;
+    partitions(&patch.patch_lines, |line| line.slots, patch.patch_slots.len())?;
+    partitions(&patch.patch_lines, |line| line.runs, patch.line_runs.len())?;
+    each(&patch.patch_slots, |index, slot| {
+        check_slot(slot, patch.patch_lines.get(slot.line.index())?.slots.range(), index)
+    })?;
+    each(&patch.patch_runs, |number, run| check_added_run(view, day, patch, (number, run)))?;
+    each(&patch.patch_lines, |line, record| check_line(view, patch, LineId::at(line), record))?;
+    whole(&patch.patch_visits, || {
+        let mut visits: Vec<_> =
+            patch.patch_visits.all()?.iter().map(|visit| (visit.stop, visit.visit)).collect();
+        let in_order = visits.is_sorted_by_key(|visit| visit.0);
+        visits.sort_by_key(|(_, visit)| (visit.line, visit.position));
+        need(in_order && visits == expected_visits(patch)?, "it does not list the slots by stop")
+    })?;
+    each(&patch.changed_courses, |_, changed| {
+        let Some(source) = source_of(view, changed)? else { return Ok(()) };
+        need(patch.changed(changed.course)? == Some(changed), "a search of the table does not find it")?;
+        need(NetworkRun::stored(view, day, source)?.is_some(), "its course does not run on that day")
+    })
+}
+
+fn source_of(view: &View<'_>, changed: &ChangedCourse) -> Checked<Option<Source>> {
+    let source = |course: CourseId| {
+        let line = view.timetable.line_of(course)?;
+        Ok(Source::Base(line, course.index() - view.timetable.line(line)?.courses.start as usize))
+    };
+    changed.course.some().map(source).transpose()
+}
+
+fn check_added_run(
+    view: &View<'_>,
+    day: usize,
+    patch: &Patch<'_>,
+    (number, record): (usize, &PatchRun),
+) -> Sound {
+    let Some(run) = NetworkRun::stored(view, day, Source::Patch(number))? else { return Ok(()) };
+    let listed = patch.run_of(patch.patch_lines.get(record.line.index())?, record.rank as usize)?.0;
+    need(listed as usize == number, "its line has another run at its rank")?;
+    if record.margins != NEVER {
+        patch.patch_margins.run(record.margins as usize, run.times.len())?;
+    }
+    check_run(&view.timetable, &view.edits_on(run.date)?, &run)?;
+    let (extent, last) = (view.extent()?, run.times.len() - 1);
+    let covered =
+        [extent.covered_from, run.departure(0), run.arrival(last), extent.covered_until].is_sorted();
+    let ends_in_time = record.start.saturating_add(run.times[last].arrival) <= extent.latest_time;
+    need(covered && ends_in_time && record.start >= 0, "it lies outside the extent")
+}
+
+fn check_line(view: &View<'_>, patch: &Patch<'_>, id: LineId, line: &PatchLine) -> Sound {
+    if let Some(host) = line.host.some() {
+        let stops = view.timetable.slot_stops.span(view.timetable.line(host)?.slots)?;
+        need(stops == patch.patch_stops.span(line.slots)?, "its host has other stops")?;
+    }
+    let mut before = None;
+    for rank in 0..line.runs.len {
+        let run = patch.run_of(line, rank as usize)?.1;
+        need((run.line, run.rank) == (id, rank), "it lists a run that lies elsewhere")?;
+        let run = (run.start, patch.times_of(line, run)?);
+        if let Some(before) = before.replace(run) {
+            check_order(patch.patch_slots.span(line.slots)?, before, run)?;
+        }
+    }
+    Ok(())
+}
+
+fn expected_visits(patch: &Patch<'_>) -> Checked<Vec<(crate::model::StopId, Visit)>> {
+    let slots = patch.patch_stops.all()?.iter().zip(patch.patch_slots.all()?);
+    let visits = slots.map(|(&stop, slot)| {
+        let (line, mut latest) = (patch.patch_lines.get(slot.line.index())?, 0);
+        for rank in 0..line.runs.len as usize {
+            latest = latest.max(
+                patch.times_of(line, patch.run_of(line, rank)?.1)?[usize::from(slot.position)].departure,
+            );
+        }
+        Ok((stop, Visit { line: slot.line, position: slot.position, doors: slot.doors, latest }))
+    });
+    visits.collect()
+}
+
+fn check_transfers(view: &View<'_>, day: usize, patch: &Patch<'_>) -> Result<()> {
+    let check = |source: Option<Source>| {
+        let run = source.map(|source| NetworkRun::live(view, day, source)).transpose()?.flatten();
+        run.map_or(Ok(()), |run| super::deep::check_possible(view, &run, &run.changes(view)?))
+    };
+    each(&patch.changed_courses, |_, changed| check(source_of(view, changed)?))?;
+    each(&patch.patch_runs, |number, _| check(Some(Source::Patch(number))))
+}
