@@ -1,0 +1,69 @@
+use serde_json::json;
+
+use crate::support::{Sandbox, assert_contains};
+
+#[test]
+fn the_summary_counts_what_the_feed_holds() {
+    let sandbox = Sandbox::demo();
+    let text = sandbox.ok("build demo -o again.tripbase --threads 1");
+    assert_contains(&text, "2027-01-01 to 2027-12-31 (365 days)");
+    assert_contains(&text, "76 on 6 routes");
+    assert_eq!(sandbox.read("again.tripbase"), sandbox.read("demo.tripbase"));
+
+    let summary = sandbox.json("build demo -o again.tripbase");
+    assert_eq!((&summary["stops"], &summary["warnings"]), (&json!(34), &json!([])));
+    assert_eq!(summary["bytes"], sandbox.read("again.tripbase").len());
+    assert!(summary["transfers"].as_u64() < summary["transfers_considered"].as_u64());
+    assert_eq!(summary["stages"][0]["name"], "reading");
+}
+
+#[test]
+fn every_flag_reaches_the_database() {
+    let summary = Sandbox::demo().json(
+        "build demo -o x.tripbase --from 2027-05-01 --to 2027-05-31 --change-time 90 --walk-speed 1.5 \
+         --walk-radius 0.4km --max-duration 5d --pages 2027-05-03..2027-05-04 --page-budget 2MB",
+    );
+    let options = json!({
+        "change_seconds": 90, "walk_speed": 1.5, "walk_radius": 400.0, "max_duration_seconds": 432_000,
+        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000,
+    });
+    assert_eq!(summary["options"], options);
+    assert_eq!((&summary["first_date"], &summary["last_date"]), (&json!("2027-05-01"), &json!("2027-05-31")));
+}
+
+#[test]
+fn feeds_take_names_unless_the_path_holds_the_equals_sign() {
+    let sandbox = Sandbox::demo();
+    let feeds = sandbox.json("build north=demo demo -o two.tripbase")["feeds"].clone();
+    assert_eq!((&feeds[0]["name"], &feeds[1]["name"]), (&json!("north"), &json!("demo")));
+    std::fs::rename(sandbox.path("demo"), sandbox.path("year=2027")).unwrap();
+    assert_eq!(sandbox.json("build year=2027 -o one.tripbase")["feeds"][0]["name"], "year=2027");
+}
+
+#[test]
+fn warnings_are_grouped_and_fail_a_strict_build() {
+    let sandbox = Sandbox::edited_demo(&[("ELS-1,2,", "NOWHERE,2,")]);
+    let (before, built) = (sandbox.read("demo.tripbase"), sandbox.run("build demo -o other.tripbase"));
+    assert_eq!(built.stderr.matches("warning:").count(), 1, "{}", built.stderr);
+    assert_contains(&built.stderr, "(32 times)");
+    assert_contains(&built.stderr, "stop_times.txt, line 163, column stop_id, value \"NOWHERE\"");
+
+    sandbox.fails(
+        "build demo -o demo.tripbase --strict --pages none",
+        1,
+        "a strict build accepts no warning",
+    );
+    assert_eq!(sandbox.read("demo.tripbase"), before);
+    assert_eq!(sandbox.files(), ["demo", "demo.tripbase", "other.tripbase"]);
+}
+
+#[test]
+fn wrong_flags_are_wrong_usage_and_missing_files_are_failures() {
+    let sandbox = Sandbox::demo();
+    sandbox.fails("build demo -o x --max-duration 15d", 2, "14 days");
+    sandbox.fails("build demo -o x --walk-speed 0", 2, "walk speed");
+    sandbox.fails("build demo -o x --pages some", 2, "--pages");
+    sandbox.fails("build demo -o x --encoding klingon", 2, "is not an encoding");
+    sandbox.fails("build missing.zip -o x", 1, "missing.zip");
+    sandbox.fails("build demo -o nowhere/x", 1, "nowhere/x");
+}
