@@ -3,10 +3,12 @@
 mod commands;
 mod failure;
 mod input;
+mod interrupt;
 mod open;
 mod output;
 mod parallel;
 mod request;
+mod search_args;
 mod values;
 
 use std::process::ExitCode;
@@ -31,14 +33,24 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Demo(commands::demo::Args),
     Build(commands::build::Args),
+    Route(commands::route::Args),
     Batch(commands::batch::Args),
+    Reach(commands::reach::Args),
+    Matrix(commands::matrix::Args),
+    Completions(commands::completions::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Demo(args) => commands::demo::run(args),
         Command::Build(args) => commands::build::run(args),
+        Command::Route(args) => commands::route::run(args),
         Command::Batch(args) => commands::batch::run(args),
+        Command::Reach(args) => commands::reach::run(args),
+        Command::Matrix(args) => commands::matrix::run(args),
+        Command::Completions(args) => commands::completions::run(args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -91,6 +91,39 @@ pub enum When {
     Previous(Time, usize),
 }
 
+impl When {
+    /// Reads the parameters that say when, with times on the clock of `from`.
+    pub fn read<'t>(
+        snapshot: &Snapshot,
+        from: &Place,
+        get: impl Fn(&str) -> &'t str,
+    ) -> Result<Self, RequestError> {
+        let kinds = ["arrive_by", "until", "next", "previous"];
+        let mut given = kinds.into_iter().filter(|kind| !get(kind).is_empty());
+        let kind = given.next();
+        let clash =
+            given.next().or((kind == Some("arrive_by") && !get("depart").is_empty()).then_some("depart"));
+        if let Some((kind, other)) = kind.zip(clash) {
+            return Err(RequestError::malformed(other, format!("it cannot be combined with {kind}")));
+        }
+        let read = |parameter| time(snapshot, parameter, get(parameter), from);
+        let count = |parameter| {
+            let count = optional(&get, parameter, |text| values::whole(text, 1..=MOST_JOURNEYS));
+            count.map(|count| count.unwrap_or(1) as usize)
+        };
+        Ok(match kind {
+            Some("arrive_by") => Self::ArriveBy(read("arrive_by")?),
+            Some("until") => {
+                let start = read("depart")?;
+                Self::Range(start, end_time(snapshot, get("until"), start, from)?)
+            }
+            Some("next") => Self::Next(read("depart")?, count("next")?),
+            Some(_) => Self::Previous(read("depart")?, count("previous")?),
+            None => Self::DepartAt(read("depart")?),
+        })
+    }
+}
+
 /// A question whose places and times are settled.
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -119,7 +152,7 @@ impl Request {
         let stops = optional(&get, "stops", values::switch)?.unwrap_or(false);
         let from = place(snapshot, "from", get("from"), radius)?;
         let to = place(snapshot, "to", get("to"), radius)?;
-        let when = when(snapshot, &from, &get)?;
+        let when = When::read(snapshot, &from, get)?;
         Ok(Self { from, to, when, max_duration, max_transfers: max_transfers.map(|most| most as u8), stops })
     }
 
@@ -158,31 +191,6 @@ fn optional<'t, T>(
 ) -> Result<Option<T>, RequestError> {
     let text = Some(get(parameter)).filter(|text| !text.is_empty());
     text.map(parse).transpose().map_err(|message| RequestError::malformed(parameter, message))
-}
-
-fn when<'t>(snapshot: &Snapshot, from: &Place, get: &impl Fn(&str) -> &'t str) -> Result<When, RequestError> {
-    let kinds = ["arrive_by", "until", "next", "previous"];
-    let mut given = kinds.into_iter().filter(|kind| !get(kind).is_empty());
-    let kind = given.next();
-    let clash = given.next().or((kind == Some("arrive_by") && !get("depart").is_empty()).then_some("depart"));
-    if let Some((kind, other)) = kind.zip(clash) {
-        return Err(RequestError::malformed(other, format!("it cannot be combined with {kind}")));
-    }
-    let read = |parameter| time(snapshot, parameter, get(parameter), from);
-    let count = |parameter| {
-        let count = optional(get, parameter, |text| values::whole(text, 1..=MOST_JOURNEYS));
-        count.map(|count| count.unwrap_or(1) as usize)
-    };
-    Ok(match kind {
-        Some("arrive_by") => When::ArriveBy(read("arrive_by")?),
-        Some("until") => {
-            let start = read("depart")?;
-            When::Range(start, end_time(snapshot, get("until"), start, from)?)
-        }
-        Some("next") => When::Next(read("depart")?, count("next")?),
-        Some(_) => When::Previous(read("depart")?, count("previous")?),
-        None => When::DepartAt(read("depart")?),
-    })
 }
 
 /// The place that `text` names: an id, `lat,lon` or a name.

@@ -10,7 +10,7 @@ use tripbase::{BuildSummary, Builder, Date, Error, Info, Pages};
 use crate::failure::Failure;
 use crate::output::format::{bytes, count, plural};
 use crate::output::{self, Printable, Table, progress, style};
-use crate::values;
+use crate::{interrupt, values};
 
 /// Build a database from GTFS feeds
 ///
@@ -74,6 +74,7 @@ fn pages(text: &str) -> Result<Pages, String> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    interrupt::remove_partial_file(&args.output);
     let bar = progress::bar();
     let built = builder(&args).progress(progress::follow_build(&bar)).write(&args.output);
     bar.finish_and_clear();

@@ -2,3 +2,8 @@
 
 pub mod batch;
 pub mod build;
+pub mod completions;
+pub mod demo;
+pub mod matrix;
+pub mod reach;
+pub mod route;

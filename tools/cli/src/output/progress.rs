@@ -16,6 +16,11 @@ pub fn bar() -> ProgressBar {
     bar
 }
 
+/// A [`bar`] for a command that prints as it goes. It hides where the rows would tear it.
+pub fn bar_beside_output() -> ProgressBar {
+    if std::io::stdout().is_terminal() { ProgressBar::hidden() } else { bar() }
+}
+
 /// Starts a stage of `steps` steps, or of an unknown number if that is 0.
 pub fn begin(bar: &ProgressBar, stage: &'static str, steps: u64) {
     let template = match steps {

@@ -1,0 +1,88 @@
+//! Finds out what would have to be wider for a query to have an answer.
+
+use std::time::{Duration, Instant};
+
+use tripbase::{Journey, Router, Snapshot};
+
+use crate::output::format;
+use crate::request::{MOST_TRANSFERS, Request, When};
+use crate::search_args::SearchArgs;
+
+/// Between places that nothing joins, the search for the next journey would walk the whole calendar.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+pub fn for_no_journey(
+    snapshot: &Snapshot,
+    request: &Request,
+    search: &SearchArgs,
+) -> tripbase::Result<Vec<String>> {
+    let lonely = [&request.from, &request.to].into_iter().filter(|place| place.is_empty());
+    let lonely = lonely.map(|place| Ok(sentence(&search.no_stop_near(&snapshot.place_name(place)?))));
+    let mut advice = lonely.collect::<tripbase::Result<Vec<_>>>()?;
+    if !advice.is_empty() {
+        return Ok(advice);
+    }
+    let info = snapshot.info()?;
+    let longest = Duration::from_secs(info.options.max_duration_seconds.into());
+    let mut probe = Probe { snapshot, router: Router::new(), deadline: Instant::now() + PATIENCE };
+    let more_changes = Request { max_transfers: Some(MOST_TRANSFERS as u8), ..request.clone() };
+    let longer = Request { max_duration: Some(longest), ..request.clone() };
+    let both = Request { max_transfers: more_changes.max_transfers, ..longer.clone() };
+    let longer_flag = format!("--max-duration {}", duration_flag(longest));
+    if let Some(rides) = probe.run(more_changes).iter().map(|journey| journey.rides).min() {
+        advice.push(format!("--max-transfers {} finds one.", rides.saturating_sub(1)));
+    }
+    if !probe.run(longer).is_empty() {
+        advice.push(format!("{longer_flag} finds one."));
+    } else if advice.is_empty() && !probe.run(both).is_empty() {
+        advice.push(format!("{longer_flag} with --max-transfers {MOST_TRANSFERS} finds one."));
+    }
+    advice.extend(probe.nearest_in_time(request));
+    if advice.is_empty() {
+        advice.push("More changes, a longer journey and the days around do not help either.".to_owned());
+        advice.push("Try a stop nearby, or lat,lon with a --radius that takes in more stops.".to_owned());
+    }
+    advice.push(format!("The timetable covers {} to {}.", info.first_date, info.last_date));
+    Ok(advice)
+}
+
+struct Probe<'a> {
+    snapshot: &'a Snapshot,
+    router: Router,
+    deadline: Instant,
+}
+
+impl<'a> Probe<'a> {
+    /// Advice is an extra, so a search that fails or takes too long just finds nothing.
+    fn run(&mut self, request: Request) -> Vec<Journey<'a>> {
+        self.router.route(self.snapshot, &request.into_query().deadline(self.deadline)).unwrap_or_default()
+    }
+
+    /// The next journey in the direction of the query, or else the one in the other direction.
+    fn nearest_in_time(&mut self, request: &Request) -> Option<String> {
+        let (time, forward) = match request.when {
+            When::DepartAt(time) | When::Range(time, _) | When::Next(time, _) => (time, true),
+            When::ArriveBy(time) | When::Previous(time, _) => (time, false),
+        };
+        [forward, !forward].into_iter().find_map(|forward| {
+            let (when, which, flag) = match forward {
+                true => (When::Next(time, 1), "next", "--next"),
+                false => (When::Previous(time, 1), "last", "--previous"),
+            };
+            let journeys = self.run(Request { when, ..request.clone() });
+            let departure = journeys.first()?.departure;
+            let (day, clock) = (format::day(departure.date()), format::clock(departure));
+            Some(format!("The {which} one leaves on {day} at {clock}; --at {time} {flag} 1 shows it."))
+        })
+    }
+}
+
+fn duration_flag(duration: Duration) -> String {
+    let seconds = duration.as_secs();
+    if seconds.is_multiple_of(3600) { format!("{}h", seconds / 3600) } else { format!("{seconds}s") }
+}
+
+fn sentence(message: &str) -> String {
+    let mut chars = message.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).chain(['.']).collect()
+}

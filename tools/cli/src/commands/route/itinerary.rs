@@ -1,0 +1,114 @@
+//! Journeys as a journey planner shows them.
+
+use std::io::{self, Write};
+
+use tripbase::{Call, Journey, Leg, Ride, Stop, Time};
+
+use crate::output::style::{DIM, STRONG, WARNING};
+use crate::output::{Printable, format};
+
+pub fn write_all(out: &mut impl Write, journeys: &[Journey<'_>]) -> io::Result<()> {
+    journeys
+        .iter()
+        .try_for_each(|journey| Itinerary { out, start: journey.departure, alighted: None }.write(journey))
+}
+
+struct Itinerary<'o, W> {
+    out: &'o mut W,
+    start: Time,
+    /// When the leg before ended, if it was a ride.
+    alighted: Option<Time>,
+}
+
+impl<W: Write> Itinerary<'_, W> {
+    fn write(mut self, journey: &Journey<'_>) -> io::Result<()> {
+        let how = match journey.rides {
+            0 if journey.legs.is_empty() => "you are there".to_owned(),
+            0 => "on foot".to_owned(),
+            1 => "direct".to_owned(),
+            rides => format::plural(u64::from(rides - 1), "change"),
+        };
+        let Journey { departure, arrival, .. } = *journey;
+        writeln!(
+            self.out,
+            "\n{STRONG}{departure} -> {arrival}{STRONG:#}  {}, {how}",
+            span(departure, arrival)
+        )?;
+        for (index, leg) in journey.legs.iter().enumerate() {
+            match leg {
+                Leg::Ride(ride) => self.ride(ride)?,
+                Leg::Walk(walk) => {
+                    if index == 0 {
+                        self.stop(walk.from, walk.departure, walk.departure)?;
+                    }
+                    writeln!(self.out, "    :    {DIM}walk {}{DIM:#}", span(walk.departure, walk.arrival))?;
+                    self.alighted = None;
+                    if index + 1 == journey.legs.len() {
+                        self.stop(walk.to, walk.arrival, walk.arrival)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn ride(&mut self, ride: &Ride<'_>) -> io::Result<()> {
+        if let Some(arrival) = self.alighted.replace(ride.arrival) {
+            writeln!(self.out, "    :    {DIM}change, {}{DIM:#}", span(arrival, ride.departure))?;
+        }
+        self.stop(ride.from, ride.departure, ride.scheduled_departure)?;
+        let number = Some(ride.trip_name).filter(|name| *name != ride.route.name).unwrap_or("");
+        let words = [format::vehicle(ride.route.kind), ride.route.name, number];
+        let service = words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        let inexact = if ride.inexact { ", runs at intervals: times are approximate" } else { "" };
+        writeln!(
+            self.out,
+            "    |    {STRONG}{}{STRONG:#} to {} {DIM}({}{inexact}){DIM:#}",
+            Printable(service),
+            Printable(&ride.headsign),
+            span(ride.departure, ride.arrival)
+        )?;
+        ride.intermediate_stops.iter().flatten().try_for_each(|call| self.passed(call))?;
+        self.stop(ride.to, ride.arrival, ride.scheduled_arrival)
+    }
+
+    fn passed(&mut self, call: &Call<'_>) -> io::Result<()> {
+        let remark = match (call.skipped, call.boards, call.alights) {
+            (true, ..) => " (skipped)",
+            (_, false, false) => " (no stop for passengers)",
+            (_, false, true) => " (set down only)",
+            (_, true, false) => " (pick up only)",
+            (_, true, true) => "",
+        };
+        let (clock, note) =
+            (format::clock(call.departure), self.note(call.departure, call.scheduled_departure));
+        writeln!(self.out, "    |      {DIM}{clock}  {}{remark}{DIM:#}{note}", Printable(call.stop))
+    }
+
+    fn stop(&mut self, stop: Stop<'_>, time: Time, scheduled: Time) -> io::Result<()> {
+        let note = self.note(time, scheduled);
+        writeln!(self.out, "  {STRONG}{}{STRONG:#}  {}{note}", format::clock(time), Printable(stop))
+    }
+
+    /// What the clock time alone does not tell: another day, another offset, a delay.
+    fn note(&self, time: Time, scheduled: Time) -> String {
+        let mut note = String::new();
+        if time.date() != self.start.date() {
+            note += &format!("  {DIM}{}{DIM:#}", format::day(time.date()));
+        }
+        if time.offset() != self.start.offset() {
+            let written = time.to_string();
+            note += &format!("  {DIM}UTC{}{DIM:#}", &written[written.len() - "+00:00".len()..]);
+        }
+        if time != scheduled {
+            let (by, way) = (span(scheduled, time), if time > scheduled { "late" } else { "early" });
+            note += &format!("  {WARNING}{by} {way}, scheduled {}{WARNING:#}", format::clock(scheduled));
+        }
+        note
+    }
+}
+
+fn span(from: Time, to: Time) -> String {
+    format::duration(to.unix().abs_diff(from.unix()))
+}
