@@ -47,5 +47,7 @@ pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
 pub use places::{Place, StopKind, StopMatch};
 pub use search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
 pub use timetable::BuildOptions;
+#[cfg(feature = "realtime")]
+pub use update::RealtimeSource;
 #[cfg(feature = "update")]
 pub use update::{Applied, Operation, Skipped, StopTime, Updater};

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{AddedTrip, Change, Layer, RunEdit, RunId};
 use crate::model::{Date, Id, RouteId, StopId};
 use crate::store::Checked;
-use crate::timetable::{Call, Times, Timetable};
+use crate::timetable::{Call, Times, Timetable, Trip};
 
 /// One call, as expected and as planned. Times count from noon minus twelve hours on the service date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -174,11 +174,14 @@ impl Timetable<'_> {
             return Ok(false);
         }
         let trip = self.trip(run.trip)?;
-        let starts = match self.frequencies.span(trip.frequencies)? {
-            [] => run.start == trip.start,
-            rows => rows.iter().any(|row| row.has_start(run.start)),
-        };
-        Ok(starts && self.has_date(trip.dates, date)?)
+        Ok(self.has_start(trip, run.start)? && self.has_date(trip.dates, date)?)
+    }
+
+    pub(crate) fn has_start(&self, trip: &Trip, start: i32) -> Checked<bool> {
+        Ok(match self.frequencies.span(trip.frequencies)? {
+            [] => start == trip.start,
+            rows => rows.iter().any(|row| row.has_start(start)),
+        })
     }
 
     /// The calls of a scheduled trip that starts at `run.start`.

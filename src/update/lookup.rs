@@ -46,16 +46,16 @@ impl Transaction<'_> {
     }
 
     /// Adds a run, in place of any that was added with its id on that date. That one's layers stay.
-    pub(super) fn add_run(&mut self, date: Date, trip: AddedTrip) -> Result<&mut RunEdit> {
+    pub(super) fn add_run(&mut self, date: Date, trip: AddedTrip) -> Result<RunId> {
         self.spend(trip.calls.len())?;
         let start = trip.calls.first().map_or(0, |call| call.planned_departure);
         let (number, layers) = match self.find_added(date, &trip.id)? {
             Some(run) => (run.trip, self.day(date)?.runs.remove(&run).unwrap_or_default().layers),
             None => (self.next_trip_number()?, Vec::new()),
         };
-        let edit = self.edit(date, RunId { trip: number, start })?;
-        *edit = RunEdit { added: Some(trip), layers };
-        Ok(edit)
+        let run = RunId { trip: number, start };
+        *self.edit(date, run)? = RunEdit { added: Some(trip), layers };
+        Ok(run)
     }
 
     fn next_trip_number(&mut self) -> Result<TripId> {

@@ -7,6 +7,8 @@ mod clock_time;
 mod compact;
 mod lookup;
 mod ops;
+#[cfg(feature = "realtime")]
+mod realtime;
 mod reindex;
 mod transaction;
 mod updater;
@@ -14,6 +16,8 @@ mod updater;
 use clock_time::ClockTime;
 use lookup::check_calls;
 pub use ops::{Operation, StopTime};
+#[cfg(feature = "realtime")]
+pub use realtime::RealtimeSource;
 use transaction::Transaction;
 pub use updater::{Applied, Skipped, Updater};
 

@@ -86,6 +86,12 @@ impl<'a> Transaction<'a> {
         })
     }
 
+    /// The schedule of an added run, on a date that was opened.
+    #[cfg(feature = "realtime")]
+    pub(super) fn added_trip(&self, date: Date, run: RunId) -> Option<&crate::edits::AddedTrip> {
+        self.days.get(&date)?.1.runs.get(&run)?.added.as_ref()
+    }
+
     /// Drops edits that say nothing, and lists the runs whose edits or closed stops differ.
     pub(super) fn touched_runs(&mut self) -> Result<Vec<Touched>> {
         let (timetable, mut touched, mut calls) = (&self.view.timetable, Vec::new(), 0);

@@ -55,7 +55,8 @@ impl Transaction<'_> {
         };
         check_calls(&trip.calls).map_err(|why| rejected(format!("the trip cannot be added: {why}")))?;
         for date in self.dates(fields)? {
-            self.add_run(date, trip.clone())?.layers.clear();
+            let run = self.add_run(date, trip.clone())?;
+            self.edit(date, run)?.layers.clear();
         }
         Ok(())
     }
