@@ -151,9 +151,19 @@ impl FromStr for Time {
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (hour, minute, second) = self.clock();
-        let sign = if self.offset < 0 { '-' } else { '+' };
         let east = self.offset.unsigned_abs() / 60;
-        write!(f, "{}T{hour:02}:{minute:02}:{second:02}{sign}{:02}:{:02}", self.date(), east / 60, east % 60)
+        let (year, month, day) = self.date().year_month_day();
+        // Digit by digit, as printing times is most of the work of printing journeys.
+        let mut text = *b"0000-00-00T00:00:00+00:00";
+        let (century, in_century) = ((year / 100) as u8, (year % 100) as u8);
+        let pairs =
+            [century, in_century, month, day, hour, minute, second, (east / 60) as u8, (east % 60) as u8];
+        for (at, pair) in [0, 2, 5, 8, 11, 14, 17, 20, 23].into_iter().zip(pairs) {
+            (text[at], text[at + 1]) = (b'0' + pair / 10 % 10, b'0' + pair % 10);
+        }
+        text[19] = if self.offset < 0 { b'-' } else { b'+' };
+        let text = str::from_utf8(&text).map_err(|_| fmt::Error)?;
+        if (0..=9999).contains(&year) { f.write_str(text) } else { write!(f, "{year:04}{}", &text[4..]) }
     }
 }
 
@@ -206,6 +216,7 @@ mod tests {
         }
         let west: Time = "2026-01-01T00:30:00-03:30".parse().unwrap();
         assert_eq!(west.to_string(), "2026-01-01T00:30:00-03:30");
+        assert_eq!(Time::from_unix(253_402_300_800).to_string(), "10000-01-01T00:00:00+00:00");
     }
 
     #[test]

@@ -68,6 +68,9 @@ impl From<RequestError> for Failure {
             RequestError::Refused { parameter, cause: tripbase::Error::Invalid { message, .. } } => {
                 Self::Failed(format!("{}: {message}", flag(parameter)))
             }
+            RequestError::Refused { parameter, cause: cause @ tripbase::Error::OutsideCalendar { .. } } => {
+                Self::Failed(format!("{cause}; give {} a time within that", flag(parameter)))
+            }
             RequestError::Refused { cause, .. } | RequestError::Failed(cause) => Self::Library(cause),
         }
     }

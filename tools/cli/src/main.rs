@@ -19,7 +19,7 @@ use crate::failure::Failure;
 
 /// A public-transit routing database in one memory-mapped file.
 #[derive(Parser)]
-#[command(name = "tripbase", version, max_term_width = 100)]
+#[command(name = "tripbase", bin_name = "tripbase", version, max_term_width = 100)]
 #[command(after_help = "Examples:
   tripbase demo
   tripbase build city.zip -o city.tripbase

@@ -217,6 +217,9 @@ pub fn time(
     text: &str,
     place: &Place,
 ) -> Result<Time, RequestError> {
+    let respelt = values::respell_date(text).transpose();
+    let respelt = respelt.map_err(|message| RequestError::malformed(parameter, message))?;
+    let text = respelt.as_deref().unwrap_or(text);
     snapshot.local_time(if text.is_empty() { "now" } else { text }, place).map_err(|cause| match cause {
         Error::Invalid { message, .. } => RequestError::malformed(parameter, message),
         cause => RequestError::Failed(cause),

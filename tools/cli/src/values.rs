@@ -67,6 +67,28 @@ pub fn date(text: &str) -> Result<Date, String> {
     text.trim().parse().map_err(|_| format!("{text:?} is not a date such as 2027-05-04"))
 }
 
+/// A date and time as spreadsheets write them, `2027/05/04 8:00` or `4.5.2027 8:00`, with the date in
+/// ISO form. `None` if the text does not start like that.
+pub fn respell_date(text: &str) -> Option<Result<String, String>> {
+    let (date, rest) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
+    if date.contains('-') {
+        return None;
+    }
+    let parts: Vec<_> = date.split(['/', '.']).collect();
+    let (year, month, day) = match parts[..] {
+        _ if !parts.iter().all(|part| part.parse::<u16>().is_ok()) => return None,
+        [year, month, day] if year.len() == 4 => (year, month, day),
+        [day, month, year] if year.len() == 4 && !date.contains('/') => (year, month, day),
+        [_, _, _] => {
+            return Some(Err(format!(
+                "in {date:?}, day and month could be either way round; write it like 2027-05-04"
+            )));
+        }
+        _ => return None,
+    };
+    Some(Ok(format!("{year}-{month:0>2}-{day:0>2} {rest}")))
+}
+
 /// `FROM..TO` with both ends included, or one date.
 pub fn date_range(text: &str) -> Result<(Date, Date), String> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
@@ -77,13 +99,12 @@ pub fn date_range(text: &str) -> Result<(Date, Date), String> {
     }
 }
 
-/// A whole number within `range`. A spreadsheet's `3.0` is one.
+/// A whole number within `range`. A spreadsheet's `3.0` or `3E+00` is one, but `1.000` may be a thousand.
 pub fn whole(text: &str, range: RangeInclusive<u32>) -> Result<u32, String> {
-    let digits = match text.trim().split_once(['.', ',']) {
-        Some((digits, "0" | "00")) => digits,
-        _ => text.trim(),
-    };
-    let number = digits.parse().ok().filter(|number| range.contains(number));
+    let plain = text.trim().replace(',', ".");
+    let number = plain.parse::<f64>().ok().filter(|_| !plain.ends_with(".000"));
+    let number = number.filter(|&number| f64::from(number as u32) == number).map(|number| number as u32);
+    let number = number.filter(|number| range.contains(number));
     number.ok_or_else(|| format!("{text:?} is not a whole number from {} to {}", range.start(), range.end()))
 }
 
@@ -149,6 +170,8 @@ mod tests {
         assert!(date_range("2027-05-03..2027-05-01").is_err());
         assert_eq!(whole("3.0", 0..=15), Ok(3));
         assert!(whole("3.5", 0..=15).is_err() && whole("16", 0..=15).is_err());
+        assert_eq!(whole("2E+00", 0..=15), Ok(2));
+        assert!(whole("-1", 0..=15).is_err() && whole("NaN", 0..=15).is_err());
         assert!(whole("1,000", 0..=1000).is_err());
         assert_eq!(metres("1.5km"), Ok(1500.0));
         assert!(metres("NaN").is_err() && metres("101km").is_err());

@@ -23,6 +23,15 @@ impl Display for Text<'_> {
     }
 }
 
+/// The caller's own name for a row. A negative number is no formula, and they will want to join on it.
+pub fn label(label: &str) -> String {
+    if label.starts_with('-') && label.parse::<i64>().is_ok() {
+        label.to_owned()
+    } else {
+        Text(label).to_string()
+    }
+}
+
 /// The text that [`Text`] would have written as `cell`, if that is another.
 pub fn unguard(cell: &str) -> Option<String> {
     let mut rest = cell.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(cell);

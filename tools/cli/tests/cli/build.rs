@@ -67,3 +67,22 @@ fn wrong_flags_are_wrong_usage_and_missing_files_are_failures() {
     sandbox.fails("build missing.zip -o x", 1, "missing.zip");
     sandbox.fails("build demo -o nowhere/x", 1, "nowhere/x");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_build_leaves_the_folder_as_it_was() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let sandbox = Sandbox::demo();
+    // A bus every second keeps the build busy.
+    let busy = "trip_id,start_time,end_time,headway_secs\n1-weekday-out,0:00:00,24:00:00,1\n1-weekday-back,0:00:00,24:00:00,1\n";
+    sandbox.write("demo/frequencies.txt", busy);
+    let (files, database) = (sandbox.files(), sandbox.read("demo.tripbase"));
+    let mut build = sandbox.command("build demo -o demo.tripbase --threads 1").spawn().unwrap();
+    while sandbox.files() == files && build.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    sandbox.shell(&format!("kill -INT {}", build.id()));
+    assert_eq!(build.wait().unwrap().signal(), Some(2));
+    assert_eq!((sandbox.files(), sandbox.read("demo.tripbase")), (files, database));
+}

@@ -22,6 +22,18 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+impl Outcome {
+    fn of(command: Command, input: &[u8]) -> Self {
+        let output = assert_cmd::Command::from_std(command).write_stdin(input).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+}
+
 impl Sandbox {
     pub fn empty() -> Self {
         Self(TempDir::new().unwrap())
@@ -72,9 +84,8 @@ impl Sandbox {
 
     /// The binary with `arguments`, which are split as a shell would.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(BINARY);
-        command.args(shlex::split(arguments).unwrap()).current_dir(self.root());
-        command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        let mut command = self.program(BINARY);
+        command.args(shlex::split(arguments).unwrap());
         command
     }
 
@@ -83,14 +94,23 @@ impl Sandbox {
     }
 
     pub fn run_with_input(&self, arguments: &str, input: impl AsRef<[u8]>) -> Outcome {
-        let mut command = assert_cmd::Command::from_std(self.command(arguments));
-        let output = command.write_stdin(input.as_ref()).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Outcome {
-            status: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        Outcome::of(self.command(arguments), input.as_ref())
+    }
+
+    /// Runs a line of `sh`, with the binary on the `PATH`.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Outcome {
+        let path =
+            format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let mut command = self.program("sh");
+        command.args(["-c", line]).env("PATH", path);
+        Outcome::of(command, b"")
+    }
+
+    fn program(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.root()).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+        command
     }
 
     /// The standard output of a command that must succeed.

@@ -65,8 +65,7 @@ impl<'a> Answerer<'a> {
         if self.json {
             return json::write_line(out, &Answer { id: Some(id), journeys });
         }
-        // A negative number is no formula, and the caller will want to join on it.
-        let id = if id.parse::<i64>().is_ok() { id.to_owned() } else { csv::Text(id).to_string() };
+        let id = csv::label(id);
         let mut routes = String::new();
         for Journey { departure, arrival, rides, legs, .. } in journeys {
             routes.clear();

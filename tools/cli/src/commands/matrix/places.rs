@@ -43,11 +43,7 @@ impl PlaceList {
                 Some(flaw) => (None, flaw.to_string()),
                 None => match columns.read(snapshot, &row, search.radius) {
                     Ok((text, place)) => {
-                        list.labels.push(if columns.labels && !row.get("id").is_empty() {
-                            row.get("id").to_owned()
-                        } else {
-                            text
-                        });
+                        list.labels.push(columns.label(&row).map_or(text, str::to_owned));
                         list.places.push(place);
                         continue;
                     }
@@ -89,6 +85,10 @@ impl Columns {
             (None, None, _) | (None, _, None) => None,
             (named, lat, lon) => Some(Self { named, position: lat.zip(lon).map(Into::into), labels: true }),
         }
+    }
+
+    fn label<'r>(&self, row: &Row<'r>) -> Option<&'r str> {
+        Some(row.get("id")).filter(|id| self.labels && !id.is_empty())
     }
 
     /// The place of a row, and the text that names it.

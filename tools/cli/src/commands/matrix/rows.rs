@@ -22,7 +22,7 @@ impl<'a> Layout<'a> {
         let least = if percentiles.is_some() { "min_seconds" } else { "seconds" };
         let others =
             percentiles.into_iter().flatten().map(|percent| (format!("p{percent}_seconds"), percent));
-        let cells = destinations.iter().map(|label| csv::Text(label).to_string()).collect();
+        let cells = destinations.iter().map(|label| csv::label(label)).collect();
         Self {
             destinations,
             cells,
@@ -37,7 +37,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn rows(&self, from: &str, times: &[TravelTimes]) -> io::Result<Vec<u8>> {
-        let (mut out, from_cell) = (Vec::new(), csv::Text(from).to_string());
+        let (mut out, from_cell) = (Vec::new(), csv::label(from));
         for ((to, to_cell), times) in self.destinations.iter().zip(&self.cells).zip(times) {
             if self.json {
                 json::write_line(&mut out, &Pair { from, to, times, columns: &self.columns })?;

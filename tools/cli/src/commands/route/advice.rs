@@ -28,18 +28,23 @@ pub fn for_no_journey(
     let more_changes = Request { max_transfers: Some(MOST_TRANSFERS as u8), ..request.clone() };
     let longer = Request { max_duration: Some(longest), ..request.clone() };
     let both = Request { max_transfers: more_changes.max_transfers, ..longer.clone() };
-    let longer_flag = format!("--max-duration {}", duration_flag(longest));
+    let hours = |journey: &Journey<'_>| duration_needed(request.when, journey).div_ceil(3600) * 3600;
+    let longer_flag =
+        |journey| format!("--max-duration {}", duration_flag(hours(&journey).min(longest.as_secs())));
     if let Some(rides) = probe.run(more_changes).iter().map(|journey| journey.rides).min() {
         advice.push(format!("--max-transfers {} finds one.", rides.saturating_sub(1)));
     }
-    if !probe.run(longer).is_empty() {
-        advice.push(format!("{longer_flag} finds one."));
-    } else if advice.is_empty() && !probe.run(both).is_empty() {
-        advice.push(format!("{longer_flag} with --max-transfers {MOST_TRANSFERS} finds one."));
+    if let Some(journey) = probe.run(longer).into_iter().min_by_key(hours) {
+        advice.push(format!("{} finds one.", longer_flag(journey)));
+    } else if advice.is_empty()
+        && let Some(journey) = probe.run(both).into_iter().min_by_key(hours)
+    {
+        let transfers = journey.rides.saturating_sub(1);
+        advice.push(format!("{} with --max-transfers {transfers} finds one.", longer_flag(journey)));
     }
     advice.extend(probe.nearest_in_time(request));
     if advice.is_empty() {
-        advice.push("More changes, a longer journey and the days around do not help either.".to_owned());
+        advice.push("Allowing more changes, more time or another day found none either.".to_owned());
         advice.push("Try a stop nearby, or lat,lon with a --radius that takes in more stops.".to_owned());
     }
     advice.push(format!("The timetable covers {} to {}.", info.first_date, info.last_date));
@@ -77,8 +82,17 @@ impl<'a> Probe<'a> {
     }
 }
 
-fn duration_flag(duration: Duration) -> String {
-    let seconds = duration.as_secs();
+/// In seconds, counted as the query counts them.
+fn duration_needed(when: When, journey: &Journey<'_>) -> u64 {
+    let (start, end) = match when {
+        When::DepartAt(time) => (time, journey.arrival),
+        When::ArriveBy(time) => (journey.departure, time),
+        _ => (journey.departure, journey.arrival),
+    };
+    end.unix().abs_diff(start.unix())
+}
+
+fn duration_flag(seconds: u64) -> String {
     if seconds.is_multiple_of(3600) { format!("{}h", seconds / 3600) } else { format!("{seconds}s") }
 }
 
