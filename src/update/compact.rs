@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Updater;
-use crate::build::{BuildSummary, Folded, Stages, write_base};
+use crate::build::{BuildSummary, Folded, Progress, Stages, write_base};
 use crate::database::{Base, View};
 use crate::draft::{self, Draft};
 use crate::edits::DayEdits;
@@ -18,6 +18,14 @@ impl Updater {
     /// No answer changes, and later operations still count from the schedule. Readers go on with the
     /// old base until they refresh. A crash at any point leaves one state or the other, whole.
     pub fn compact(&mut self) -> Result<BuildSummary> {
+        self.compact_with_progress(|_| {})
+    }
+
+    /// As [`compact`](Self::compact), and reports as [`Builder::progress`](crate::Builder::progress) does.
+    pub fn compact_with_progress(
+        &mut self,
+        progress: impl Fn(Progress) + Send + Sync,
+    ) -> Result<BuildSummary> {
         let snapshot = self.current()?;
         let (view, container) = (snapshot.view()?, &snapshot.base.container);
         container.verify_blocks(0..container.block_count())?;
@@ -32,10 +40,18 @@ impl Updater {
             folded.edits.extend((edits != DayEdits::default()).then_some((date, edits)));
         }
         let path = self.database.files()?.base.clone();
-        let (staged, stages) = (StagedFile::create(&path)?, Stages::new(&|_| {}));
+        let (staged, stages) = (StagedFile::create(&path)?, Stages::new(&progress));
         write_base(draft_of(&view)?, view.timetable.meta()?.options, Some(folded), &staged, &stages)?;
         let written = staged.file().metadata().and_then(|metadata| Bytes::map(staged.file(), metadata.len()));
         let lineage = Base::open(written.map_err(Error::io("map", staged.path()))?, 0)?.lineage;
+        if let Ok(old) = std::fs::metadata(&path) {
+            // Some file systems have no permissions to set.
+            let _ = staged.file().set_permissions(old.permissions());
+        }
+        // A build takes no lock, and its result must not be overwritten with the old timetable.
+        if self.current()?.base.lineage != snapshot.base.lineage {
+            return Err(Error::io("replace", &path)(std::io::Error::other("it was built again meanwhile")));
+        }
         self.writer.replace_base(staged.path(), &path, lineage)?;
         Ok(BuildSummary { info: self.current()?.info()?, seconds: stages.finish(), stale_log: None })
     }

@@ -10,6 +10,7 @@ mod parallel;
 mod request;
 mod search_args;
 mod values;
+mod writer;
 
 use std::process::ExitCode;
 
@@ -37,6 +38,9 @@ enum Command {
     Build(commands::build::Args),
     Route(commands::route::Args),
     Batch(commands::batch::Args),
+    Update(commands::update::Args),
+    Compact(commands::compact::Args),
+    Log(commands::log::Args),
     Reach(commands::reach::Args),
     Matrix(commands::matrix::Args),
     Completions(commands::completions::Args),
@@ -48,6 +52,9 @@ fn main() -> ExitCode {
         Command::Build(args) => commands::build::run(args),
         Command::Route(args) => commands::route::run(args),
         Command::Batch(args) => commands::batch::run(args),
+        Command::Update(args) => commands::update::run(args),
+        Command::Compact(args) => commands::compact::run(args),
+        Command::Log(args) => commands::log::run(args),
         Command::Reach(args) => commands::reach::run(args),
         Command::Matrix(args) => commands::matrix::run(args),
         Command::Completions(args) => commands::completions::run(args),
