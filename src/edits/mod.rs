@@ -144,4 +144,6 @@ pub(crate) struct AddedWalk {
     pub from: StopId,
     pub to: StopId,
     pub seconds: u32,
+    /// An operation gave its time. The others follow from the build options.
+    pub stated: bool,
 }

@@ -116,7 +116,8 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
             zone: zone(stop.zone)?,
             ..Default::default()
         });
-        draft.transfers.extend(stop.walks.iter().map(|walk| draft::Transfer {
+        // A row for a default walk to a station would spread to all its platforms.
+        draft.transfers.extend(stop.walks.iter().filter(|walk| walk.stated).map(|walk| draft::Transfer {
             from_stop: walk.from,
             to_stop: walk.to,
             kind: 2,

@@ -42,7 +42,8 @@ impl Transaction<'_> {
         };
         let own = StopId::at(self.view.timetable.stops.len() + self.stops.len());
         let mut walks = self.default_walks(own, position)?;
-        self.stated_walks(own, fields, &mut walks)?;
+        let stated = self.stated_walks(own, fields)?;
+        walks.extend(&stated);
         self.check_walk_counts(own, &walks)?;
         let timetable = &self.view.timetable;
         let neighbour =
@@ -54,7 +55,15 @@ impl Transaction<'_> {
             position,
             zone: neighbour
                 .map_or(Ok(timetable.params()?.main_zone), |stop| timetable.stop(stop).map(|at| at.zone))?,
-            walks: walks.into_iter().map(|((from, to), seconds)| AddedWalk { from, to, seconds }).collect(),
+            walks: walks
+                .into_iter()
+                .map(|((from, to), seconds)| AddedWalk {
+                    from,
+                    to,
+                    seconds,
+                    stated: stated.contains_key(&(from, to)),
+                })
+                .collect(),
         });
         Ok(())
     }
@@ -76,7 +85,8 @@ impl Transaction<'_> {
         Ok(walks)
     }
 
-    fn stated_walks(&self, own: StopId, fields: &Fields, walks: &mut Walks) -> Result<()> {
+    fn stated_walks(&self, own: StopId, fields: &Fields) -> Result<Walks> {
+        let mut walks = Walks::new();
         for walk in fields.walks.iter().flatten() {
             if walk.seconds > DAY as u32 {
                 return Err(rejected(format!("the walk to {:?} takes more than a day", walk.stop_id)));
@@ -86,7 +96,7 @@ impl Transaction<'_> {
                 walks.extend((walk.direction != Direction::Out).then_some(((other, own), walk.seconds)));
             }
         }
-        Ok(())
+        Ok(walks)
     }
 
     /// Holds both ends to the limit of a build, or the log could never be compacted.
