@@ -27,12 +27,12 @@ pub fn begin(bar: &ProgressBar, stage: &'static str, steps: u64) {
         0 => "{spinner} {elapsed_precise} {msg}",
         _ => "{spinner} {elapsed_precise} {msg:10} [{bar:30}] {human_pos}/{human_len}",
     };
+    bar.set_position(0);
+    bar.set_length(steps);
     if let Ok(style) = ProgressStyle::with_template(template) {
         bar.set_style(style.progress_chars("=> "));
     }
     bar.set_message(stage);
-    bar.set_position(0);
-    bar.set_length(steps);
 }
 
 /// A reporter for [`tripbase::Builder::progress`] that moves `bar`.
