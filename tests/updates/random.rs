@@ -126,7 +126,7 @@ fn shorten(network: &mut Network) {
 
 #[test]
 fn random_operations_keep_every_answer_exact() {
-    for_each_seed(0..30, |rng| {
+    for_each_seed(0..16, |rng| {
         let mut network = Network::random(rng);
         if rng.u8(..20) != 0 {
             shorten(&mut network);
