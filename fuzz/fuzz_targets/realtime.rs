@@ -1,7 +1,7 @@
 //! Applies arbitrary bytes as GTFS-Realtime messages. What is not refused leaves a sound log that
 //! answers as a rebuild does, and dropping the source brings the schedule back.
 //!
-//! The byte 0xFE starts the next message.
+//! The word `NEXT` starts a second message.
 #![no_main]
 
 mod sample;
@@ -14,7 +14,8 @@ fuzz_target!(|input: &[u8]| {
     let database = sample.open().unwrap();
     let (scheduled, mut updater) = (database.snapshot(), Updater::open(&database).unwrap());
     let mut changed_runs = 0;
-    for message in input.split(|&byte| byte == 0xfe).take(4) {
+    let next = input.windows(4).position(|word| word == b"NEXT");
+    for message in next.map_or(vec![input], |at| vec![&input[..at], &input[at + 4..]]) {
         match updater.apply_realtime("source", message) {
             Ok(applied) => changed_runs += applied.changed_runs,
             Err(Error::Rejected { .. }) => {}
