@@ -311,11 +311,8 @@ impl<'a> Gone<'a> {
         day: usize,
         mut named: impl FnMut(&GoneAround<'_>) -> Checked<bool>,
     ) -> Checked<bool> {
-        let shifts = &self.patched.shifts;
-        let reach =
-            day.saturating_add_signed(shifts.start as isize)..day.saturating_add_signed(shifts.end as isize);
         let mut around: GoneAround<'_> = [None; KEY_DAYS];
-        for (&other, gone) in self.days.range(reach) {
+        for (&other, gone) in self.days.range(self.patched.reach(day)) {
             let place = other.wrapping_sub(day) % KEY_DAYS;
             if around[place].is_some() {
                 // Only runs of weeks reach so far. Reducing once too often does no harm.

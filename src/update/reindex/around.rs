@@ -46,6 +46,25 @@ impl<'a> Patched<'a> {
         Ok(self.view.timetable.links_to(stop)?.iter().chain(self.stops.links_to(stop)))
     }
 
+    /// The days that a transfer from `day` can lead to.
+    pub(super) fn reach(&self, day: usize) -> Range<usize> {
+        let [start, end] =
+            [self.shifts.start, self.shifts.end].map(|shift| day.saturating_add_signed(shift as isize));
+        start..end
+    }
+
+    /// Whether every run within reach of `day` is that of the base, whose transfers are then enough.
+    pub(super) fn is_untouched(&self, day: usize) -> Checked<bool> {
+        for (_, patch) in self.patches.range(self.reach(day)) {
+            if patch.patch_lines.len() > 0
+                || patch.changed_courses.all()?.iter().any(|changed| changed.removed != 0)
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// The days at `shifts` from `day` that the network has.
     pub(super) fn around(&'a self, day: usize, shifts: Range<i32>) -> Checked<Around<'a>> {
         let timetable = &self.view.timetable;

@@ -11,8 +11,8 @@ mod day_patch;
 mod placed;
 mod recompute;
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
@@ -57,7 +57,15 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     patches.extend(skeletons.iter().map(|(&day, tables)| (day, tables.columns())));
     let stops = AddedStops::new(view.timetable.stops.len(), stops.to_vec());
     let patched = Patched::new(view, &stops, patches)?;
-    let sources = affected::find(&patched, &changes)?;
+    let mut sources = affected::find(&patched, &changes)?;
+    // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
+    let logged_days = view.overlay.patches.keys().map(|&day| day as usize);
+    let mut untouched = BTreeSet::new();
+    for day in logged_days.chain(sources.iter().map(|source| source.0)).collect::<BTreeSet<_>>() {
+        untouched.extend(patched.is_untouched(day)?.then_some(day));
+    }
+    sources.retain(|source| !untouched.contains(&source.0));
+    untouched.into_iter().for_each(|day| rewritten.clear(day));
     let recomputed = recompute::transfers(&patched, &sources)?;
     for (&(day, source), transfers) in sources.iter().zip(recomputed) {
         if !transfers.is_empty()
@@ -104,6 +112,12 @@ impl<'a> Rewritten<'_, 'a> {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => entry.insert(DayPatch::load(self.view.overlay.patch(day)?)?),
         })
+    }
+
+    fn clear(&mut self, day: usize) {
+        let mut patch = DayPatch::default();
+        patch.changed = self.view.overlay.patches.contains_key(&(day as i32));
+        self.days.insert(day, patch);
     }
 
     /// Removes a run as it was and adds it as it is, unless the two are alike. Says whether it did.
