@@ -87,14 +87,9 @@ impl LogWriter {
         self.replace_file(&current, &checkpoint_of(&current, None))
     }
 
-    /// Starts the log of a base that compaction has put in place. Batches that the base lacks are
-    /// never dropped: they give [`Error::ForeignLog`].
-    pub(crate) fn reset(&mut self, new: Lineage) -> Result<Log> {
-        self.checkpoint(&Log::open(&self.path, new)?)
-    }
-
     /// Renames a compacted base into place and starts its log. A crash at any point leaves the old
     /// base with its log or the new base, and so may an error: look again at the base after one.
+    /// Batches that the new base lacks are never dropped: they give [`Error::ForeignLog`].
     pub(crate) fn replace_base(&mut self, staged_file: &Path, base: &Path, new: Lineage) -> Result<Log> {
         let folded = Log::open(&self.path, new)?;
         let staged = File::options().append(true).open(staged_file);

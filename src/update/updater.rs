@@ -67,6 +67,12 @@ impl Updater {
         Ok(Self { writer: LogWriter::lock(&database.files()?.log, wait)?, database: database.clone() })
     }
 
+    /// One whose disk a test controls.
+    #[cfg(all(test, unix, feature = "gtfs"))]
+    pub(crate) fn with_writer(database: &Database, writer: LogWriter) -> Self {
+        Self { database: database.clone(), writer }
+    }
+
     /// Rewrites the log without what later batches replaced. The log does this by itself as it grows.
     pub fn checkpoint(&mut self) -> Result<()> {
         let snapshot = self.current()?;

@@ -2,11 +2,23 @@
 //! written out.
 #![cfg(all(feature = "gtfs", feature = "realtime"))]
 
+#[path = "../routing/scenario.rs"]
+pub mod scenario;
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod feed_message;
+mod files;
+mod live;
 mod model;
+mod operations;
 mod random;
 mod random_steps;
+mod realtime_matching;
+mod realtime_sources;
+mod realtime_times;
+mod realtime_trips;
 mod rebuild;
+mod refusals;
 mod step;
+mod transfers;

@@ -36,8 +36,13 @@ impl FakeDisk {
     /// Makes a file that is not durable yet, without counting a step.
     pub(super) fn put(&self, path: &Path, bytes: &[u8]) {
         fs::write(path, bytes).unwrap();
+        self.adopt(path);
+    }
+
+    /// Keeps track of a file that another has made. None of it is durable yet.
+    pub(super) fn adopt(&self, path: &Path) {
         let file = File::open(path).unwrap();
-        self.ledger().files.insert(inode(&file), (file, Vec::new()));
+        self.ledger().files.entry(inode(&file)).or_insert((file, Vec::new()));
     }
 
     fn step(&self) -> io::Result<()> {

@@ -27,7 +27,6 @@ fn a_foreign_log_is_neither_applied_nor_replaced() {
                 Log::open(&fixture.path, lineage),
                 fixture.writer.append(&Log::empty(lineage), batch(), set(0, b"lost")),
                 fixture.writer.checkpoint(&Log::empty(lineage)),
-                fixture.writer.reset(lineage),
                 fixture.writer.replace_base(&staged, &base, lineage),
             ];
             assert!(outcomes.iter().all(|outcome| matches!(outcome, Err(Error::ForeignLog { .. }))));
@@ -55,7 +54,10 @@ fn a_folded_log_is_empty_and_numbers_go_on() {
 #[test]
 fn an_empty_log_of_another_base_gives_way() {
     let mut fixture = two_batches();
-    assert_eq!(fixture.writer.reset(compacted_at(2)).unwrap().sequence(), 2);
+    assert_eq!(
+        fixture.writer.checkpoint(&Log::open(&fixture.path, compacted_at(2)).unwrap()).unwrap().sequence(),
+        2
+    );
     fixture.log = Log::open(&fixture.path, UNRELATED).unwrap();
     fixture.append(set(0, b"new"));
     assert_eq!(Log::open(&fixture.path, UNRELATED).unwrap().sequence(), 1);

@@ -1,5 +1,7 @@
 //! The log against a plain map of parts.
 
+#[cfg(all(unix, feature = "gtfs"))]
+mod compaction;
 mod damage;
 #[cfg(unix)]
 mod fake_disk;

@@ -5,3 +5,6 @@ mod build;
 mod route;
 mod spread;
 mod support;
+mod update;
+#[cfg(unix)]
+mod update_crashes;
