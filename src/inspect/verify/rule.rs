@@ -121,7 +121,7 @@ mod tests {
     fn every_chunk_is_done_once_and_the_first_error_stands() {
         let done = AtomicUsize::new(0);
         in_parallel(1000, 7, |chunk| Ok(_ = done.fetch_add(chunk.sum(), Relaxed))).unwrap();
-        assert_eq!(done.into_inner(), (0..1000).sum());
+        assert_eq!(done.into_inner(), (0..1000).sum::<usize>());
         let failing = |chunk: Range<usize>| match chunk.start {
             ..500 => Ok(()),
             start => Err(Error::damaged("test", start.to_string())),
