@@ -1,7 +1,7 @@
 //! Which run a trip update is about, and which calls.
 
 use crate::feed_message::{encode, message};
-use crate::live::{Live, ON_TIME, TODAY, reasons};
+use crate::live::{Live, ON_TIME, TODAY, day, reasons};
 
 const FREQUENT: &str = "exact: A 00:00, B 00:10\nloose: C 00:00, D 00:10
     #frequencies.txt\ntrip_id,start_time,end_time,headway_secs,exact_times
@@ -65,6 +65,15 @@ fn the_stop_id_decides_where_the_sequence_is_missing_or_contradicts_it() {
 }
 
 #[test]
+fn a_run_whose_updates_fit_no_call_is_matched_but_has_no_prediction() {
+    let live = Live::line("");
+    live.feed(&["trip { trip_id=t } delay=60"]);
+    let applied = live.feed(&["trip { trip_id=t } stop { stop_id=Z arrival { delay=5 } }"]);
+    assert!(applied.matched == 1 && applied.warnings[0].contains("fit no call"), "{applied:?}");
+    assert!(!live.ask(|snapshot| snapshot.trip("t", Some(day(TODAY))).unwrap().updated));
+}
+
+#[test]
 fn the_calls_of_a_loop_are_told_apart_by_order_and_time() {
     let live = Live::new("loop: A 08:00, B 08:10, A 08:20, C 08:30");
     for (stops, run) in [
@@ -112,7 +121,6 @@ fn a_bad_entity_is_counted_with_its_reason_and_sinks_no_other() {
         ("trip { trip_id=t start_date=May } delay=5", "its start_date is not a date"),
         ("trip { trip_id=t start_time=noon } delay=5", "its start_time is not a time"),
         ("trip { trip_id=t schedule_relationship=44 }", "its schedule_relationship is unknown"),
-        ("trip { trip_id=t } stop { stop_id=Z arrival { delay=5 } }", "none of its stops is on the trip"),
         ("trip { modified_trip { } }", "trip modifications are not supported"),
         ("trip { route_id=Z start_time=08:00:00 }", "its route_id is not in the schedule"),
         ("delay=5", "it has neither a trip_id, nor a route_id with a start_time"),

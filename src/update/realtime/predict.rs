@@ -13,17 +13,17 @@ const MOST_DEVIATION: i32 = 7 * DAY;
 
 impl Reading<'_, '_> {
     /// Sets the expected times, stops and doors of `calls`, whose times count from `service_start`.
+    /// Returns whether the update says anything about them.
     pub(super) fn predict(
         &mut self,
         update: &TripUpdate,
         calls: &mut [LiveCall],
         service_start: i64,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let aligned = self.align(update, calls)?;
-        match aligned.iter().flatten().count() {
-            count if count == update.stops.len() => {}
-            0 if update.delay.is_none() => return Err(rejected("none of its stops is on the trip")),
-            _ => self.tally.note("stop time updates that fit no call were left out"),
+        let fitting = aligned.iter().flatten().count();
+        if fitting < update.stops.len() {
+            self.tally.note("stop time updates that fit no call were left out");
         }
         let (mut delay, mut stated) = (update.delay, Vec::with_capacity(2 * calls.len()));
         for (call, aligned) in calls.iter_mut().zip(aligned) {
@@ -43,7 +43,8 @@ impl Reading<'_, '_> {
             }
             stated.extend(times.map(|time| time.is_some()));
         }
-        self.repair(calls, &stated)
+        self.repair(calls, &stated)?;
+        Ok(fitting > 0 || update.delay.is_some())
     }
 
     pub(super) fn set_stop_and_doors(

@@ -127,14 +127,14 @@ impl<'t, 'a> Reading<'t, 'a> {
                     self.stated_calls(update, self.service_start(self.route_of(date, run)?, date)?)?;
                 Some(Change::Revised(calls))
             }
-            _ if update.stops.is_empty() && update.delay.is_none() && moved == 0 => None,
             _ => {
                 let planned = self.transaction.planned_calls(date, run)?;
                 let mut calls = planned.clone();
                 calls.iter_mut().for_each(|call| call.move_plan(moved));
-                self.predict(update, &mut calls, self.service_start(self.route_of(date, run)?, date)?)?;
+                let service_start = self.service_start(self.route_of(date, run)?, date)?;
+                let has_news = self.predict(update, &mut calls, service_start)? || moved != 0;
                 self.transaction.spend(calls.len())?;
-                Some(Change::between(&planned, calls))
+                has_news.then(|| Change::between(&planned, calls))
             }
         };
         self.say(date, run, change)
