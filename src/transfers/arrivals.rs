@@ -16,6 +16,8 @@ const UNREACHED: Label = Label { latest: i32::MAX, pieces: 0 };
 #[derive(Default)]
 pub(super) struct Arrivals {
     all_lanes: u64,
+    /// What the stops that are not in `touched` have as their `latest`.
+    blank: i32,
     labels: Vec<Label>,
     touched: Vec<StopId>,
     /// Times with their lanes, which do not overlap.
@@ -25,8 +27,28 @@ pub(super) struct Arrivals {
 
 impl Arrivals {
     pub(super) fn reset(&mut self, stop_count: usize, all_lanes: u64) {
-        self.touched.drain(..).for_each(|stop| self.labels[stop.index()] = UNREACHED);
-        self.labels.resize(stop_count, UNREACHED);
+        self.reset_to(UNREACHED, stop_count, all_lanes);
+    }
+
+    /// No arrival counts as an improvement, except at the stops that are then opened.
+    #[cfg(feature = "update")]
+    pub(super) fn reset_closed(&mut self, stop_count: usize, all_lanes: u64) {
+        self.reset_to(Label { latest: i32::MIN, pieces: 0 }, stop_count, all_lanes);
+    }
+
+    /// Says whether the stop was closed.
+    #[cfg(feature = "update")]
+    pub(super) fn open(&mut self, stop: StopId) -> bool {
+        let closed = self.labels.get_mut(stop.index()).filter(|label| label.latest == i32::MIN);
+        closed.map(|label| *label = UNREACHED).inspect(|()| self.touched.push(stop)).is_some()
+    }
+
+    fn reset_to(&mut self, blank: Label, stop_count: usize, all_lanes: u64) {
+        self.touched.drain(..).for_each(|stop| self.labels[stop.index()] = blank);
+        if std::mem::replace(&mut self.blank, blank.latest) != blank.latest {
+            self.labels.clear();
+        }
+        self.labels.resize(stop_count, blank);
         self.pieces_used = 0;
         self.all_lanes = all_lanes;
     }

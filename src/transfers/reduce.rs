@@ -4,6 +4,9 @@
 //! seated, or than any transfer from a later stop, does. Walks from there are left out of that test:
 //! it keeps a few more transfers, but is several times cheaper, and holds for any set of last walks.
 
+#[cfg(feature = "update")]
+mod toward;
+
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -188,9 +191,21 @@ impl<'a> Reducer<'a> {
         source: &Run<'_>,
         kept: &mut Vec<Kept>,
     ) -> Checked<()> {
+        self.arrivals.reset(self.stop_count, source.lanes);
+        self.reduce_within(timetable, calendar, source, kept, |_| None)
+    }
+
+    /// `last_of` may give the position beyond which a target is of no use.
+    fn reduce_within(
+        &mut self,
+        timetable: &Timetable<'a>,
+        calendar: &mut impl Calendar<'a>,
+        source: &Run<'_>,
+        kept: &mut Vec<Kept>,
+        last_of: impl Fn(u32) -> Option<u16>,
+    ) -> Checked<()> {
         let Some((own_line, path)) = self.source else { return Ok(()) };
         let max_wait = timetable.params()?.max_duration;
-        self.arrivals.reset(self.stop_count, source.lanes);
         self.targets.iter_mut().for_each(|target| target.boarded.clear());
         let calls = path.stops.iter().zip(path.slots).zip(source.timing.times).enumerate();
         for (from, ((&stop, _), times)) in calls.rev().filter(|(_, ((_, slot), _))| slot.doors & ALIGHTS != 0)
@@ -205,7 +220,10 @@ impl<'a> Reducer<'a> {
                 Alighting { source, from: from as u16, arrival, limit: arrival.saturating_add(max_wait) };
             self.candidates.clear();
             for boarding in self.boardings_at[from].clone() {
-                self.find_earliest(timetable, calendar, &alighting, boarding)?;
+                let Boarding { target, position, .. } = self.boardings[boarding];
+                if last_of(target).is_none_or(|last| position < last) {
+                    self.find_earliest(timetable, calendar, &alighting, boarding)?;
+                }
             }
             // The earliest departures tend to make the later ones useless.
             self.candidates.sort_unstable_by_key(|candidate| {

@@ -73,7 +73,7 @@ impl Trial<'_> {
         let timetable = self.model.timetable();
         let reference = Reference::new(&timetable);
         let snapshot = if self.rng.bool() { self.reader.snapshot() } else { self.built.database.snapshot() };
-        snapshot.verify(20).unwrap();
+        snapshot.verify(60).unwrap();
         self.rng.shuffle(&mut self.questions);
         self.questions.truncate(4);
         while self.questions.len() < 10 && !timetable.runs.is_empty() {

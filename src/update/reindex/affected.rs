@@ -1,18 +1,15 @@
 //! Finds the runs whose transfers may no longer be enough.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::around::{Around, AroundDay, Patched, course_bits};
+use super::around::{Around, AroundDay, Patched};
+use super::earlier::Gone;
 use super::placed::Placed;
 use crate::model::{CourseId, Id, LineId};
-use crate::overlay::PatchTransfer;
-use crate::pages::DayTransfers;
 use crate::store::Checked;
-use crate::timetable::{ALIGHTS, BOARDS, Course, FAR, Times, Timetable, Timing, Visit, has_bit};
-use crate::transfers::{KEY_DAYS, Network, split_key};
+use crate::timetable::{ALIGHTS, BOARDS, FAR, Times, Timetable, Timing, Visit, has_bit};
+use crate::transfers::Network;
 
 /// A run of some day.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,67 +26,68 @@ pub(super) struct Changes {
     pub added: Vec<(Placed, Source, Option<Placed>)>,
 }
 
-/// Runs by day. Those of the base are kept as bits, since a large batch finds each many times.
-#[derive(Default)]
-struct Runs {
-    in_base: FxHashMap<(usize, LineId), Vec<u64>>,
-    in_patches: FxHashSet<(usize, u32)>,
+/// Why the transfers of a run must be looked at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reason {
+    /// The batch adds it.
+    Added,
+    /// One of its transfers in the log leads to a removed run.
+    Loses,
+    /// One of its transfers in the base may.
+    MayLose,
+    /// It may catch this one of [`Changes::added`], at the position or a later one.
+    Catches { added: u32, position: u16 },
 }
 
-/// The days and runs to reduce again, in order.
-pub(super) fn find(patched: &Patched<'_>, changes: &Changes) -> Checked<Vec<(usize, Source)>> {
-    let (timetable, gone) = (&patched.view.timetable, Gone::new(patched, changes));
-    let catching = |mut runs: Runs, (placed, source, before): &(Placed, Source, Option<Placed>)| {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Affected {
+    pub day: usize,
+    pub source: Source,
+    pub reason: Reason,
+}
+
+/// Runs by day, each with the first position at which it can catch some other run.
+type Feeders = FxHashMap<(usize, Source), u16>;
+
+/// The runs to look at, in order, and once for each reason.
+pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Checked<Vec<Affected>> {
+    let timetable = &patched.view.timetable;
+    let catching = |(added, (placed, source, before)): (usize, &(Placed, Source, Option<Placed>))| {
         let around = feeder_days(patched, placed.day)?;
         let before = before
             .as_ref()
             .map(|before| Ok((before, day_start(timetable, before.day, placed.day)?)))
             .transpose()?;
         let earlier = predecessor(patched, &around, placed, *source, before, true)?;
-        add_feeders(patched, &around, placed, earlier, true, &mut runs).map(|()| runs)
+        let feeders = feeders(patched, &around, placed, earlier)?;
+        Ok(with_reason(feeders, |position| Reason::Catches { added: added as u32, position }))
     };
-    let suspected = |mut runs: Runs, (placed, source): &(Placed, Source)| {
-        if matches!(source, Source::Base(..)) {
-            let around = feeder_days(patched, placed.day)?;
-            let earlier = predecessor(patched, &around, placed, *source, None, false)?;
-            add_feeders(patched, &around, placed, earlier, false, &mut runs)?;
-        }
-        Ok(runs)
+    let suspected = |(placed, source): &(Placed, Source)| {
+        let around = feeder_days(patched, placed.day)?;
+        let earlier = predecessor(patched, &around, placed, *source, None, false)?;
+        Ok(with_reason(feeders(patched, &around, placed, earlier)?, |_| Reason::MayLose))
     };
-    let merge = |a: Runs, b: Runs| Ok(a.merge(b));
-    let chunk = |len: usize| len.div_ceil(4 * rayon::current_num_threads()).max(1);
-    let (catching, suspects) = rayon::join(
-        || {
-            changes
-                .added
-                .par_chunks(chunk(changes.added.len()))
-                .map(|runs| runs.iter().try_fold(Runs::default(), catching))
-                .try_reduce(Runs::default, merge)
-        },
-        || {
-            changes
-                .removed
-                .par_chunks(chunk(changes.removed.len()))
-                .map(|runs| runs.iter().try_fold(Runs::default(), suspected))
-                .try_reduce(Runs::default, merge)
-        },
-    );
-    let (catching, mut suspects) = (catching?, suspects?);
-    suspects.remove(&catching);
-    let mut found = catching.list(timetable)?;
-    let confirm = |(day, source)| {
-        gone.is_in_base_list(day, source).map(|named| named.then_some((day, source))).transpose()
-    };
-    found.extend(suspects.list(timetable)?.into_par_iter().filter_map(confirm).collect::<Checked<Vec<_>>>()?);
-    gone.add_patch_lists(&mut found)?;
+    let from_base = changes.removed.par_iter().filter(|removed| matches!(removed.1, Source::Base(..)));
+    let lists = changes.added.par_iter().enumerate().map(catching).chain(from_base.map(suspected));
+    let mut found = lists.collect::<Checked<Vec<_>>>()?.concat();
+    let mut losing = Vec::new();
+    gone.add_patch_feeders(patched, &mut losing)?;
     // A number that was freed and taken again names a new run, which comes back in with the others.
     let removed: FxHashSet<(usize, Source)> =
         changes.removed.iter().map(|(placed, source)| (placed.day, *source)).collect();
-    found.retain(|run| !removed.contains(run));
-    found.extend(changes.added.iter().map(|(placed, source, _)| (placed.day, *source)));
+    let losing = losing.into_iter().filter(|run| !removed.contains(run)).map(|run| (run, Reason::Loses));
+    let added = changes.added.iter().map(|(placed, source, _)| ((placed.day, *source), Reason::Added));
+    found.extend(losing.chain(added).map(|((day, source), reason)| Affected { day, source, reason }));
     found.par_sort_unstable();
     found.dedup();
     Ok(found)
+}
+
+fn with_reason(feeders: Feeders, reason: impl Fn(u16) -> Reason) -> Vec<Affected> {
+    feeders
+        .into_iter()
+        .map(|((day, source), position)| Affected { day, source, reason: reason(position) })
+        .collect()
 }
 
 /// The days whose runs can change to one of `day`.
@@ -149,17 +147,14 @@ fn predecessor<'a>(
     Ok(found.into_iter().filter(precedes).max_by_key(|timing| timing.start))
 }
 
-/// Adds the runs that may catch `run` somewhere, and may miss `earlier` there.
-/// Unless `exact`, it spares looking at their times, adds more, and leaves out those of patches.
-fn add_feeders(
+/// The runs that may catch `run` somewhere, and may miss `earlier` there.
+fn feeders(
     patched: &Patched<'_>,
     around: &Around<'_>,
     run: &Placed,
     earlier: Option<Timing<'_>>,
-    exact: bool,
-    runs: &mut Runs,
-) -> Checked<()> {
-    let timetable = &patched.view.timetable;
+) -> Checked<Feeders> {
+    let (timetable, mut feeders) = (&patched.view.timetable, Feeders::default());
     let max_wait = timetable.params()?.max_duration;
     for position in (0..run.stops.len()).filter(|&position| run.doors[position] & BOARDS != 0) {
         let leaves = |timing: Timing<'_>| {
@@ -186,194 +181,54 @@ fn add_feeders(
                 for day in around.days.iter().skip(first).take_while(|day| day.start() <= arrivals.1) {
                     let within =
                         (arrivals.0.saturating_sub(day.start()), arrivals.1.saturating_sub(day.start()));
-                    runs.add_arriving(timetable, day, &visit, within, exact)?;
+                    for_arriving(timetable, day, &visit, within, |source| {
+                        feeders.entry((day.number, source)).or_insert(position as u16);
+                    })?;
                 }
+            }
+        }
+    }
+    Ok(feeders)
+}
+
+/// Calls `found` with the runs of a day that arrive at a slot from `from` to `until`.
+fn for_arriving(
+    timetable: &Timetable<'_>,
+    day: &AroundDay<'_>,
+    visit: &Visit,
+    (from, until): (i32, i32),
+    mut found: impl FnMut(Source),
+) -> Checked<()> {
+    let position = usize::from(visit.position);
+    let arrival =
+        |start: i32, times: Option<&Times>| times.map_or(FAR, |times| start.saturating_add(times.arrival));
+    if let Some((patch, line)) = day.patch_line(visit.line) {
+        for rank in 0..line.runs.len as usize {
+            let (number, run) = patch.run_of(line, rank)?;
+            if (from..=until).contains(&arrival(run.start, patch.times_of(line, run)?.get(position))) {
+                found(Source::Patch(number));
+            }
+        }
+    }
+    let lines = timetable.lines.all()?;
+    let Some(line) = lines.get(visit.line.index()).filter(|line| has_bit(day.running, line.days.index()))
+    else {
+        return Ok(());
+    };
+    let courses = timetable.courses.span(line.courses)?;
+    let first = courses.partition_point(|course| course.start < from.saturating_sub(visit.latest));
+    for (id, course) in
+        line.courses.range().zip(courses).skip(first).take_while(|course| course.1.start <= until)
+    {
+        if has_bit(day.running, course.days.index()) && !has_bit(day.removed, id) {
+            let time = arrival(course.start, Some(timetable.times.get(course.times as usize + position)?));
+            if time > until {
+                break;
+            }
+            if time >= from {
+                found(Source::Base(visit.line, CourseId::at(id)));
             }
         }
     }
     Ok(())
-}
-
-impl Runs {
-    /// Adds the runs of a day that arrive at a slot from `from` to `until`.
-    fn add_arriving(
-        &mut self,
-        timetable: &Timetable<'_>,
-        day: &AroundDay<'_>,
-        visit: &Visit,
-        (from, until): (i32, i32),
-        exact: bool,
-    ) -> Checked<()> {
-        let position = usize::from(visit.position);
-        let arrival = |start: i32, times: Option<&Times>| {
-            times.map_or(FAR, |times| start.saturating_add(times.arrival))
-        };
-        if let Some((patch, line)) = day.patch_line(visit.line).filter(|_| exact) {
-            for rank in 0..line.runs.len as usize {
-                let (number, run) = patch.run_of(line, rank)?;
-                if (from..=until).contains(&arrival(run.start, patch.times_of(line, run)?.get(position))) {
-                    self.in_patches.insert((day.number, number));
-                }
-            }
-        }
-        let lines = timetable.lines.all()?;
-        let Some(line) = lines.get(visit.line.index()).filter(|line| has_bit(day.running, line.days.index()))
-        else {
-            return Ok(());
-        };
-        let courses = timetable.courses.span(line.courses)?;
-        let first = courses.partition_point(|course| course.start < from.saturating_sub(visit.latest));
-        let runs = |place: usize, course: &Course| {
-            has_bit(day.running, course.days.index())
-                && !has_bit(day.removed, line.courses.start as usize + place)
-        };
-        let bits = self
-            .in_base
-            .entry((day.number, visit.line))
-            .or_insert_with(|| vec![0; courses.len().div_ceil(64)]);
-        for (place, course) in
-            courses.iter().enumerate().skip(first).take_while(|course| course.1.start <= until)
-        {
-            if !runs(place, course) {
-                continue;
-            }
-            let time = if exact {
-                arrival(course.start, Some(timetable.times.get(course.times as usize + position)?))
-            } else {
-                from
-            };
-            if time > until {
-                break;
-            }
-            bits[place / 64] |= u64::from(time >= from) << (place % 64);
-        }
-        Ok(())
-    }
-
-    fn merge(mut self, other: Self) -> Self {
-        for (key, bits) in other.in_base {
-            let own = self.in_base.entry(key).or_insert_with(|| vec![0; bits.len()]);
-            own.iter_mut().zip(bits).for_each(|(own, other)| *own |= other);
-        }
-        self.in_patches.extend(other.in_patches);
-        self
-    }
-
-    fn remove(&mut self, other: &Self) {
-        for (key, bits) in &mut self.in_base {
-            bits.iter_mut()
-                .zip(other.in_base.get(key).into_iter().flatten())
-                .for_each(|(own, other)| *own &= !other);
-        }
-    }
-
-    fn list(&self, timetable: &Timetable<'_>) -> Checked<Vec<(usize, Source)>> {
-        let mut list: Vec<_> =
-            self.in_patches.iter().map(|&(day, number)| (day, Source::Patch(number))).collect();
-        for (&(day, line), bits) in &self.in_base {
-            let courses =
-                timetable.line(line)?.courses.range().enumerate().filter(|course| has_bit(bits, course.0));
-            list.extend(courses.map(|course| (day, Source::Base(line, CourseId::at(course.1)))));
-        }
-        Ok(list)
-    }
-}
-
-/// The runs that this batch removes.
-struct Gone<'a> {
-    patched: &'a Patched<'a>,
-    /// By day: a bit for each course, and the numbers of patch runs.
-    days: BTreeMap<usize, (Vec<u64>, FxHashSet<u32>)>,
-}
-
-/// The same for the days around one, by the day in a transfer's key. Days 64 apart share a place.
-type GoneAround<'g> = [Option<&'g (Vec<u64>, FxHashSet<u32>)>; KEY_DAYS];
-
-impl<'a> Gone<'a> {
-    fn new(patched: &'a Patched<'a>, changes: &Changes) -> Self {
-        let mut by_day = BTreeMap::<usize, (Vec<CourseId>, FxHashSet<u32>)>::new();
-        for (placed, source) in &changes.removed {
-            let day = by_day.entry(placed.day).or_default();
-            match *source {
-                Source::Base(_, course) => day.0.push(course),
-                Source::Patch(number) => day.1.extend([number]),
-            }
-        }
-        let as_bits = |(day, (courses, numbers)): (_, (Vec<_>, _))| {
-            (day, (course_bits(&patched.view.timetable, courses.into_iter()), numbers))
-        };
-        Self { patched, days: by_day.into_iter().map(as_bits).collect() }
-    }
-
-    /// Calls `named` with the removed runs that a transfer from `day` could name, until it says yes.
-    fn any_around(
-        &self,
-        day: usize,
-        mut named: impl FnMut(&GoneAround<'_>) -> Checked<bool>,
-    ) -> Checked<bool> {
-        let mut around: GoneAround<'_> = [None; KEY_DAYS];
-        for (&other, gone) in self.days.range(self.patched.reach(day)) {
-            let place = other.wrapping_sub(day) % KEY_DAYS;
-            if around[place].is_some() {
-                // Only runs of weeks reach so far. Reducing once too often does no harm.
-                return Ok(true);
-            }
-            around[place] = Some(gone);
-        }
-        Ok(around.iter().any(Option::is_some) && named(&around)?)
-    }
-
-    fn is_in_base_list(&self, day: usize, source: Source) -> Checked<bool> {
-        let (Source::Base(line, course), view) = (source, self.patched.view) else { return Ok(false) };
-        let (timetable, slots, lines) =
-            (&view.timetable, view.timetable.slots.all()?, view.timetable.lines.all()?);
-        let transfers = DayTransfers::in_place(&view.index, timetable.days.get(day)?.class as usize);
-        let place = course.index() - timetable.line(line)?.courses.start as usize;
-        self.any_around(day, |around| {
-            let mut named = false;
-            transfers.for_each(timetable, &view.index, line, place, |_, transfer| {
-                let (day, place) = split_key(transfer.key);
-                if let Some(gone) = around[day] {
-                    let line = slots.get(transfer.slot()).and_then(|slot| lines.get(slot.line.index()));
-                    named |= line.is_some_and(|line| has_bit(&gone.0, line.courses.start as usize + place));
-                }
-            })?;
-            Ok(named)
-        })
-    }
-
-    /// Adds the runs whose transfers in the patches of the log name a removed run.
-    fn add_patch_lists(&self, found: &mut Vec<(usize, Source)>) -> Checked<()> {
-        let (view, lines) = (self.patched.view, self.patched.view.timetable.lines.all()?);
-        for day in view.overlay.patches.keys().map(|&day| day as usize) {
-            let Some(patch) =
-                view.overlay.patch(day)?.filter(|_| self.any_around(day, |_| Ok(true)).unwrap_or(true))
-            else {
-                continue;
-            };
-            let names_gone = |span| {
-                let transfers: &[PatchTransfer] = patch.patch_transfers.span(span)?;
-                self.any_around(day, |around| {
-                    Ok(transfers.iter().any(|transfer| {
-                        let (day, place) = split_key(transfer.key);
-                        around[day].is_some_and(|gone| match transfer.added {
-                            0 => lines
-                                .get(transfer.target as usize)
-                                .is_some_and(|line| has_bit(&gone.0, line.courses.start as usize + place)),
-                            _ => gone.1.contains(&transfer.target),
-                        })
-                    }))
-                })
-            };
-            for changed in patch.changed_courses.all()?.iter().filter(|changed| changed.transfers.len > 0) {
-                if names_gone(changed.transfers)? {
-                    found.push((day, Source::Base(view.timetable.line_of(changed.course)?, changed.course)));
-                }
-            }
-            for (number, run) in (0..).zip(patch.patch_runs.all()?).filter(|run| run.1.transfers.len > 0) {
-                found.extend(names_gone(run.transfers)?.then_some((day, Source::Patch(number))));
-            }
-        }
-        Ok(())
-    }
 }

@@ -3,11 +3,13 @@
 //! The transfers of a run are *enough* if every run that it could change to alights nowhere earlier
 //! than one that it has a transfer to. Removing a run can only break that for those with a transfer
 //! to it, and adding one only for those that catch it but not the run before it. Just these are
-//! reduced again, on the changed timetable, by the routine that built the base.
+//! reduced again, on the changed timetable, by the routine that built the base, and only toward the
+//! stops that the removed and added runs go on to.
 
 mod affected;
 mod around;
 mod day_patch;
+mod earlier;
 mod placed;
 mod recompute;
 
@@ -19,7 +21,9 @@ use rayon::prelude::*;
 use self::affected::{Changes, Source};
 use self::around::Patched;
 use self::day_patch::DayPatch;
+use self::earlier::Gone;
 use self::placed::Placed;
+use self::recompute::Recomputed;
 use super::transaction::{Parts, Touched};
 use crate::database::View;
 use crate::edits::{AddedStop, to_json};
@@ -57,17 +61,22 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     patches.extend(skeletons.iter().map(|(&day, tables)| (day, tables.columns())));
     let stops = AddedStops::new(view.timetable.stops.len(), stops.to_vec());
     let patched = Patched::new(view, &stops, patches)?;
-    let mut sources = affected::find(&patched, &changes)?;
+    let gone = Gone::new(view, &changes);
+    let mut affected = affected::find(&patched, &changes, &gone)?;
     // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
     let logged_days = view.overlay.patches.keys().map(|&day| day as usize);
     let mut untouched = BTreeSet::new();
-    for day in logged_days.chain(sources.iter().map(|source| source.0)).collect::<BTreeSet<_>>() {
+    for day in logged_days
+        .chain(affected.chunk_by(|a, b| a.day == b.day).map(|runs| runs[0].day))
+        .collect::<BTreeSet<_>>()
+    {
         untouched.extend(patched.is_untouched(day)?.then_some(day));
     }
-    sources.retain(|source| !untouched.contains(&source.0));
+    affected.retain(|run| !untouched.contains(&run.day));
     untouched.into_iter().for_each(|day| rewritten.clear(day));
-    let recomputed = recompute::transfers(&patched, &sources)?;
-    for (&(day, source), transfers) in sources.iter().zip(recomputed) {
+    let recomputed = recompute::transfers(&patched, &changes, &gone, &affected)?;
+    let recomputed_runs = recomputed.len() as u64;
+    for Recomputed { day, source, transfers } in recomputed {
         if !transfers.is_empty()
             || view.overlay.patches.contains_key(&(day as i32))
             || rewritten.days.contains_key(&day)
@@ -90,7 +99,7 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
         let bytes = (patched.extent != Extent::NOTHING).then(|| to_json(&patched.extent));
         parts.push((PartKey { kind: part::EXTENT, index: 0 }, bytes));
     }
-    Ok(Reindexed { parts, changed_runs, recomputed_runs: sources.len() as u64 })
+    Ok(Reindexed { parts, changed_runs, recomputed_runs })
 }
 
 /// How far the runs of these patches reach.

@@ -4,52 +4,121 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::affected::Source;
+use super::affected::{Affected, Changes, Reason, Source};
 use super::around::{Around, Patched};
+use super::earlier::{Earlier, Gone};
 use crate::database::View;
-use crate::model::{Id, LineId};
+use crate::model::{Id, LineId, StopId};
 use crate::overlay::{LOG, PatchTransfer};
-use crate::pages::DayTransfers;
 use crate::store::{Checked, Damage};
 use crate::timetable::has_bit;
-use crate::transfers::{Kept, Reducer, Run, key};
+use crate::transfers::{Kept, List, Reducer, Run, key};
 
-/// The transfers for a patch of each of `sources`, which are sorted.
+/// A run with all its transfers in the patch of its day.
+pub(super) struct Recomputed {
+    pub day: usize,
+    pub source: Source,
+    pub transfers: Vec<PatchTransfer>,
+}
+
+/// What the runs of one day share.
+struct Day<'a> {
+    view: &'a View<'a>,
+    changes: &'a Changes,
+    around: Around<'a>,
+    earlier: Earlier<'a>,
+}
+
+/// The stops for which the transfers of a run are computed again.
+enum Scope {
+    Nothing,
+    Stops(Vec<StopId>),
+    Everything,
+}
+
+/// The list of a course in the base, and the row that picks the transfers of the day from it.
+type InBase<'a> = (List<'a>, Option<&'a [u64]>);
+
+/// Reduces those of the `affected` runs that need it.
 pub(super) fn transfers(
     patched: &Patched<'_>,
-    sources: &[(usize, Source)],
-) -> Checked<Vec<Vec<PatchTransfer>>> {
-    let same_line = |a: &(usize, Source), b: &(usize, Source)| match (a.1, b.1) {
-        (Source::Base(line, _), Source::Base(other, _)) => (a.0, line) == (b.0, other),
-        _ => false,
+    changes: &Changes,
+    gone: &Gone,
+    affected: &[Affected],
+) -> Checked<Vec<Recomputed>> {
+    let open = |day| {
+        let (around, earlier) =
+            (patched.around(day, patched.shifts.clone())?, Earlier::new(patched, gone, day)?);
+        Ok((day, Day { view: patched.view, changes, around, earlier }))
     };
-    let days: BTreeMap<usize, Around<'_>> = sources
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|day| Ok((day[0].0, patched.around(day[0].0, patched.shifts.clone())?)))
-        .collect::<Checked<_>>()?;
-    let lines: Vec<&[(usize, Source)]> = sources.chunk_by(same_line).collect();
-    let reduce = |reducer: &mut _, line: &[(usize, Source)]| {
-        reduce_line(patched.view, &days[&line[0].0], reducer, line)
+    let days: BTreeMap<usize, Day<'_>> =
+        affected.chunk_by(|a, b| a.day == b.day).map(|day| open(day[0].day)).collect::<Checked<_>>()?;
+    let same_line = |a: &Affected, b: &Affected| match (a.source, b.source) {
+        (Source::Base(line, _), Source::Base(other, _)) => (a.day, line) == (b.day, other),
+        _ => (a.day, a.source) == (b.day, b.source),
     };
+    let lines: Vec<&[Affected]> = affected.chunk_by(same_line).collect();
+    let reduce = |reducer: &mut _, line: &[Affected]| days[&line[0].day].reduce_line(reducer, line);
     let lists: Vec<_> = lines.into_par_iter().map_init(Reducer::default, reduce).collect::<Checked<_>>()?;
     Ok(lists.into_iter().flatten().collect())
 }
 
-fn reduce_line<'a>(
-    view: &'a View<'a>,
-    mut around: &Around<'a>,
-    reducer: &mut Reducer<'a>,
-    sources: &[(usize, Source)],
-) -> Checked<Vec<Vec<PatchTransfer>>> {
-    let (timetable, today) = (&view.timetable, around.day(0).ok_or(Damage::inconsistent(&LOG))?);
-    let stored = DayTransfers::in_place(&view.index, timetable.days.get(today.number)?.class as usize);
-    let (mut lists, mut kept) = (Vec::with_capacity(sources.len()), Vec::new());
-    for &(_, source) in sources {
-        let (line, run, in_base) = match source {
+impl<'a> Day<'a> {
+    fn reduce_line(&self, reducer: &mut Reducer<'a>, affected: &[Affected]) -> Checked<Vec<Recomputed>> {
+        let (timetable, mut around) = (&self.view.timetable, &self.around);
+        let (mut recomputed, mut kept) = (Vec::new(), Vec::new());
+        for reasons in affected.chunk_by(|a, b| a.source == b.source) {
+            let Affected { day, source, .. } = reasons[0];
+            let scope = self.scope(reasons)?;
+            if matches!(scope, Scope::Nothing) {
+                continue;
+            }
+            let (line, run, in_base) = self.run(source)?;
+            if recomputed.is_empty() {
+                reducer.prepare(around, line)?;
+                reducer.begin(&around);
+            }
+            kept.clear();
+            match scope {
+                Scope::Stops(stops) => reducer.reduce_toward(timetable, around, (&run, &stops), &mut kept)?,
+                _ => reducer.reduce(timetable, &mut around, &run, &mut kept)?,
+            }
+            recomputed.push(Recomputed { day, source, transfers: self.beyond_base(&kept, in_base)? });
+        }
+        Ok(recomputed)
+    }
+
+    /// At all other stops, the transfers that are left in the base are enough.
+    fn scope(&self, reasons: &[Affected]) -> Checked<Scope> {
+        let (Affected { source, reason, .. }, mut stops) = (reasons[0], Vec::new());
+        if reason == Reason::Added || self.earlier.is_ambiguous {
+            return Ok(Scope::Everything);
+        }
+        for affected in reasons {
+            match affected.reason {
+                Reason::MayLose => self.earlier.add_lost_stops(source, &mut stops)?,
+                Reason::Catches { added, position } => {
+                    stops.extend(&self.changes.added[added as usize].0.stops[usize::from(position) + 1..]);
+                }
+                Reason::Added | Reason::Loses => {}
+            }
+        }
+        if stops.is_empty() && reason != Reason::Loses {
+            return Ok(Scope::Nothing);
+        }
+        // Its list in the patch is replaced, so that nothing piles up there.
+        self.earlier.add_patch_stops(source, &mut stops)?;
+        Ok(Scope::Stops(stops))
+    }
+
+    fn run(&self, source: Source) -> Checked<(LineId, Run<'a>, Option<InBase<'a>>)> {
+        let timetable = &self.view.timetable;
+        Ok(match source {
             Source::Base(id, course) => {
                 let (line, record) = (timetable.line(id)?, timetable.course(course)?);
                 let place = course.0.wrapping_sub(line.courses.start);
-                let list = stored.list(&view.index, (id, line), (place as usize, record))?;
+                let list =
+                    self.earlier.in_base.list(&self.view.index, (id, line), (place as usize, record))?;
                 (
                     id,
                     Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place },
@@ -57,26 +126,26 @@ fn reduce_line<'a>(
                 )
             }
             Source::Patch(number) => {
-                let patch = today.patch.ok_or(Damage::inconsistent(&LOG))?;
+                let today = self.around.day(0).and_then(|today| Some((today.patch?, today.first_line)));
+                let (patch, first_line) = today.ok_or(Damage::inconsistent(&LOG))?;
                 let run = patch.patch_runs.get(number as usize)?;
                 let timing = patch.timing(patch.patch_lines.get(run.line.index())?, run)?;
-                (LineId(today.first_line + run.line.0), Run { timing, lanes: 1, course: run.rank }, None)
+                (LineId(first_line + run.line.0), Run { timing, lanes: 1, course: run.rank }, None)
             }
-        };
-        if lists.is_empty() {
-            reducer.prepare(around, line)?;
-            reducer.begin(&around);
-        }
-        reducer.reduce(timetable, &mut around, &run, &mut kept)?;
+        })
+    }
+
+    /// Those of `kept` that the base lacks, by their position.
+    fn beyond_base(&self, kept: &[Kept], in_base: Option<InBase<'_>>) -> Checked<Vec<PatchTransfer>> {
         let mut list = Vec::new();
         for from_stop in kept.chunk_by(|a, b| a.from == b.from).rev() {
             let (known, row) = in_base
                 .map_or(Ok((&[][..], None)), |(list, row)| Ok((list.from(from_stop[0].from.into())?, row)))?;
             for transfer in from_stop {
-                let transfer = encode(around, transfer)?;
+                let transfer = encode(&self.around, transfer)?;
                 if transfer.added == 0 {
-                    let slot = timetable.line(LineId(transfer.target))?.slots.start as usize
-                        + usize::from(transfer.position);
+                    let slots = self.view.timetable.line(LineId(transfer.target))?.slots;
+                    let slot = slots.start as usize + usize::from(transfer.position);
                     let mut same =
                         known.iter().filter(|known| known.key == transfer.key && known.slot() == slot);
                     if same.any(|known| row.is_none_or(|row| has_bit(row, known.days.into()))) {
@@ -86,10 +155,8 @@ fn reduce_line<'a>(
                 list.push(transfer);
             }
         }
-        kept.clear();
-        lists.push(list);
+        Ok(list)
     }
-    Ok(lists)
 }
 
 fn encode(around: &Around<'_>, kept: &Kept) -> Checked<PatchTransfer> {

@@ -1,0 +1,33 @@
+//! Reduces a run for some stops only. Each stop is judged by itself, so an update that changes how a few
+//! can be reached need not look at the lines that serve none of them.
+
+use super::{Calendar, Kept, Network, Reducer, Run};
+use crate::model::StopId;
+use crate::store::Checked;
+use crate::timetable::{ALIGHTS, Timetable};
+
+impl<'a> Reducer<'a> {
+    /// As [`Self::reduce`], but appends only the transfers that are needed to alight at `stops`.
+    pub(crate) fn reduce_toward<N: Network<'a>>(
+        &mut self,
+        timetable: &Timetable<'a>,
+        mut network: &N,
+        (source, stops): (&Run<'_>, &[StopId]),
+        kept: &mut Vec<Kept>,
+    ) -> Checked<()>
+    where
+        for<'n> &'n N: Calendar<'a>,
+    {
+        self.arrivals.reset_closed(self.stop_count, source.lanes);
+        // For each target, its last position at one of the stops.
+        let mut last = vec![0; self.targets.len()];
+        for &stop in stops.iter().filter(|&&stop| self.arrivals.open(stop)) {
+            for visit in network.visits_at(stop)?.filter(|visit| visit.doors & ALIGHTS != 0) {
+                if let Some(&target) = self.target_of.get(&visit.line) {
+                    last[target as usize] = visit.position.max(last[target as usize]);
+                }
+            }
+        }
+        self.reduce_within(timetable, &mut network, source, kept, |target| Some(last[target as usize]))
+    }
+}
