@@ -220,7 +220,8 @@ impl Database {
     /// Picks up new batches in the log, and a base that was renamed into place. Returns whether
     /// there was anything new, which takes a look at the two files' metadata if there was not.
     ///
-    /// After an error, the old state stays in use. A damaged replacement is reported once.
+    /// After an error, the old state stays in use. A replacement that is damaged or no database is
+    /// reported once.
     pub fn refresh(&self) -> Result<bool> {
         let Some(files) = &self.0.files else { return Ok(false) };
         let mut following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
@@ -235,8 +236,10 @@ impl Database {
             return Ok(newer.map(|snapshot| self.publish(snapshot)).is_some());
         }
         let (snapshot, loaded) = files.load(files.options.check_replacements).inspect_err(|error| {
-            let in_base =
-                matches!(error, Error::Damaged { section, .. } if *section != crate::overlay::LOG.name);
+            let in_base = match error {
+                Error::Damaged { section, .. } => *section != crate::overlay::LOG.name,
+                error => matches!(error, Error::NotTripbase { expected: "database", .. }),
+            };
             following.refused = identity.filter(|_| in_base);
         })?;
         following.pinned.map(|(first, last)| pin(&snapshot, first, last)).transpose()?;

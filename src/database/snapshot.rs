@@ -67,6 +67,11 @@ impl Snapshot {
         })
     }
 
+    /// A hash of its base, in hex. With the [`sequence`](Self::sequence), it names the state of a database.
+    pub fn base_id(&self) -> String {
+        format!("{:032x}", u128::from_be_bytes(self.base.container.id()))
+    }
+
     /// The number of the last batch of updates that it includes, or 0 if there was none.
     pub fn sequence(&self) -> u64 {
         self.overlay.log.sequence()

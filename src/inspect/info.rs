@@ -108,7 +108,7 @@ impl Snapshot {
         });
         let linked_stops = timetable.stop_links.all()?.iter().filter(|links| links.len > 0).count();
         Ok(Info {
-            id: container.id().iter().map(|byte| format!("{byte:02x}")).collect(),
+            id: self.base_id(),
             format_version: container.version(),
             bytes: container.len_bytes(),
             feeds: meta.feeds,
