@@ -9,6 +9,7 @@ mod output;
 mod parallel;
 mod request;
 mod search_args;
+mod serve;
 mod values;
 mod writer;
 
@@ -43,6 +44,7 @@ enum Command {
     Log(commands::log::Args),
     Reach(commands::reach::Args),
     Matrix(commands::matrix::Args),
+    Serve(serve::Args),
     Completions(commands::completions::Args),
 }
 
@@ -57,6 +59,7 @@ fn main() -> ExitCode {
         Command::Log(args) => commands::log::run(args),
         Command::Reach(args) => commands::reach::run(args),
         Command::Matrix(args) => commands::matrix::run(args),
+        Command::Serve(args) => serve::run(args),
         Command::Completions(args) => commands::completions::run(args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

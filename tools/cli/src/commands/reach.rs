@@ -37,13 +37,19 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Arrival<'a> {
+pub struct Arrival<'a> {
     #[serde(flatten)]
     stop: Stop<'a>,
     arrival: Time,
     /// From the time of the query, so with any wait at the origin.
     seconds: i64,
     rides: u8,
+}
+
+impl<'a> Arrival<'a> {
+    pub fn new(Reached { stop, arrival, rides, .. }: Reached<'a>, departure: Time) -> Self {
+        Self { stop, arrival, seconds: arrival.unix() - departure.unix(), rides }
+    }
 }
 
 #[derive(Serialize)]
@@ -80,12 +86,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let reached = Router::new().reach(&snapshot, &args.search.spread(from, departure));
     let reached = reached.map_err(|cause| RequestError::blame("depart", cause))?;
-    let arrivals = reached.into_iter().map(|Reached { stop, arrival, rides, .. }| Arrival {
-        stop,
-        arrival,
-        seconds: arrival.unix() - departure.unix(),
-        rides,
-    });
+    let arrivals = reached.into_iter().map(|reached| Arrival::new(reached, departure));
     if args.geojson {
         json::print(&FeatureCollection { features: arrivals.map(feature).collect() })?;
     } else if args.json {

@@ -1,0 +1,192 @@
+//! The routes, and what all their answers have in common.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::Json;
+use axum::body::{Body, Bytes};
+use axum::extract::{MatchedPath, RawQuery, Request, State};
+use axum::http::{HeaderValue, header};
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{MethodRouter, get};
+use serde_json::json;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::answers::{ENDPOINTS, Endpoint, Question};
+use super::follow::Follower;
+use super::metrics::Metrics;
+use super::parameters::Parameters;
+use super::problem::{Code, Problem};
+use super::workers::Workers;
+
+const JSON: &str = "application/json";
+const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
+    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+    require-trusted-types-for 'script'; trusted-types 'none'";
+/// Answers larger than this share a budget until they are sent, so that slow readers cannot fill the heap.
+const SMALL_ANSWER_BYTES: usize = 32 << 10;
+const LARGE_ANSWERS_BYTES: usize = 32 << 20;
+
+macro_rules! asset {
+    ($name:literal, $kind:literal) => {
+        (concat!("/assets/", $name), $kind, include_str!(concat!("page/", $name)))
+    };
+}
+
+const FILES: &[(&str, &str, &str)] = &[
+    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
+    ("/openapi.json", JSON, include_str!("openapi.json")),
+    asset!("icon.svg", "image/svg+xml"),
+    asset!("form.css", "text/css; charset=utf-8"),
+    asset!("journeys.css", "text/css; charset=utf-8"),
+    asset!("planner.js", "text/javascript; charset=utf-8"),
+    asset!("common.js", "text/javascript; charset=utf-8"),
+    asset!("place-field.js", "text/javascript; charset=utf-8"),
+    asset!("journeys.js", "text/javascript; charset=utf-8"),
+];
+
+pub struct Server {
+    pub follower: Arc<Follower>,
+    pub workers: Workers,
+    pub metrics: Arc<Metrics>,
+    /// The longest range or board.
+    pub max_window: Duration,
+    /// The site whose pages may read answers.
+    pub allow_origin: Option<HeaderValue>,
+}
+
+fn table() -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
+    let mut table = vec![("/healthz", get(health)), ("/metrics", get(metrics))];
+    let budget = Arc::new(Semaphore::new(LARGE_ANSWERS_BYTES));
+    for endpoint in ENDPOINTS {
+        let budget = Arc::clone(&budget);
+        let handler = move |State(server), RawQuery(query)| answer(server, endpoint, query, budget);
+        table.push((endpoint.path, get(handler)));
+    }
+    for &(path, kind, text) in FILES {
+        let headers = [
+            (header::CONTENT_TYPE, kind),
+            (header::CONTENT_SECURITY_POLICY, CONTENT_POLICY),
+            (header::REFERRER_POLICY, "no-referrer"),
+        ];
+        table.push((path, get(move || async move { (headers, text) })));
+    }
+    table
+}
+
+pub fn routes(server: Server) -> axum::Router {
+    let server = Arc::new(server);
+    table()
+        .into_iter()
+        .fold(axum::Router::new(), |routes, (path, handler)| routes.route(path, handler))
+        .fallback(async || {
+            Problem::new(Code::NoSuchRoute, "there is no such route; /openapi.json lists them")
+        })
+        .method_not_allowed_fallback(async || Problem::new(Code::MethodNotAllowed, "all routes take GET"))
+        .layer(middleware::from_fn_with_state(Arc::clone(&server), finish))
+        .with_state(server)
+}
+
+async fn finish(State(server): State<Arc<Server>>, request: Request, next: Next) -> Response {
+    let (started, route) = (Instant::now(), request.extensions().get::<MatchedPath>().cloned());
+    let mut response = next.run(request).await;
+    let headers = response.headers_mut();
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+    if let Some(origin) = &server.allow_origin {
+        headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
+        headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("*"));
+    }
+    let route = route.as_ref().map_or("other", MatchedPath::as_str);
+    server.metrics.record_request(route, response.status(), started);
+    response
+}
+
+async fn answer(
+    server: Arc<Server>,
+    endpoint: &'static Endpoint,
+    query: Option<String>,
+    budget: Arc<Semaphore>,
+) -> Result<Response, Problem> {
+    let (database, max_window) = (server.follower.database.clone(), server.max_window);
+    let job = move |router: &mut tripbase::Router, deadline| {
+        let parameters = Parameters::parse(query.as_deref().unwrap_or_default(), endpoint.parameters)?;
+        let snapshot = &database.snapshot();
+        let json = (endpoint.answer)(Question { parameters, snapshot, router, deadline, max_window })?;
+        Response::builder()
+            .header(header::CONTENT_TYPE, HeaderValue::from_static(JSON))
+            .header("tripbase-base", snapshot.base_id())
+            .header("tripbase-sequence", snapshot.sequence())
+            .body(Body::from(charge(json, budget)?))
+            .map_err(Problem::internal)
+    };
+    server.workers.run(job).await
+}
+
+/// Bytes that give their share of the budget back once they are sent.
+struct Charged {
+    bytes: Vec<u8>,
+    _share: OwnedSemaphorePermit,
+}
+
+impl AsRef<[u8]> for Charged {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+fn charge(mut bytes: Vec<u8>, budget: Arc<Semaphore>) -> Result<Bytes, Problem> {
+    if bytes.len() <= SMALL_ANSWER_BYTES {
+        return Ok(bytes.into());
+    }
+    bytes.shrink_to_fit();
+    let share = budget.try_acquire_many_owned(bytes.len().min(LARGE_ANSWERS_BYTES) as u32);
+    let share = share.map_err(|_| Problem::overloaded("too many large answers are waiting to be read"))?;
+    Ok(Bytes::from_owner(Charged { bytes, _share: share }))
+}
+
+/// It needs no worker, so a busy server is not taken for a dead one.
+async fn health(State(server): State<Arc<Server>>) -> Response {
+    let snapshot = server.follower.database.snapshot();
+    Json(json!({"status": "ok", "base": snapshot.base_id(), "sequence": snapshot.sequence()})).into_response()
+}
+
+async fn metrics(State(server): State<Arc<Server>>) -> Result<Response, Problem> {
+    let text = server.metrics.scrape(&server.follower.database.snapshot(), server.follower.age());
+    Ok(([(header::CONTENT_TYPE, prometheus::TEXT_FORMAT)], text.map_err(Problem::internal)?).into_response())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_openapi_document_lists_exactly_the_routes_and_their_parameters() {
+        let document: serde_json::Value = serde_json::from_str(include_str!("openapi.json")).unwrap();
+        let paths = document["paths"].as_object().unwrap();
+        let served = table().into_iter().map(|route| route.0).filter(|path| !path.starts_with("/assets/"));
+        assert_eq!(served.collect::<BTreeSet<_>>(), paths.keys().map(String::as_str).collect());
+        for endpoint in ENDPOINTS {
+            let listed = paths[endpoint.path]["get"]["parameters"].as_array().into_iter().flatten();
+            let listed = listed.map(|parameter| match parameter["$ref"].as_str() {
+                Some(reference) => document.pointer(&reference[1..]).unwrap()["name"].as_str().unwrap(),
+                None => parameter["name"].as_str().unwrap(),
+            });
+            assert_eq!(listed.collect::<BTreeSet<_>>(), endpoint.parameters.iter().copied().collect());
+        }
+    }
+
+    #[test]
+    fn large_answers_wait_for_earlier_ones_to_be_sent() {
+        let budget = Arc::new(Semaphore::new(3 * SMALL_ANSWER_BYTES));
+        let large = || charge(vec![0; 2 * SMALL_ANSWER_BYTES], Arc::clone(&budget));
+        let unsent = large().unwrap();
+        assert_eq!(large().unwrap_err().code, Code::Overloaded);
+        assert!(charge(vec![0; SMALL_ANSWER_BYTES], Arc::clone(&budget)).is_ok());
+        drop(unsent);
+        assert!(large().is_ok());
+    }
+}
