@@ -7,6 +7,7 @@ compile_error!("tripbase reads its little-endian files in place, so it needs a l
 mod board;
 #[cfg(feature = "build")]
 mod build;
+mod cpu;
 mod database;
 #[cfg(feature = "build")]
 mod draft;

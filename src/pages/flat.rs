@@ -64,6 +64,11 @@ impl FlatDay {
     }
 
     #[inline(always)]
+    pub(super) fn prefetch(&self, course: usize) {
+        crate::cpu::prefetch(&self.lists, course);
+    }
+
+    #[inline(always)]
     pub(super) fn list(&self, course: usize, positions: usize) -> Checked<List<'_>> {
         let start = self.lists.get(course).copied().unwrap_or(u32::MAX);
         List::at(Column::new(&SECTION, &self.words), start.into(), positions)

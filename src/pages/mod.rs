@@ -6,6 +6,7 @@ mod flat;
 pub(crate) use cache::DayCache;
 pub(crate) use flat::FlatDay;
 
+use crate::cpu::prefetch;
 use crate::model::{Id, LineId};
 use crate::store::Checked;
 use crate::timetable::{Course, Line, Timetable};
@@ -61,6 +62,23 @@ impl<'a> DayTransfers<'a> {
                 (whole()?, Some(day_row(&index.transfers, line, class, classes)?))
             }
         })
+    }
+
+    /// Starts to fetch what [`Self::list`] reads.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, index: &Index<'_>, (line_id, line): (LineId, &Line), number: usize) {
+        match self {
+            Self::Page { directory } => {
+                let pages = index.pages.unchecked();
+                let block = pages.get(directory.wrapping_add(line_id.index())).copied().unwrap_or(0);
+                prefetch(pages, (block as usize).wrapping_add(number));
+            }
+            Self::Flat(day) => day.prefetch(line.courses.start as usize + number),
+            Self::InPlace { class, .. } => {
+                prefetch(index.transfers.unchecked(), line.day_table as usize);
+                prefetch(index.transfers.unchecked(), (line.day_table as usize).wrapping_add(1 + class / 4));
+            }
+        }
     }
 
     /// Calls `visit` with each transfer of a course on this day, and the position that it leaves from.

@@ -55,7 +55,17 @@ impl Start {
 
     fn segment(&self, key: u16, departure: i32) -> Segment {
         let (line, board, estimate) = (self.visit.line, self.visit.position, departure + self.rest);
-        Segment { line, key, board, last: 0, parent_alight: 0, parent: NO_PARENT, estimate, rides: 1 }
+        Segment {
+            line,
+            key,
+            board,
+            last: 0,
+            parent_alight: 0,
+            parent: NO_PARENT,
+            estimate,
+            rides: 1,
+            level: 0,
+        }
     }
 }
 

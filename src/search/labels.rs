@@ -3,6 +3,7 @@
 //! The original algorithm marks runs, of which there are more with every day. Marking slots is as
 //! quick, one load to ask and one vector operation per stop to mark, and needs no more for more days.
 
+use super::scan::Segment;
 use crate::model::limits::MAX_CALLS;
 use crate::model::{Id, LineId};
 
@@ -31,19 +32,29 @@ impl<const RIDES: usize> Labels<RIDES> {
         self.labels.resize(MAX_CALLS, Self::EMPTY);
     }
 
-    /// Whether no run as early has been boarded as soon, with as few rides.
+    /// The earliest run that was boarded as soon as `segment`, with as few rides.
     #[inline(always)]
-    pub(super) fn is_new(&self, line: LineId, position: u16, rides: u8, key: u16) -> bool {
-        let label = self
-            .block_of
-            .get(line.index())
-            .and_then(|&block| self.labels.get(block as usize + usize::from(position)));
-        label.is_some_and(|label| label[usize::from(rides - 1) % RIDES] > signed(key))
+    fn earliest(&self, segment: &Segment) -> i16 {
+        let block = self.block_of.get(segment.line.index());
+        let label = block.and_then(|&block| self.labels.get(block as usize + usize::from(segment.board)));
+        label.map_or(i16::MIN, |label| label[usize::from(segment.rides - 1) % RIDES])
+    }
+
+    #[inline(always)]
+    pub(super) fn is_new(&self, segment: &Segment) -> bool {
+        self.earliest(segment) > signed(segment.key)
+    }
+
+    /// Whether an earlier run has been marked since `segment` was.
+    #[inline(always)]
+    pub(super) fn is_beaten(&self, segment: &Segment) -> bool {
+        self.earliest(segment) < signed(segment.key)
     }
 
     /// Boards a run of a line of `positions` stops. Returns the last position at which it is the first to arrive.
     #[inline(always)]
-    pub(super) fn mark(&mut self, line: LineId, positions: usize, position: u16, rides: u8, key: u16) -> u16 {
+    pub(super) fn mark(&mut self, segment: &Segment, positions: usize) -> u16 {
+        let &Segment { line, key, board: position, rides, .. } = segment;
         let Some(block) = self.block_of.get_mut(line.index()).filter(|_| positions <= MAX_CALLS) else {
             return 0;
         };

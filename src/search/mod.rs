@@ -6,6 +6,7 @@
 
 mod departures;
 mod ends;
+mod follow;
 mod guide;
 mod kinds;
 mod labels;
@@ -15,6 +16,7 @@ mod router;
 mod scan;
 mod spread;
 mod tidy;
+mod wave;
 mod window;
 
 pub use query::Query;

@@ -1,26 +1,25 @@
-//! The search loop: rides along the runs it has reached, and follows their transfers.
+//! The search loop: works off the rides that it has reached, level by level.
 
 use super::Window;
+use super::follow::Changes;
 use super::guide::Guide;
 use super::labels::Labels;
 use super::query::Limits;
-use super::window::{RunView, Source};
+use super::wave::{Loaded, WAVE};
+use crate::cpu::with_wide_vectors;
 use crate::error::Result;
 use crate::model::limits::MAX_RIDES;
-use crate::model::{CourseId, Id, LineId, StopId};
-use crate::overlay::PatchTransfer;
-use crate::pages::DayTransfers;
+use crate::model::{LineId, StopId};
 use crate::store::Checked;
-use crate::timetable::{ALIGHTS, has_bit};
-use crate::transfers::{KEY_DAYS, key, split_key, wait_seconds};
+use crate::transfers::KEY_DAYS;
 
 pub(super) const NO_PARENT: u32 = u32::MAX;
 /// Beyond this many waiting rides, new ones are marked at once, which keeps duplicates out of the queues.
 const MOST_UNMARKED: usize = 2048;
-const SCANS_PER_CLOCK_CHECK: u32 = 256;
+const WAVES_PER_CLOCK_CHECK: u32 = 32;
 
 /// A run, boarded at one position.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Segment {
     pub line: LineId,
     pub key: u16,
@@ -34,25 +33,34 @@ pub(super) struct Segment {
     pub estimate: i32,
     /// Itself included.
     pub rides: u8,
+    /// The fewest rides that a whole journey through it could have.
+    pub level: u8,
 }
 
 /// For each number of rides, the time that an arrival must be earlier than. It never grows with the rides.
 #[derive(Clone)]
-pub(super) struct Cutoffs([i32; 2 * MAX_RIDES]);
+pub(super) struct Cutoffs([i32; Self::LEN]);
 
 impl Cutoffs {
+    /// More than the rides so far and any bound on the rest add up to.
+    const LEN: usize = 4 * MAX_RIDES;
+
     pub(super) fn new(max_rides: usize, time: i32) -> Self {
-        Self(std::array::from_fn(|rides| if rides <= max_rides { time } else { i32::MIN }))
+        let mut cutoffs = [i32::MIN; Self::LEN];
+        cutoffs[..=max_rides].fill(time);
+        Self(cutoffs)
     }
 
     #[inline(always)]
     pub(super) fn at(&self, rides: usize) -> i32 {
-        self.0[rides.min(2 * MAX_RIDES - 1)]
+        self.0[rides % Self::LEN]
     }
 
     /// From `rides` on, an arrival must be earlier than `time`.
     pub(super) fn lower(&mut self, rides: usize, time: i32) {
-        self.0.iter_mut().skip(rides).for_each(|cutoff| *cutoff = time.min(*cutoff));
+        for (index, cutoff) in self.0[..=MAX_RIDES].iter_mut().enumerate() {
+            *cutoff = (*cutoff).min(if index >= rides { time } else { i32::MAX });
+        }
     }
 }
 
@@ -75,22 +83,26 @@ pub(super) trait Goal {
 /// The memory of a search, kept from one to the next.
 #[derive(Default)]
 pub(super) struct Scratch<const RIDES: usize> {
-    labels: Labels<RIDES>,
-    /// By *level*: the fewest rides that a whole journey through them could have.
+    pub labels: Labels<RIDES>,
+    /// The rides that wait for their turn, by level.
     queues: [Vec<Segment>; MAX_RIDES + 1],
-    scanned: Vec<Segment>,
+    /// The rides whose turn it is.
+    admitted: Vec<Segment>,
+    pub scanned: Vec<Segment>,
+    pub changes: Changes,
 }
 
 pub(super) struct Search<'a, const RIDES: usize> {
     pub window: &'a Window<'a>,
     pub guide: Guide<'a>,
     pub cutoffs: Cutoffs,
-    scratch: &'a mut Scratch<RIDES>,
-    limits: Limits,
-    level: usize,
+    pub scratch: &'a mut Scratch<RIDES>,
+    pub level: usize,
     /// Transfers read through the day tables, by day.
-    reads: [u64; KEY_DAYS],
-    scans: u32,
+    pub reads: [u64; KEY_DAYS],
+    wave: Vec<Loaded<'a>>,
+    limits: Limits,
+    waves: u32,
 }
 
 impl<'a, const RIDES: usize> Search<'a, RIDES> {
@@ -101,8 +113,8 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
         limits: Limits,
         cutoffs: Cutoffs,
     ) -> Self {
-        let mut search =
-            Self { window, guide, cutoffs, scratch, limits, level: 0, reads: [0; KEY_DAYS], scans: 0 };
+        let (reads, wave) = ([0; KEY_DAYS], Vec::with_capacity(WAVE));
+        let mut search = Self { window, guide, cutoffs, scratch, limits, level: 0, reads, wave, waves: 0 };
         search.forget();
         search
     }
@@ -128,31 +140,33 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
     }
 
     /// Queues a ride, unless it cannot lead to anything better. `host` is the line whose bounds hold for it.
-    #[inline(always)]
-    pub(super) fn offer(&mut self, mut segment: Segment, host: LineId) -> Checked<()> {
+    #[inline]
+    pub(super) fn offer(&mut self, segment: Segment, host: LineId) -> Checked<()> {
         let level =
             (usize::from(segment.rides) + self.guide.rides_after(host, segment.board)).max(self.level);
-        if segment.estimate >= self.cutoffs.at(level) || !self.is_new(&segment) {
-            return Ok(());
+        if segment.estimate < self.cutoffs.at(level) && self.scratch.labels.is_new(&segment) {
+            self.enqueue(Segment { level: level as u8, ..segment })?;
         }
-        // Most rides of later levels are cut off before their turn, so marking them waits until then.
-        let marks_now = level == self.level || self.scratch.queues[level].len() >= MOST_UNMARKED;
-        if !marks_now || self.mark(&mut segment)? {
+        Ok(())
+    }
+
+    /// Most rides are cut off before their turn, so marking them waits until then.
+    #[inline(always)]
+    pub(super) fn enqueue(&mut self, mut segment: Segment) -> Checked<()> {
+        let level = usize::from(segment.level);
+        if self.scratch.queues[level].len() < MOST_UNMARKED || self.mark(&mut segment)? {
             self.scratch.queues[level].push(segment);
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn is_new(&self, segment: &Segment) -> bool {
-        self.scratch.labels.is_new(segment.line, segment.board, segment.rides, segment.key)
-    }
-
+    /// Whether it is the first to arrive anywhere.
     #[inline(always)]
     fn mark(&mut self, segment: &mut Segment) -> Checked<bool> {
-        if let Some(positions) = self.window.positions(segment.line, segment.key)? {
-            segment.last =
-                self.scratch.labels.mark(segment.line, positions, segment.board, segment.rides, segment.key);
+        if self.scratch.labels.is_new(segment)
+            && let Some(positions) = self.window.positions(segment.line, segment.key)?
+        {
+            segment.last = self.scratch.labels.mark(segment, positions);
         }
         Ok(segment.last > segment.board)
     }
@@ -177,145 +191,62 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
         Ok(())
     }
 
+    #[inline(never)]
     fn run_level(&mut self, goal: &mut impl Goal) -> Result<()> {
-        let (level, cutoff) = (self.level, self.cutoffs.at(self.level));
-        let waiting = &mut self.scratch.queues[level];
-        waiting.retain(|segment| segment.estimate < cutoff);
-        waiting.sort_unstable_by_key(|segment| segment.estimate);
-        let mut next = 0;
-        while let Some(&(mut segment)) = self.scratch.queues[level].get(next) {
-            next += 1;
-            if segment.estimate < self.cutoffs.at(level)
-                && (segment.last != 0 || self.is_new(&segment) && self.mark(&mut segment)?)
-            {
-                self.scan(segment, goal)?;
-                self.scans = self.scans.wrapping_add(1);
-                if self.scans.is_multiple_of(SCANS_PER_CLOCK_CHECK) {
-                    self.limits.check_deadline()?;
+        let (mut admitted, mut wave) =
+            (std::mem::take(&mut self.scratch.admitted), std::mem::take(&mut self.wave));
+        with_wide_vectors(
+            #[inline(always)]
+            || -> Result<()> {
+                while !self.scratch.queues[self.level].is_empty() {
+                    self.admit(&mut admitted)?;
+                    for segments in admitted.chunks(WAVE) {
+                        self.load(segments, &mut wave)?;
+                        self.ride(&wave, goal)?;
+                        self.follow(&wave)?;
+                        self.waves = self.waves.wrapping_add(1);
+                        if self.waves.is_multiple_of(WAVES_PER_CLOCK_CHECK) {
+                            self.limits.check_deadline()?;
+                        }
+                    }
                 }
-            }
-        }
-        self.scratch.queues[level].clear();
+                Ok(())
+            },
+        )?;
+        (self.scratch.admitted, self.wave) = (admitted, wave);
         Ok(())
     }
 
+    /// Takes the queue of this level, and keeps and marks the rides that may still be of use.
     #[inline(always)]
-    fn scan(&mut self, segment: Segment, goal: &mut impl Goal) -> Checked<()> {
-        let (window, parent, rides) =
-            (self.window, self.scratch.scanned.len() as u32, usize::from(segment.rides));
-        self.scratch.scanned.push(segment);
-        let run = window.run(segment.line, segment.key)?;
-        let (day, place) = split_key(segment.key);
-        let (day_key, mut lists, mut reads) = (key(day as i32, 0), None, 0);
-        let first = usize::from(segment.board) + 1;
-        let calls =
-            run.times.iter().zip(run.stops).enumerate().take(usize::from(segment.last) + 1).skip(first);
-        for (position, (times, &stop)) in calls {
-            let time = run.start.wrapping_add(times.arrival);
-            if time >= self.cutoffs.at(self.level) {
-                break;
-            }
-            let bound = self.guide.at_stop(stop);
-            let estimate = time.wrapping_add(bound.seconds());
-            if bound.rides() == 0 && estimate < self.cutoffs.at(rides) && run.opens(position, ALIGHTS) {
-                let alighting = Alighting {
-                    stop,
-                    time,
-                    rides: segment.rides,
-                    segment: parent,
-                    position: position as u16,
-                };
-                goal.alight(alighting, &mut self.cutoffs);
-            }
-            let cutoff = self.cutoffs.at(rides + bound.rides().max(1));
-            if estimate >= cutoff {
-                continue;
-            }
-            let next = Segment {
-                last: 0,
-                parent_alight: position as u16,
-                parent,
-                estimate,
-                rides: segment.rides + 1,
-                ..segment
-            };
-            let (base, added) = match &mut lists {
-                Some(lists) => lists,
-                none => none.insert(Self::lists(window, &run, segment.line, place)?),
-            };
-            if let Some((list, row)) = base {
-                for transfer in list.from(position)? {
-                    let estimate = estimate.wrapping_add(transfer.wait());
-                    if estimate >= cutoff {
-                        break;
-                    }
-                    reads += 1;
-                    if row.is_none_or(|row| has_bit(row, transfer.days.into())) {
-                        let slot = window
-                            .slots
-                            .get(transfer.slot())
-                            .ok_or_else(|| window.view.index.transfers.damage())?;
-                        let key = day_key.wrapping_add(transfer.key);
-                        self.offer(
-                            Segment { line: slot.line, key, board: slot.position, estimate, ..next },
-                            slot.line,
-                        )?;
-                    }
-                }
-            }
-            while let Some((transfer, rest)) =
-                added.split_first().filter(|first| usize::from(first.0.from) <= position)
-            {
-                *added = rest;
-                let estimate = estimate.wrapping_add(wait_seconds(transfer.wait));
-                if usize::from(transfer.from) == position && estimate < cutoff {
-                    self.offer_added(
-                        transfer,
-                        Segment { key: day_key.wrapping_add(transfer.key), estimate, ..next },
-                    )?;
-                }
+    fn admit(&mut self, admitted: &mut Vec<Segment>) -> Checked<()> {
+        admitted.clear();
+        std::mem::swap(admitted, &mut self.scratch.queues[self.level]);
+        let cutoff = self.cutoffs.at(self.level);
+        keep(admitted, |segment| segment.estimate < cutoff);
+        let mut marked = 0;
+        for index in 0..admitted.len() {
+            let mut segment = admitted[index];
+            if segment.last != 0 || self.mark(&mut segment)? {
+                self.window.prefetch_run(segment.line, segment.key);
+                admitted[marked] = segment;
+                marked += 1;
             }
         }
-        if matches!(window.days[day].transfers(), DayTransfers::InPlace { .. }) {
-            self.reads[day] += reads;
-        }
+        admitted.truncate(marked);
+        keep(admitted, |segment| !self.scratch.labels.is_beaten(segment));
         Ok(())
-    }
-
-    /// The transfers of a run in the base, and those that its day's patch adds.
-    #[inline(always)]
-    fn lists(window: &'a Window<'a>, run: &RunView<'a>, line: LineId, place: usize) -> Checked<Lists<'a>> {
-        let day = &window.days[run.day];
-        Ok(match run.source {
-            Source::Patch(patch, run) => (None, patch.patch_transfers.span(run.transfers)?),
-            Source::Base(record, course) => {
-                let mut added = &[][..];
-                if let Some(patch) = &day.patch
-                    && let Some(changed) =
-                        patch.changed(CourseId::at(record.courses.start as usize + place))?
-                {
-                    added = patch.patch_transfers.span(changed.transfers)?;
-                }
-                (Some(day.transfers().list(&window.view.index, (line, record), (place, course))?), added)
-            }
-        })
-    }
-
-    fn offer_added(&mut self, transfer: &PatchTransfer, segment: Segment) -> Checked<()> {
-        let (target, board) = (LineId(transfer.target), transfer.position);
-        if transfer.added == 0 {
-            return self.offer(Segment { line: target, board, ..segment }, target);
-        }
-        let day = split_key(segment.key).0;
-        let Some((first_line, patch)) =
-            self.window.days.get(day).and_then(|day| Some((day.first_line, day.patch.as_ref()?)))
-        else {
-            return Ok(());
-        };
-        let run = patch.patch_runs.get(target.index())?;
-        let (line, key) = (LineId(first_line.wrapping_add(run.line.0)), key(day as i32, run.rank as usize));
-        self.offer(Segment { line, key, board, ..segment }, run.host)
     }
 }
 
-type Lists<'a> = (Option<(crate::transfers::List<'a>, Option<&'a [u64]>)>, &'a [PatchTransfer]);
+/// Like [`Vec::retain`], but with no branch to mispredict.
+#[inline(always)]
+fn keep(segments: &mut Vec<Segment>, wanted: impl Fn(&Segment) -> bool) {
+    let (all, mut kept) = (&mut segments[..], 0);
+    for index in 0..all.len() {
+        let segment = all[index];
+        all[kept] = segment;
+        kept += usize::from(wanted(&segment));
+    }
+    segments.truncate(kept);
+}

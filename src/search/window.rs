@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use crate::cpu::prefetch;
 use crate::database::View;
 use crate::edits::RunId;
 use crate::model::{CourseId, Date, Id, LineId, StopId};
@@ -263,6 +264,25 @@ impl<'a> Window<'a> {
             (Some(line), _) => Some(line.slots.len as usize),
             (None, _) => self.patch_line(line, day).map(|(_, line)| line.slots.len as usize),
         })
+    }
+
+    /// The line, the key and the host of run `number` in the patch of `day`, if the window has that.
+    pub(super) fn added_run(&self, day: usize, number: usize) -> Checked<Option<(LineId, u16, LineId)>> {
+        let Some(WindowDay { patch: Some(patch), first_line, .. }) = self.days.get(day) else {
+            return Ok(None);
+        };
+        let run = patch.patch_runs.get(number)?;
+        Ok(Some((LineId(first_line.wrapping_add(run.line.0)), key(day as i32, run.rank as usize), run.host)))
+    }
+
+    /// Starts to fetch the records that lead to a run's times and transfers.
+    #[inline(always)]
+    pub(super) fn prefetch_run(&self, line: LineId, key: u16) {
+        let (day, number) = split_key(key);
+        if let Some((record, day)) = self.lines.get(line.index()).zip(self.days.get(day)) {
+            prefetch(self.view.timetable.courses.unchecked(), record.courses.start as usize + number);
+            day.transfers().prefetch(&self.view.index, (line, record), number);
+        }
     }
 
     #[inline(always)]

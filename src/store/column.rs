@@ -64,6 +64,12 @@ impl<'a, T: Record> Column<'a, T> {
         self.records.len()
     }
 
+    /// All records, checked or not: for prefetching, and for reading past those that are used.
+    #[inline(always)]
+    pub(crate) fn unchecked(&self) -> &'a [T] {
+        self.records
+    }
+
     /// The error for a value in this section that cannot be right.
     #[cold]
     pub(crate) fn damage(&self) -> Damage {

@@ -26,7 +26,7 @@ const WAITS: [i32; 128] = {
 };
 
 /// The code of the longest wait that is no longer than `seconds`.
-#[cfg(feature = "build")]
+#[inline(always)]
 pub(crate) fn wait_code(seconds: i32) -> u8 {
     let steps = seconds.max(0) as u32 / 8;
     let dropped_bits = (steps | 8).ilog2() - 3;
@@ -69,6 +69,16 @@ impl Transfer {
     }
 
     #[inline(always)]
+    pub(crate) fn from_word(word: u64) -> Self {
+        zerocopy::transmute!(word)
+    }
+
+    #[inline(always)]
+    pub(crate) fn wait_code(self) -> u8 {
+        (self.slot_and_wait >> SLOT_BITS) as u8
+    }
+
+    #[inline(always)]
     pub(crate) fn slot(self) -> usize {
         (self.slot_and_wait % (1 << SLOT_BITS)) as usize
     }
@@ -76,7 +86,7 @@ impl Transfer {
     /// At least this long passes between the fastest change over its link and the departure.
     #[inline(always)]
     pub(crate) fn wait(self) -> i32 {
-        wait_seconds((self.slot_and_wait >> SLOT_BITS) as u8)
+        wait_seconds(self.wait_code())
     }
 }
 
@@ -115,6 +125,35 @@ impl<'a> List<'a> {
         let header = words.run(offset as usize, positions.div_ceil(2))?;
         let ends = <[u32]>::ref_from_bytes(header.as_bytes()).unwrap_or_default();
         Ok(Self { words, first: offset as usize + header.len(), ends })
+    }
+
+    /// The list of a run that the base does not have.
+    #[inline(always)]
+    pub(crate) fn empty() -> Self {
+        Self { words: Column::new(&Index::SECTIONS[0], &[]), first: 0, ends: &[] }
+    }
+
+    /// Where the transfers of each position end, within [`Self::unchecked_words`].
+    #[inline(always)]
+    pub(crate) fn ends(&self) -> &'a [u32] {
+        self.ends
+    }
+
+    /// Its transfers and whatever follows them. Only those that [`Self::check`] passed may be used.
+    #[inline(always)]
+    pub(crate) fn unchecked_words(&self) -> &'a [u64] {
+        self.words.unchecked().get(self.first..).unwrap_or_default()
+    }
+
+    /// Checks the transfers of the positions after `board`, up to `last`.
+    #[inline(always)]
+    pub(crate) fn check(&self, board: usize, last: usize) -> Checked<()> {
+        match self.ends.get(board).zip(self.ends.get(last)) {
+            Some((&start, &end)) => {
+                self.words.slice(self.first + start as usize..self.first + end as usize).map(drop)
+            }
+            None => Ok(()),
+        }
     }
 
     /// The transfers on alighting at `position`, by their wait.
