@@ -5,6 +5,7 @@
 use rayon::prelude::*;
 
 use super::{Stages, ordered};
+use crate::cpu::with_wide_vectors;
 use crate::error::Result;
 use crate::model::limits::MAX_RIDES;
 use crate::model::{Id, StopId};
@@ -82,7 +83,17 @@ fn fastest_rides(timetable: &Timetable<'_>, line: &Line) -> Checked<Vec<u16>> {
 /// Lowers `least` to `other + cost` wherever that is less.
 #[inline(always)]
 fn relax(least: &mut Vector, other: &Vector, cost: u16) {
-    *least = std::array::from_fn(|lane| least[lane].min(other[lane].saturating_add(cost)));
+    let (mut lowered, other) = (*least, *other);
+    for lane in 0..WIDTH {
+        lowered[lane] = lowered[lane].min(other[lane].saturating_add(cost));
+    }
+    *least = lowered;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Cost {
+    Time,
+    Rides,
 }
 
 struct Graph<'a> {
@@ -100,8 +111,10 @@ impl Graph<'_> {
                 (*time, rides[link.stop.index()][lane]) = (steps(link.walk).min(*time), 0);
             }
         }
-        self.spread(&mut times, steps, board_by_time)?;
-        self.spread(&mut rides, |_| 0, board_by_rides)?;
+        with_wide_vectors(
+            #[inline(always)]
+            || self.spread(&mut times, Cost::Time).and(self.spread(&mut rides, Cost::Rides)),
+        )?;
         let row_len = cells.len() + self.lines.len();
         let mut rows = vec![0; batch.len() * row_len];
         for (stop, (times, rides)) in times.iter().zip(&rides).enumerate() {
@@ -124,26 +137,25 @@ impl Graph<'_> {
     }
 
     /// Lowers the cost on alighting at each stop, a ride at a time, until no journey could have more rides.
-    fn spread(
-        &self,
-        alighting: &mut [Vector],
-        change_cost: impl Fn(u32) -> u16,
-        board: impl Fn(Path<'_>, &[u16], &[Vector], &mut [Vector], &mut Vec<[Vector; 2]>),
-    ) -> Checked<()> {
+    #[inline(always)]
+    fn spread(&self, alighting: &mut [Vector], kind: Cost) -> Checked<()> {
         let (mut boarding, mut scratch) = (vec![UNREACHED; alighting.len()], Vec::new());
         let mut changed: Vec<bool> = alighting.iter().map(|cost| *cost != UNREACHED).collect();
         for _ in 0..MAX_RIDES {
             for (path, fastest) in
                 self.lines.iter().filter(|line| line.0.stops.iter().any(|stop| changed[stop.index()]))
             {
-                board(*path, fastest, alighting, &mut boarding, &mut scratch);
+                match kind {
+                    Cost::Time => board_by_time(*path, fastest, alighting, &mut boarding, &mut scratch),
+                    Cost::Rides => board_by_rides(*path, alighting, &mut boarding),
+                }
             }
             for (stop, cost) in alighting.iter_mut().enumerate() {
                 let before = *cost;
                 for link in
                     self.timetable.links_from(StopId::at(stop))?.iter().filter(|link| link.fastest != NEVER)
                 {
-                    relax(cost, &boarding[link.stop.index()], change_cost(link.fastest));
+                    relax(cost, &boarding[link.stop.index()], if kind == Cost::Time { steps(link.fastest) } else { 0 });
                 }
                 changed[stop] = *cost != before;
             }
@@ -155,13 +167,8 @@ impl Graph<'_> {
     }
 }
 
-fn board_by_rides(
-    path: Path<'_>,
-    _: &[u16],
-    alighting: &[Vector],
-    boarding: &mut [Vector],
-    _: &mut Vec<[Vector; 2]>,
-) {
+#[inline(always)]
+fn board_by_rides(path: Path<'_>, alighting: &[Vector], boarding: &mut [Vector]) {
     let mut on_board = UNREACHED;
     for (stop, slot) in path.stops.iter().zip(path.slots).rev() {
         if slot.doors & BOARDS != 0 {
@@ -174,6 +181,7 @@ fn board_by_rides(
 }
 
 /// `behind` holds, for the positions passed so far, the time on alighting there and on leaving there.
+#[inline(always)]
 fn board_by_time(
     path: Path<'_>,
     mut fastest: &[u16],
@@ -185,9 +193,9 @@ fn board_by_time(
     for (stop, slot) in path.stops.iter().zip(path.slots).rev() {
         let row = fastest.split_off(..behind.len().min(BAND)).unwrap_or_default();
         let mut leaving = UNREACHED;
-        row.iter()
-            .zip(behind.iter().rev())
-            .for_each(|(&ride, [alighting, _])| relax(&mut leaving, alighting, ride));
+        for (&ride, [alighting, _]) in row.iter().zip(behind.iter().rev()) {
+            relax(&mut leaving, alighting, ride);
+        }
         if row.len() == BAND {
             relax(&mut leaving, &behind[behind.len() - BAND][1], row[BAND - 1]);
         }

@@ -64,7 +64,6 @@ impl Start {
             parent: NO_PARENT,
             estimate,
             rides: 1,
-            level: 0,
         }
     }
 }

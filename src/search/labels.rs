@@ -25,6 +25,17 @@ pub(super) struct Labels<const RIDES: usize> {
 
 impl<const RIDES: usize> Labels<RIDES> {
     const EMPTY: Label<RIDES> = [i16::MAX; RIDES];
+    /// For each lane, the least that a ride in it may write to each lane: it says nothing of fewer rides.
+    const FLOORS: [Label<RIDES>; RIDES] = {
+        let (mut floors, mut cell) = ([[i16::MIN; RIDES]; RIDES], 0);
+        while cell < RIDES * RIDES {
+            if cell % RIDES < cell / RIDES {
+                floors[cell / RIDES][cell % RIDES] = i16::MAX;
+            }
+            cell += 1;
+        }
+        floors
+    };
 
     pub(super) fn reset(&mut self, line_count: usize) {
         self.touched.drain(..).for_each(|line| self.block_of[line.index()] = 0);
@@ -32,23 +43,21 @@ impl<const RIDES: usize> Labels<RIDES> {
         self.labels.resize(MAX_CALLS, Self::EMPTY);
     }
 
-    /// The earliest run that was boarded as soon as `segment`, with as few rides.
+    /// The labels for so many rides.
     #[inline(always)]
-    fn earliest(&self, segment: &Segment) -> i16 {
-        let block = self.block_of.get(segment.line.index());
-        let label = block.and_then(|&block| self.labels.get(block as usize + usize::from(segment.board)));
-        label.map_or(i16::MIN, |label| label[usize::from(segment.rides - 1) % RIDES])
+    pub(super) fn lane(&self, rides: u8) -> Lane<'_, RIDES> {
+        Lane { block_of: &self.block_of, labels: &self.labels, lane: usize::from(rides - 1) % RIDES }
     }
 
     #[inline(always)]
     pub(super) fn is_new(&self, segment: &Segment) -> bool {
-        self.earliest(segment) > signed(segment.key)
+        self.lane(segment.rides).is_new(segment)
     }
 
     /// Whether an earlier run has been marked since `segment` was.
     #[inline(always)]
     pub(super) fn is_beaten(&self, segment: &Segment) -> bool {
-        self.earliest(segment) < signed(segment.key)
+        self.lane(segment.rides).earliest(segment) < signed(segment.key)
     }
 
     /// Boards a run of a line of `positions` stops. Returns the last position at which it is the first to arrive.
@@ -64,18 +73,47 @@ impl<const RIDES: usize> Labels<RIDES> {
             self.touched.push(line);
         }
         let (lane, key) = (usize::from(rides - 1) % RIDES, signed(key));
-        let marked: Label<RIDES> =
-            std::array::from_fn(|other| if other as i16 >= lane as i16 { key } else { i16::MAX });
-        let mut last = position;
         let boardable =
             *block as usize + usize::from(position)..(*block as usize + positions).saturating_sub(1);
-        for label in self.labels.get_mut(boardable).unwrap_or_default() {
-            if label[lane] <= key {
-                break;
-            }
-            *label = std::array::from_fn(|lane| label[lane].min(marked[lane]));
-            last += 1;
-        }
-        last
+        let labels = self.labels.get_mut(boardable).unwrap_or_default();
+        position + lower(labels, &Self::FLOORS[lane], lane, key) as u16
     }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Lane<'l, const RIDES: usize> {
+    block_of: &'l [u32],
+    labels: &'l [Label<RIDES>],
+    lane: usize,
+}
+
+impl<const RIDES: usize> Lane<'_, RIDES> {
+    /// The earliest run that was boarded as soon as `segment`, with as few rides.
+    #[inline(always)]
+    fn earliest(self, segment: &Segment) -> i16 {
+        let block = self.block_of.get(segment.line.index());
+        let label = block.and_then(|&block| self.labels.get(block as usize + usize::from(segment.board)));
+        label.map_or(i16::MIN, |label| label[self.lane])
+    }
+
+    #[inline(always)]
+    pub(super) fn is_new(self, segment: &Segment) -> bool {
+        self.earliest(segment) > signed(segment.key)
+    }
+}
+
+/// Lowers labels to `key` in the lanes from `lane` on, up to the first that is as low. Returns how many.
+///
+/// Kept apart from its caller, it compiles to one vector minimum for each label.
+#[inline(never)]
+fn lower<const RIDES: usize>(labels: &mut [Label<RIDES>], floor: &Label<RIDES>, lane: usize, key: i16) -> usize {
+    let mut marked = *floor;
+    marked.iter_mut().for_each(|value| *value = key.max(*value));
+    for (count, label) in labels.iter_mut().enumerate() {
+        if label[lane % RIDES] <= key {
+            return count;
+        }
+        label.iter_mut().zip(&marked).for_each(|(own, &new)| *own = new.min(*own));
+    }
+    labels.len()
 }

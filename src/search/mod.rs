@@ -12,6 +12,7 @@ mod kinds;
 mod labels;
 mod legs;
 mod query;
+mod queues;
 mod router;
 mod scan;
 mod spread;

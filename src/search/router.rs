@@ -53,7 +53,7 @@ struct Job<'q, 'a> {
 }
 
 impl Router {
-    /// A router that has not allocated anything yet.
+    /// A router whose scratch space grows with its first queries.
     pub fn new() -> Self {
         Self::default()
     }

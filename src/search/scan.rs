@@ -1,12 +1,14 @@
 //! The search loop: works off the rides that it has reached, level by level.
 
+use zerocopy::FromZeros;
+
 use super::Window;
-use super::follow::Changes;
+use super::follow::Gathered;
 use super::guide::Guide;
 use super::labels::Labels;
 use super::query::Limits;
-use super::wave::{Loaded, WAVE};
-use crate::cpu::with_wide_vectors;
+use super::queues::Queues;
+use super::wave::{Change, Loaded, WAVE};
 use crate::error::Result;
 use crate::model::limits::MAX_RIDES;
 use crate::model::{LineId, StopId};
@@ -14,16 +16,15 @@ use crate::store::Checked;
 use crate::transfers::KEY_DAYS;
 
 pub(super) const NO_PARENT: u32 = u32::MAX;
-/// Beyond this many waiting rides, new ones are marked at once, which keeps duplicates out of the queues.
-const MOST_UNMARKED: usize = 2048;
 const WAVES_PER_CLOCK_CHECK: u32 = 32;
 
 /// A run, boarded at one position.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, FromZeros)]
+#[repr(C)]
 pub(super) struct Segment {
     pub line: LineId,
-    pub key: u16,
     pub board: u16,
+    pub key: u16,
     /// The last position to look at, or 0 while it is not marked.
     pub last: u16,
     /// Where the ride before it ended, and that ride's place among those scanned.
@@ -33,8 +34,6 @@ pub(super) struct Segment {
     pub estimate: i32,
     /// Itself included.
     pub rides: u8,
-    /// The fewest rides that a whole journey through it could have.
-    pub level: u8,
 }
 
 /// For each number of rides, the time that an arrival must be earlier than. It never grows with the rides.
@@ -54,6 +53,12 @@ impl Cutoffs {
     #[inline(always)]
     pub(super) fn at(&self, rides: usize) -> i32 {
         self.0[rides % Self::LEN]
+    }
+
+    /// Those for `rides` and each of the next seven numbers of rides.
+    #[inline(always)]
+    pub(super) fn from(&self, rides: usize) -> &[i32; 8] {
+        self.0[rides % (Self::LEN / 2)..].first_chunk().unwrap_or(&[i32::MIN; 8])
     }
 
     /// From `rides` on, an arrival must be earlier than `time`.
@@ -84,12 +89,12 @@ pub(super) trait Goal {
 #[derive(Default)]
 pub(super) struct Scratch<const RIDES: usize> {
     pub labels: Labels<RIDES>,
-    /// The rides that wait for their turn, by level.
-    queues: [Vec<Segment>; MAX_RIDES + 1],
+    pub queues: Queues<RIDES>,
     /// The rides whose turn it is.
     admitted: Vec<Segment>,
     pub scanned: Vec<Segment>,
-    pub changes: Changes,
+    pub changes: Vec<Change>,
+    pub gathered: Box<Gathered>,
 }
 
 pub(super) struct Search<'a, const RIDES: usize> {
@@ -97,6 +102,7 @@ pub(super) struct Search<'a, const RIDES: usize> {
     pub guide: Guide<'a>,
     pub cutoffs: Cutoffs,
     pub scratch: &'a mut Scratch<RIDES>,
+    /// The fewest rides that a whole journey through the rides now in turn could have.
     pub level: usize,
     /// Transfers read through the day tables, by day.
     pub reads: [u64; KEY_DAYS],
@@ -122,7 +128,7 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
     /// Forgets what was reached. Until then, each run builds on the ones before, so cutoffs must not grow.
     pub(super) fn forget(&mut self) {
         self.scratch.labels.reset(self.window.line_count);
-        self.scratch.queues.iter_mut().for_each(Vec::clear);
+        self.scratch.queues.clear();
     }
 
     /// The rides of the last run, which parents refer to.
@@ -145,30 +151,16 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
         let level =
             (usize::from(segment.rides) + self.guide.rides_after(host, segment.board)).max(self.level);
         if segment.estimate < self.cutoffs.at(level) && self.scratch.labels.is_new(&segment) {
-            self.enqueue(Segment { level: level as u8, ..segment })?;
+            self.reserve(1)?;
+            self.scratch.queues.push_if(true, level, segment);
         }
         Ok(())
     }
 
-    /// Most rides are cut off before their turn, so marking them waits until then.
     #[inline(always)]
-    pub(super) fn enqueue(&mut self, mut segment: Segment) -> Checked<()> {
-        let level = usize::from(segment.level);
-        if self.scratch.queues[level].len() < MOST_UNMARKED || self.mark(&mut segment)? {
-            self.scratch.queues[level].push(segment);
-        }
-        Ok(())
-    }
-
-    /// Whether it is the first to arrive anywhere.
-    #[inline(always)]
-    fn mark(&mut self, segment: &mut Segment) -> Checked<bool> {
-        if self.scratch.labels.is_new(segment)
-            && let Some(positions) = self.window.positions(segment.line, segment.key)?
-        {
-            segment.last = self.scratch.labels.mark(segment, positions);
-        }
-        Ok(segment.last > segment.board)
+    pub(super) fn reserve(&mut self, count: usize) -> Checked<()> {
+        let Scratch { queues, labels, .. } = self.scratch;
+        queues.reserve(count, |segment| mark(self.window, labels, segment))
     }
 
     /// Works off all levels. `seed` may offer first rides as each level begins.
@@ -182,7 +174,7 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             if self.cutoffs.at(level) > i32::MIN {
                 seed(self, level)?;
             }
-            if !self.scratch.queues[level].is_empty() {
+            if !self.scratch.queues.is_empty(level) {
                 self.level = level;
                 self.run_level(goal)?;
             }
@@ -195,58 +187,59 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
     fn run_level(&mut self, goal: &mut impl Goal) -> Result<()> {
         let (mut admitted, mut wave) =
             (std::mem::take(&mut self.scratch.admitted), std::mem::take(&mut self.wave));
-        with_wide_vectors(
-            #[inline(always)]
-            || -> Result<()> {
-                while !self.scratch.queues[self.level].is_empty() {
-                    self.admit(&mut admitted)?;
-                    for segments in admitted.chunks(WAVE) {
-                        self.load(segments, &mut wave)?;
-                        self.ride(&wave, goal)?;
-                        self.follow(&wave)?;
-                        self.waves = self.waves.wrapping_add(1);
-                        if self.waves.is_multiple_of(WAVES_PER_CLOCK_CHECK) {
-                            self.limits.check_deadline()?;
-                        }
-                    }
+        while !self.scratch.queues.is_empty(self.level) {
+            self.admit(&mut admitted)?;
+            for segments in admitted.chunks(WAVE) {
+                self.load(segments, &mut wave)?;
+                self.ride(&mut wave, goal)?;
+                self.follow(&wave)?;
+                self.waves = self.waves.wrapping_add(1);
+                if self.waves.is_multiple_of(WAVES_PER_CLOCK_CHECK) {
+                    self.limits.check_deadline()?;
                 }
-                Ok(())
-            },
-        )?;
+            }
+        }
         (self.scratch.admitted, self.wave) = (admitted, wave);
         Ok(())
     }
 
     /// Takes the queue of this level, and keeps and marks the rides that may still be of use.
-    #[inline(always)]
+    #[inline(never)]
     fn admit(&mut self, admitted: &mut Vec<Segment>) -> Checked<()> {
-        admitted.clear();
-        std::mem::swap(admitted, &mut self.scratch.queues[self.level]);
-        let cutoff = self.cutoffs.at(self.level);
-        keep(admitted, |segment| segment.estimate < cutoff);
-        let mut marked = 0;
-        for index in 0..admitted.len() {
-            let mut segment = admitted[index];
-            if segment.last != 0 || self.mark(&mut segment)? {
+        let (Scratch { queues, labels, .. }, cutoff) = (&mut *self.scratch, self.cutoffs.at(self.level));
+        let unmarked = queues.take(self.level, admitted);
+        let in_time = keep(unmarked, |segment| segment.estimate < cutoff);
+        for segment in &mut unmarked[..in_time] {
+            if mark(self.window, labels, segment)? {
                 self.window.prefetch_run(segment.line, segment.key);
-                admitted[marked] = segment;
-                marked += 1;
+                admitted.push(*segment);
             }
         }
-        admitted.truncate(marked);
-        keep(admitted, |segment| !self.scratch.labels.is_beaten(segment));
+        let unbeaten = keep(admitted, |segment| !labels.is_beaten(segment));
+        admitted.truncate(unbeaten);
         Ok(())
     }
 }
 
-/// Like [`Vec::retain`], but with no branch to mispredict.
+/// Whether it is the first to arrive anywhere.
 #[inline(always)]
-fn keep(segments: &mut Vec<Segment>, wanted: impl Fn(&Segment) -> bool) {
-    let (all, mut kept) = (&mut segments[..], 0);
-    for index in 0..all.len() {
-        let segment = all[index];
-        all[kept] = segment;
+fn mark<const RIDES: usize>(window: &Window<'_>, labels: &mut Labels<RIDES>, segment: &mut Segment) -> Checked<bool> {
+    if labels.is_new(segment)
+        && let Some(positions) = window.positions(segment.line, segment.key)?
+    {
+        segment.last = labels.mark(segment, positions);
+    }
+    Ok(segment.last > segment.board)
+}
+
+/// Moves the wanted segments to the front and counts them, with no branch to mispredict.
+#[inline(always)]
+fn keep(segments: &mut [Segment], wanted: impl Fn(&Segment) -> bool) -> usize {
+    let mut kept = 0;
+    for index in 0..segments.len() {
+        let segment = segments[index];
+        segments[kept] = segment;
         kept += usize::from(wanted(&segment));
     }
-    segments.truncate(kept);
+    kept
 }

@@ -3,8 +3,10 @@
 //! Each step is a pass over the whole wave that fetches what the next one reads, so that cache misses
 //! overlap. What the data decides is counted rather than branched on.
 
-use super::follow::Change;
-use super::scan::{Alighting, Goal, Search, Segment};
+use std::ops::Range;
+
+use super::guide::Guide;
+use super::scan::{Alighting, Cutoffs, Goal, Search, Segment};
 use super::window::{RunView, Source};
 use crate::cpu::prefetch;
 use crate::model::{CourseId, Id, LineId};
@@ -14,6 +16,18 @@ use crate::timetable::ALIGHTS;
 use crate::transfers::{List, key, split_key, wait_seconds};
 
 pub(super) const WAVE: usize = 32;
+
+/// A position at which a ride may be left for another.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Change {
+    /// Its transfers, within the list of the ride.
+    pub start: u32,
+    pub end: u32,
+    /// No journey that alights here arrives earlier, and it must arrive before `cutoff`.
+    pub estimate: i32,
+    pub cutoff: i32,
+    pub position: u16,
+}
 
 /// A segment with its times and its transfers.
 pub(super) struct Loaded<'a> {
@@ -26,6 +40,8 @@ pub(super) struct Loaded<'a> {
     pub row: Option<&'a [u64]>,
     /// The transfers that its day's patch adds.
     added: &'a [PatchTransfer],
+    /// Its part of the wave's changes.
+    pub changes: Range<usize>,
 }
 
 impl Loaded<'_> {
@@ -34,10 +50,61 @@ impl Loaded<'_> {
     pub(super) fn day_key(&self) -> u16 {
         key(self.run.day as i32, 0)
     }
+
+    /// Returns the last position that it reaches in time, and the number of changes that it noted.
+    #[inline(never)]
+    fn ride(
+        &self,
+        guide: &Guide<'_>,
+        level: usize,
+        cutoffs: &mut Cutoffs,
+        noted: &mut [Change],
+        goal: &mut impl Goal,
+    ) -> (usize, usize) {
+        const NO_TRANSFERS: &[u32] = &[0; crate::model::limits::MAX_CALLS];
+        let Self { segment, run, list, .. } = self;
+        let (board, rides) = (usize::from(segment.board), usize::from(segment.rides));
+        let ends = if list.ends().is_empty() { NO_TRANSFERS } else { list.ends() };
+        let past = usize::from(segment.last) + 1;
+        let (Some(times), Some(stops), Some(ends)) = (run.times.get(..past), run.stops.get(..past), ends.get(..past))
+        else {
+            return (board, 0);
+        };
+        let (latest, words, mut count) = (cutoffs.at(level), list.unchecked_words(), 0);
+        for position in board + 1..past {
+            let time = run.start.wrapping_add(times[position].arrival);
+            if time >= latest {
+                return (position - 1, count);
+            }
+            let bound = guide.at_stop(stops[position]);
+            let estimate = time.wrapping_add(bound.seconds());
+            let mut cutoff = cutoffs.from(rides)[bound.rides()];
+            if bound.rides() == 0 {
+                if estimate < cutoff {
+                    self.alight(position, cutoffs, goal);
+                }
+                cutoff = cutoffs.from(rides)[1];
+            }
+            let (start, end) = (ends[position - 1], ends[position]);
+            prefetch(words, start as usize);
+            let Some(change) = noted.get_mut(count) else { break };
+            *change = Change { start, end, estimate, cutoff, position: position as u16 };
+            count += usize::from((estimate < cutoff) & (start < end));
+        }
+        (past - 1, count)
+    }
+
+    #[inline(never)]
+    fn alight(&self, position: usize, cutoffs: &mut Cutoffs, goal: &mut impl Goal) {
+        if self.run.opens(position, ALIGHTS) {
+            let (stop, time, rides) = (self.run.stop(position), self.run.arrival(position), self.segment.rides);
+            goal.alight(Alighting { stop, time, rides, segment: self.place, position: position as u16 }, cutoffs);
+        }
+    }
 }
 
 impl<'a, const RIDES: usize> Search<'a, RIDES> {
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn load(&mut self, segments: &[Segment], wave: &mut Vec<Loaded<'a>>) -> Checked<()> {
         let (window, cutoff) = (self.window, self.cutoffs.at(self.level));
         wave.clear();
@@ -66,64 +133,31 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             prefetch(list.ends(), first - 1);
             prefetch(list.ends(), usize::from(segment.last));
             prefetch(added, 0);
-            wave.push(Loaded { segment, place: self.scratch.scanned.len() as u32, run, list, row, added });
+            wave.push(Loaded { segment, place: self.scratch.scanned.len() as u32, run, list, row, added, changes: 0..0 });
             self.scratch.scanned.push(segment);
         }
         Ok(())
     }
 
-    #[inline(always)]
-    pub(super) fn ride(&mut self, wave: &[Loaded<'a>], goal: &mut impl Goal) -> Checked<()> {
-        self.scratch.changes.clear();
-        for (index, loaded) in wave.iter().enumerate() {
-            let last = self.ride_one(index as u16, loaded, goal);
-            loaded.list.check(loaded.segment.board.into(), last)?;
+    #[inline(never)]
+    pub(super) fn ride(&mut self, wave: &mut [Loaded<'a>], goal: &mut impl Goal) -> Checked<()> {
+        let mut noted = 0;
+        for loaded in wave {
+            let (changes, most) = (&mut self.scratch.changes, noted + loaded.run.stops.len());
+            if changes.len() < most {
+                changes.resize(most, Change::default());
+            }
+            let (last, count) = loaded.ride(&self.guide, self.level, &mut self.cutoffs, &mut changes[noted..], goal);
+            loaded.changes = noted..noted + count;
+            noted += count;
+            if count > 0 {
+                loaded.list.check(loaded.segment.board.into(), last)?;
+            }
             if !loaded.added.is_empty() {
                 self.offer_added(loaded, last)?;
             }
         }
         Ok(())
-    }
-
-    /// Returns the last position that it reached in time.
-    #[inline(always)]
-    fn ride_one(&mut self, ride: u16, loaded: &Loaded<'a>, goal: &mut impl Goal) -> usize {
-        const NO_TRANSFERS: &[u32] = &[0; crate::model::limits::MAX_CALLS];
-        let (Loaded { segment, run, list, .. }, guide) = (loaded, self.guide);
-        let (board, rides) = (usize::from(segment.board), usize::from(segment.rides));
-        let ahead = board + 1..usize::from(segment.last) + 1;
-        let ends = if list.ends().is_empty() { NO_TRANSFERS } else { list.ends() };
-        let (Some(times), Some(stops), Some((&(mut start), ends))) = (
-            run.times.get(ahead.clone()),
-            run.stops.get(ahead.clone()),
-            ends.get(board..ahead.end).and_then(<[u32]>::split_first),
-        ) else {
-            return board;
-        };
-        let (noted, mut count, mut position) = (self.scratch.changes.room(times.len()), 0, segment.board);
-        let (latest, words) = (self.cutoffs.at(self.level), list.unchecked_words());
-        for ((times, &stop), &end) in times.iter().zip(stops).zip(ends) {
-            let time = run.start.wrapping_add(times.arrival);
-            if time >= latest {
-                break;
-            }
-            position += 1;
-            let bound = guide.at_stop(stop);
-            let estimate = time.wrapping_add(bound.seconds());
-            if bound.rides() == 0 && estimate < self.cutoffs.at(rides) && run.opens(position.into(), ALIGHTS)
-            {
-                let alighting =
-                    Alighting { stop, time, rides: segment.rides, segment: loaded.place, position };
-                goal.alight(alighting, &mut self.cutoffs);
-            }
-            let cutoff = self.cutoffs.at(rides + bound.rides().max(1));
-            noted[count] = Change { start, end, estimate, cutoff, position, ride };
-            count += usize::from((estimate < cutoff) & (start < end));
-            start = end;
-        }
-        noted[..count].iter().for_each(|change| prefetch(words, change.start as usize));
-        self.scratch.changes.extend_by(count);
-        position.into()
     }
 
     #[inline(never)]
@@ -145,7 +179,7 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             if let Some((line, key, host)) = found {
                 let (board, parent, parent_alight) = (transfer.position, loaded.place, transfer.from);
                 let next =
-                    Segment { line, key, board, last: 0, parent_alight, parent, estimate, rides, level: 0 };
+                    Segment { line, key, board, last: 0, parent_alight, parent, estimate, rides };
                 self.offer(next, host)?;
             }
         }

@@ -73,6 +73,12 @@ impl Transfer {
         zerocopy::transmute!(word)
     }
 
+    /// The greatest word whose wait is no longer than `seconds`.
+    #[inline(always)]
+    pub(crate) fn last_word_within(seconds: i32) -> u64 {
+        (u64::from(wait_code(seconds)) << (32 + SLOT_BITS)) + ((1 << (32 + SLOT_BITS)) - 1)
+    }
+
     #[inline(always)]
     pub(crate) fn wait_code(self) -> u8 {
         (self.slot_and_wait >> SLOT_BITS) as u8
