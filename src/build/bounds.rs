@@ -155,7 +155,11 @@ impl Graph<'_> {
                 for link in
                     self.timetable.links_from(StopId::at(stop))?.iter().filter(|link| link.fastest != NEVER)
                 {
-                    relax(cost, &boarding[link.stop.index()], if kind == Cost::Time { steps(link.fastest) } else { 0 });
+                    relax(
+                        cost,
+                        &boarding[link.stop.index()],
+                        if kind == Cost::Time { steps(link.fastest) } else { 0 },
+                    );
                 }
                 changed[stop] = *cost != before;
             }

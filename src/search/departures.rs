@@ -3,13 +3,13 @@
 use std::collections::BinaryHeap;
 
 use super::Window;
+use super::day_runs::Event;
 use super::ends::Accesses;
 use super::guide::Guide;
 use super::scan::{Cutoffs, NO_PARENT, Search, Segment};
 use crate::model::LineId;
 use crate::store::Checked;
 use crate::timetable::{BOARDS, FAR, Visit};
-use crate::transfers::{key, split_key};
 
 /// A slot at which a journey can begin.
 #[derive(Clone, Copy)]
@@ -33,16 +33,10 @@ impl Start {
                 .link(access.stop, access.stop)?
                 .map_or(FAR, |link| link.fastest.min(FAR as u32) as i32);
             let rest = (guide.at_stop(access.stop).seconds() - change).max(0);
-            window.visits_at(access.stop, |visit, host| {
-                if visit.doors & BOARDS != 0 {
-                    starts.push(Self {
-                        visit,
-                        host,
-                        walk: access.seconds,
-                        level: 1 + guide.rides_after(host, visit.position),
-                        rest,
-                    });
-                }
+            window.visits_at(access.stop, BOARDS, |visit, host| {
+                let level = 1 + guide.rides_after(host, visit.position);
+                starts.push(Self { visit, host, walk: access.seconds, level, rest });
+                Ok(true)
             })?;
         }
         Ok(starts)
@@ -55,16 +49,7 @@ impl Start {
 
     fn segment(&self, key: u16, departure: i32) -> Segment {
         let (line, board, estimate) = (self.visit.line, self.visit.position, departure + self.rest);
-        Segment {
-            line,
-            key,
-            board,
-            last: 0,
-            parent_alight: 0,
-            parent: NO_PARENT,
-            estimate,
-            rides: 1,
-        }
+        Segment { line, key, board, last: 0, parent_alight: 0, parent: NO_PARENT, estimate, rides: 1 }
     }
 }
 
@@ -135,30 +120,8 @@ impl<'s> Departures<'s> {
         let (window, start) = (search.window, &self.starts[index]);
         let (from, until) =
             (self.earliest + start.walk, (until + start.walk).min(start.useful_until(&search.cutoffs)));
-        let (last_day, last_place) = below.map_or((usize::MAX, 0), split_key);
-        for day in (0..window.days.len())
-            .rev()
-            .filter(|&day| from < until && day <= last_day && window.days[day].start < until)
-        {
-            if let Some(runs) = window.runs_on(start.visit.line, day)? {
-                let end = if day == last_day { last_place } else { runs.first_from(until)? };
-                for place in (0..end).rev() {
-                    if let Some(departure) =
-                        runs.departure(place, start.visit.position)?.filter(|&departure| departure < until)
-                    {
-                        self.next.extend((departure >= from).then_some((
-                            departure - start.walk,
-                            index as u32,
-                            key(day as i32, place),
-                        )));
-                        return Ok(());
-                    }
-                }
-            }
-            if window.days[day].start.saturating_add(start.visit.latest) <= from {
-                break;
-            }
-        }
+        let found = window.last_run(&start.visit, Event::Departure, from..until, below)?;
+        self.next.extend(found.map(|(key, departure)| (departure - start.walk, index as u32, key)));
         Ok(())
     }
 }

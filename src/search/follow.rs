@@ -32,10 +32,12 @@ impl Default for Gathered {
 impl Gathered {
     /// Fills itself from `changes`, whose transfers lie in `words`. Returns how many it has used up.
     #[inline(always)]
-    fn gather(&mut self, changes: &mut [Change], words: &[u64]) -> usize {
+    fn gather(&mut self, changes: &mut [Change], words: &[u64], cutoffs: &[i32; 8]) -> usize {
         let (mut count, mut index) = (0, 0);
         'full: while let Some(change) = changes.get_mut(index) {
-            let last_word = Transfer::last_word_within(change.cutoff.wrapping_sub(change.estimate).wrapping_sub(1));
+            let cutoff = cutoffs[usize::from(change.rides) % cutoffs.len()];
+            let last_word =
+                Transfer::last_word_within(cutoff.saturating_sub(change.estimate).saturating_sub(1));
             let origin = u64::from(change.position) << 32 | u64::from(change.estimate as u32);
             let (mut start, end) = (change.start as usize, words.len().min(change.end as usize));
             loop {
@@ -47,7 +49,8 @@ impl Gathered {
                 self.words[count..count + GROUP].copy_from_slice(&group);
                 self.origins[count..count + GROUP].fill(origin);
                 // A position's transfers are sorted by their wait.
-                let late = (0..GROUP).fold(1 << GROUP, |late: u32, bit| late | u32::from(group[bit] > last_word) << bit);
+                let late = (0..GROUP)
+                    .fold(1 << GROUP, |late: u32, bit| late | u32::from(group[bit] > last_word) << bit);
                 let in_time = (late.trailing_zeros() as usize).min(end.saturating_sub(start));
                 count += in_time;
                 start += GROUP;
@@ -106,7 +109,8 @@ impl<const RIDES: usize> Filter<'_, RIDES> {
         for (&word, &origin) in gathered.words[..len].iter().zip(&gathered.origins[..len]) {
             let transfer = Transfer::from_word(word);
             let slot = self.slots.get(transfer.slot())?;
-            let level = (usize::from(rides) + self.guide.rides_after(slot.line, slot.position)).max(self.level);
+            let level =
+                (usize::from(rides) + self.guide.rides_after(slot.line, slot.position)).max(self.level);
             let segment = Segment {
                 line: slot.line,
                 board: slot.position,
@@ -143,7 +147,11 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
         let (mut rest, words) = (loaded.changes.clone(), loaded.list.unchecked_words());
         while !rest.is_empty() {
             let Scratch { gathered, changes, .. } = self.scratch;
-            rest.start += gathered.gather(&mut changes[rest.clone()], words);
+            rest.start += gathered.gather(
+                &mut changes[rest.clone()],
+                words,
+                self.cutoffs.from(loaded.segment.rides.into()),
+            );
             if let Some(row) = loaded.row {
                 self.reads[loaded.run.day] += gathered.len as u64;
                 gathered.pick_days(row);

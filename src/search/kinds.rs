@@ -1,11 +1,13 @@
 //! Depart-at, range and arrive-by, each as a sequence of runs of the search loop.
 
+use std::ops::Range;
+
 use super::departures::{Departures, Start};
+use super::destination::Destination;
 use super::ends::Accesses;
-use super::scan::{Alighting, Cutoffs, Goal, NO_PARENT, Search};
+use super::scan::{Cutoffs, NO_PARENT, Search};
 use crate::error::Result;
 use crate::model::LineId;
-use crate::model::limits::MAX_RIDES;
 use crate::store::Checked;
 
 #[derive(Clone, Copy, Debug)]
@@ -23,26 +25,6 @@ pub(super) struct Found {
     pub hops: Vec<Hop>,
 }
 
-/// The best arrival at the destination for each number of rides, in one run of the loop.
-struct Destination<'a> {
-    last_walks: &'a Accesses,
-    best: [Option<(i32, Alighting)>; MAX_RIDES + 1],
-    any: bool,
-}
-
-impl Goal for Destination<'_> {
-    #[inline]
-    fn alight(&mut self, alighting: Alighting, cutoffs: &mut Cutoffs) {
-        let rides = usize::from(alighting.rides);
-        let arrival =
-            self.last_walks.at(alighting.stop).map(|walk| alighting.time.saturating_add(walk.seconds));
-        if let Some(arrival) = arrival.filter(|&arrival| arrival < cutoffs.at(rides)) {
-            (self.best[rides], self.any) = (Some((arrival, alighting)), true);
-            cutoffs.lower(rides, arrival);
-        }
-    }
-}
-
 pub(super) struct Planner<'a, const RIDES: usize> {
     search: Search<'a, RIDES>,
     starts: &'a [Start],
@@ -57,12 +39,7 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
         first_walks: &'a Accesses,
         last_walks: &'a Accesses,
     ) -> Self {
-        Self {
-            search,
-            starts,
-            first_walks,
-            destination: Destination { last_walks, best: [None; MAX_RIDES + 1], any: false },
-        }
+        Self { search, starts, first_walks, destination: Destination::new(last_walks) }
     }
 
     pub(super) fn finish(self) -> Checked<()> {
@@ -71,14 +48,19 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
 
     /// The Pareto set of journeys that leave at or after `time`, and arrive less than `span` after it.
     pub(super) fn depart_at(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
-        let mut found = self.earliest_from(time, span)?;
+        self.arrive_within(time..time + span)?;
+        let mut found = self.earliest_from(time)?;
+        self.destination.stop_sharpening();
         self.leave_later(&mut found)?;
         Ok(found)
     }
 
-    fn earliest_from(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
+    fn arrive_within(&mut self, times: Range<i32>) -> Checked<()> {
+        self.destination.expect(self.search.window, times, &mut self.search.cutoffs)
+    }
+
+    fn earliest_from(&mut self, time: i32) -> Result<Vec<Found>> {
         let starts = self.starts;
-        self.search.cutoffs.lower(0, time + span);
         self.search.run(&mut self.destination, |search, level| search.offer_earliest(starts, level, time))?;
         Ok(self.take_found()?)
     }
@@ -124,8 +106,9 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
 
     /// The journeys that leave from `from` to just before `until`, take less than `span`, and that no other beats.
     pub(super) fn range(&mut self, from: i32, until: i32, span: i32) -> Result<Vec<Found>> {
+        self.arrive_within(from..until + span)?;
         // What leaves later is not returned, but it does beat.
-        self.earliest_from(until, span)?;
+        self.earliest_from(until)?;
         let (mut departures, mut found) =
             (Departures::new(&self.search, self.starts, from, until)?, Vec::new());
         while let Some(time) = departures.peek() {
@@ -137,7 +120,8 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
 
     /// The Pareto set of journeys that arrive by `time`, and leave less than `span` before it.
     pub(super) fn arrive_by(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
-        self.search.cutoffs.lower(0, time + 1);
+        self.arrive_within(time + 1 - span..time + 1)?;
+        self.destination.stop_sharpening();
         let (mut departures, mut found) =
             (Departures::new(&self.search, self.starts, time + 1 - span, time + 1)?, Vec::new());
         while departures.peek().is_some() {
@@ -158,10 +142,7 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
     /// The journeys of the last run, by their rides.
     fn take_found(&mut self) -> Checked<Vec<Found>> {
         let mut found: Vec<Found> = Vec::new();
-        if !std::mem::take(&mut self.destination.any) {
-            return Ok(found);
-        }
-        for (arrival, alighting) in self.destination.best.iter_mut().filter_map(Option::take) {
+        for (arrival, alighting) in self.destination.take_best() {
             if found.last().is_some_and(|fewer_rides| fewer_rides.arrival <= arrival) {
                 continue;
             }

@@ -106,7 +106,12 @@ impl<const RIDES: usize> Lane<'_, RIDES> {
 ///
 /// Kept apart from its caller, it compiles to one vector minimum for each label.
 #[inline(never)]
-fn lower<const RIDES: usize>(labels: &mut [Label<RIDES>], floor: &Label<RIDES>, lane: usize, key: i16) -> usize {
+fn lower<const RIDES: usize>(
+    labels: &mut [Label<RIDES>],
+    floor: &Label<RIDES>,
+    lane: usize,
+    key: i16,
+) -> usize {
     let mut marked = *floor;
     marked.iter_mut().for_each(|value| *value = key.max(*value));
     for (count, label) in labels.iter_mut().enumerate() {

@@ -4,7 +4,9 @@
 //! that it has reached in order of the fewest rides that a whole journey through them could have, so
 //! that it meets the destination early, and lower bounds on time then cut off nearly all the rest.
 
+mod day_runs;
 mod departures;
+mod destination;
 mod ends;
 mod follow;
 mod guide;

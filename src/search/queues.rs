@@ -57,7 +57,10 @@ impl<const RIDES: usize> Queues<RIDES> {
     }
 
     #[inline(never)]
-    fn empty_full_queues<E>(&mut self, mut mark: impl FnMut(&mut Segment) -> Result<bool, E>) -> Result<(), E> {
+    fn empty_full_queues<E>(
+        &mut self,
+        mut mark: impl FnMut(&mut Segment) -> Result<bool, E>,
+    ) -> Result<(), E> {
         for ((unmarked, len), marked) in self.unmarked.iter_mut().zip(&mut self.lens).zip(&mut self.marked) {
             if *len >= CAPACITY - 2 * Self::MOST_AT_ONCE {
                 for segment in &mut unmarked[..std::mem::take(len)] {

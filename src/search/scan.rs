@@ -83,6 +83,11 @@ pub(super) struct Alighting {
 pub(super) trait Goal {
     /// Called wherever the guide does not rule out that the journey could end.
     fn alight(&mut self, alighting: Alighting, cutoffs: &mut Cutoffs);
+
+    /// Called between riding a wave and following its transfers, for work that is too slow for `alight`.
+    fn sharpen(&mut self, _window: &Window<'_>, _cutoffs: &mut Cutoffs) -> Checked<()> {
+        Ok(())
+    }
 }
 
 /// The memory of a search, kept from one to the next.
@@ -192,6 +197,7 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             for segments in admitted.chunks(WAVE) {
                 self.load(segments, &mut wave)?;
                 self.ride(&mut wave, goal)?;
+                goal.sharpen(self.window, &mut self.cutoffs)?;
                 self.follow(&wave)?;
                 self.waves = self.waves.wrapping_add(1);
                 if self.waves.is_multiple_of(WAVES_PER_CLOCK_CHECK) {
@@ -223,7 +229,11 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
 
 /// Whether it is the first to arrive anywhere.
 #[inline(always)]
-fn mark<const RIDES: usize>(window: &Window<'_>, labels: &mut Labels<RIDES>, segment: &mut Segment) -> Checked<bool> {
+fn mark<const RIDES: usize>(
+    window: &Window<'_>,
+    labels: &mut Labels<RIDES>,
+    segment: &mut Segment,
+) -> Checked<bool> {
     if labels.is_new(segment)
         && let Some(positions) = window.positions(segment.line, segment.key)?
     {

@@ -23,9 +23,9 @@ pub(super) struct Change {
     /// Its transfers, within the list of the ride.
     pub start: u32,
     pub end: u32,
-    /// No journey that alights here arrives earlier, and it must arrive before `cutoff`.
+    /// No journey that changes here arrives earlier, or with fewer further rides.
     pub estimate: i32,
-    pub cutoff: i32,
+    pub rides: u16,
     pub position: u16,
 }
 
@@ -66,7 +66,8 @@ impl Loaded<'_> {
         let (board, rides) = (usize::from(segment.board), usize::from(segment.rides));
         let ends = if list.ends().is_empty() { NO_TRANSFERS } else { list.ends() };
         let past = usize::from(segment.last) + 1;
-        let (Some(times), Some(stops), Some(ends)) = (run.times.get(..past), run.stops.get(..past), ends.get(..past))
+        let (Some(times), Some(stops), Some(ends)) =
+            (run.times.get(..past), run.stops.get(..past), ends.get(..past))
         else {
             return (board, 0);
         };
@@ -78,18 +79,18 @@ impl Loaded<'_> {
             }
             let bound = guide.at_stop(stops[position]);
             let estimate = time.wrapping_add(bound.seconds());
-            let mut cutoff = cutoffs.from(rides)[bound.rides()];
-            if bound.rides() == 0 {
-                if estimate < cutoff {
+            let mut further = bound.rides();
+            if further == 0 {
+                if estimate < cutoffs.from(rides)[0] {
                     self.alight(position, cutoffs, goal);
                 }
-                cutoff = cutoffs.from(rides)[1];
+                further = 1;
             }
             let (start, end) = (ends[position - 1], ends[position]);
             prefetch(words, start as usize);
             let Some(change) = noted.get_mut(count) else { break };
-            *change = Change { start, end, estimate, cutoff, position: position as u16 };
-            count += usize::from((estimate < cutoff) & (start < end));
+            *change = Change { start, end, estimate, rides: further as u16, position: position as u16 };
+            count += usize::from((estimate < cutoffs.from(rides)[further]) & (start < end));
         }
         (past - 1, count)
     }
@@ -97,8 +98,12 @@ impl Loaded<'_> {
     #[inline(never)]
     fn alight(&self, position: usize, cutoffs: &mut Cutoffs, goal: &mut impl Goal) {
         if self.run.opens(position, ALIGHTS) {
-            let (stop, time, rides) = (self.run.stop(position), self.run.arrival(position), self.segment.rides);
-            goal.alight(Alighting { stop, time, rides, segment: self.place, position: position as u16 }, cutoffs);
+            let (stop, time, rides) =
+                (self.run.stop(position), self.run.arrival(position), self.segment.rides);
+            goal.alight(
+                Alighting { stop, time, rides, segment: self.place, position: position as u16 },
+                cutoffs,
+            );
         }
     }
 }
@@ -133,7 +138,15 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             prefetch(list.ends(), first - 1);
             prefetch(list.ends(), usize::from(segment.last));
             prefetch(added, 0);
-            wave.push(Loaded { segment, place: self.scratch.scanned.len() as u32, run, list, row, added, changes: 0..0 });
+            wave.push(Loaded {
+                segment,
+                place: self.scratch.scanned.len() as u32,
+                run,
+                list,
+                row,
+                added,
+                changes: 0..0,
+            });
             self.scratch.scanned.push(segment);
         }
         Ok(())
@@ -147,7 +160,8 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             if changes.len() < most {
                 changes.resize(most, Change::default());
             }
-            let (last, count) = loaded.ride(&self.guide, self.level, &mut self.cutoffs, &mut changes[noted..], goal);
+            let (last, count) =
+                loaded.ride(&self.guide, self.level, &mut self.cutoffs, &mut changes[noted..], goal);
             loaded.changes = noted..noted + count;
             noted += count;
             if count > 0 {
@@ -178,8 +192,7 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             };
             if let Some((line, key, host)) = found {
                 let (board, parent, parent_alight) = (transfer.position, loaded.place, transfer.from);
-                let next =
-                    Segment { line, key, board, last: 0, parent_alight, parent, estimate, rides };
+                let next = Segment { line, key, board, last: 0, parent_alight, parent, estimate, rides };
                 self.offer(next, host)?;
             }
         }

@@ -11,14 +11,14 @@ use crate::edits::RunId;
 use crate::model::{CourseId, Date, Id, LineId, StopId};
 use crate::overlay::{Patch, PatchLine, PatchRun};
 use crate::pages::{DayTransfers, FlatDay};
-use crate::store::{Checked, Span};
-use crate::timetable::{Course, Day, FAR, Line, Party, Slot, Times, Visit, has_bit};
-use crate::transfers::{KEY_DAYS, MAX_COURSES_PER_LINE, key, split_key};
+use crate::store::Checked;
+use crate::timetable::{Course, Day, FAR, Line, Party, Slot, Times, Visit};
+use crate::transfers::{KEY_DAYS, key, split_key};
 
 pub(super) struct WindowDay<'a> {
     pub start: i32,
     pub record: &'a Day,
-    running: &'a [u64],
+    pub running: &'a [u64],
     stored: DayTransfers<'a>,
     flat: Option<Arc<FlatDay>>,
     pub patch: Option<Box<Patch<'a>>>,
@@ -83,75 +83,6 @@ impl RunView<'_> {
     }
 }
 
-/// The runs of one line on one day, in order. Some places in that order may be empty.
-#[derive(Clone, Copy)]
-pub(super) struct DayRuns<'a> {
-    day: &'a WindowDay<'a>,
-    window: &'a Window<'a>,
-    line: LineRef<'a>,
-}
-
-#[derive(Clone, Copy)]
-enum LineRef<'a> {
-    Base(Span, &'a [Course]),
-    Patch(&'a Patch<'a>, &'a PatchLine),
-}
-
-impl DayRuns<'_> {
-    pub(super) fn len(&self) -> usize {
-        let len = match self.line {
-            LineRef::Base(_, courses) => courses.len(),
-            LineRef::Patch(_, line) => line.runs.len as usize,
-        };
-        len.min(MAX_COURSES_PER_LINE)
-    }
-
-    /// The first place whose start is no earlier than `time`.
-    pub(super) fn first_from(&self, time: i32) -> Checked<usize> {
-        let start = time.wrapping_sub(self.day.start);
-        let place = match self.line {
-            _ if start <= 0 => 0,
-            LineRef::Base(_, courses) => courses.partition_point(|course| course.start < start),
-            LineRef::Patch(patch, line) => {
-                let runs = patch.patch_runs.all()?;
-                patch
-                    .line_runs
-                    .span(line.runs)?
-                    .partition_point(|&run| runs.get(run as usize).is_some_and(|run| run.start < start))
-            }
-        };
-        Ok(place.min(self.len()))
-    }
-
-    /// When the run at `place` leaves `position`, if there is such a run.
-    #[inline]
-    pub(super) fn departure(&self, place: usize, position: u16) -> Checked<Option<i32>> {
-        let (start, times) = match self.line {
-            LineRef::Base(span, courses) => {
-                let Some(course) =
-                    courses.get(place).filter(|course| has_bit(self.day.running, course.days.index()))
-                else {
-                    return Ok(None);
-                };
-                if let Some(patch) = &self.day.patch
-                    && patch.removes(CourseId::at(span.start as usize + place))?
-                {
-                    return Ok(None);
-                }
-                (
-                    course.start,
-                    self.window.view.timetable.times.get(course.times as usize + usize::from(position))?,
-                )
-            }
-            LineRef::Patch(patch, line) => {
-                let run = patch.run_of(line, place)?.1;
-                (run.start, patch.patch_times.get(run.times as usize + usize::from(position))?)
-            }
-        };
-        Ok(Some(self.day.start.wrapping_add(start).wrapping_add(times.departure).clamp(-FAR, FAR)))
-    }
-}
-
 impl<'a> Window<'a> {
     /// The days that have runs under way from `from` to `until`, in Unix seconds.
     pub(crate) fn new(view: &'a View<'a>, from: i64, until: i64) -> Checked<Self> {
@@ -193,61 +124,37 @@ impl<'a> Window<'a> {
         self.origin.saturating_add(time.into())
     }
 
-    /// Calls `each` with every slot at a stop, and the line of the base whose bounds hold for it.
-    pub(crate) fn visits_at(&self, stop: StopId, mut each: impl FnMut(Visit, LineId)) -> Checked<()> {
-        self.view.timetable.visits_at(stop)?.iter().for_each(|&visit| each(visit, visit.line));
-        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch.as_ref()?))) {
-            for visit in patch.visits_at(stop)? {
-                let host = patch.patch_lines.get(visit.line.index())?.host;
-                each(Visit { line: LineId(day.first_line + visit.line.0), ..visit }, host);
+    /// Calls `each` with every slot at a stop that has `door`, and the line of the base whose bounds hold
+    /// for it, for as long as it returns true. Says whether it did so to the end.
+    #[inline]
+    pub(super) fn visits_at(
+        &self,
+        stop: StopId,
+        door: u16,
+        mut each: impl FnMut(Visit, LineId) -> Checked<bool>,
+    ) -> Checked<bool> {
+        for &visit in self.view.timetable.visits_at(stop)? {
+            if visit.doors & door != 0 && !each(visit, visit.line)? {
+                return Ok(false);
             }
         }
-        Ok(())
+        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch.as_ref()?))) {
+            for visit in patch.visits_at(stop)?.filter(|visit| visit.doors & door != 0) {
+                let host = patch.patch_lines.get(visit.line.index())?.host;
+                if !each(Visit { line: LineId(day.first_line.wrapping_add(visit.line.0)), ..visit }, host)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
     }
 
     /// The line of `day`'s patch with this number, if it has one.
     #[inline]
-    fn patch_line(&'a self, line: LineId, day: usize) -> Option<(&'a Patch<'a>, &'a PatchLine)> {
+    pub(super) fn patch_line(&'a self, line: LineId, day: usize) -> Option<(&'a Patch<'a>, &'a PatchLine)> {
         let day = self.days.get(day)?;
         let patch = day.patch.as_deref()?;
         Some((patch, patch.patch_lines.get(line.0.checked_sub(day.first_line)? as usize).ok()?))
-    }
-
-    #[inline]
-    pub(super) fn runs_on(&'a self, line: LineId, day: usize) -> Checked<Option<DayRuns<'a>>> {
-        let Some(record) = self.days.get(day) else { return Ok(None) };
-        let line = match self.lines.get(line.index()) {
-            Some(line) if !has_bit(record.running, line.days.index()) => None,
-            Some(line) => Some(LineRef::Base(line.courses, self.view.timetable.courses.span(line.courses)?)),
-            None => self.patch_line(line, day).map(|(patch, line)| LineRef::Patch(patch, line)),
-        };
-        Ok(line.map(|line| DayRuns { day: record, window: self, line }))
-    }
-
-    /// Calls `each` with the key and the departure of the runs that leave a slot from `from` to just
-    /// before `until`, in order, for as long as it returns true.
-    #[inline]
-    pub(crate) fn runs_leaving(
-        &'a self,
-        visit: &Visit,
-        from: i32,
-        until: i32,
-        mut each: impl FnMut(u16, i32) -> bool,
-    ) -> Checked<()> {
-        let earliest_start = from.wrapping_sub(visit.latest);
-        let first_day = self.days.iter().skip(1).take_while(|next| next.start <= earliest_start).count();
-        for day in (first_day..self.days.len()).take_while(|&day| self.days[day].start < until) {
-            let Some(runs) = self.runs_on(visit.line, day)? else { continue };
-            for place in runs.first_from(earliest_start)?..runs.len() {
-                if let Some(departure) =
-                    runs.departure(place, visit.position)?.filter(|&departure| departure >= from)
-                    && (departure >= until || !each(key(day as i32, place), departure))
-                {
-                    return Ok(());
-                }
-            }
-        }
-        Ok(())
     }
 
     /// The number of positions of a line, unless its run with this key is removed or not in the window.
