@@ -37,6 +37,7 @@ pub struct OpenOptions {
     log: Option<PathBuf>,
     reads_log: bool,
     cache_bytes: usize,
+    read_pages: bool,
     ignore_foreign_log: bool,
     check_replacements: bool,
 }
@@ -54,6 +55,7 @@ impl OpenOptions {
             log: None,
             reads_log: true,
             cache_bytes: DEFAULT_CACHE_BYTES,
+            read_pages: true,
             ignore_foreign_log: false,
             check_replacements: false,
         }
@@ -67,6 +69,12 @@ impl OpenOptions {
     /// The most heap for days that have no stored page and are in demand: 32 MiB unless set. 0 is allowed.
     pub fn cache_bytes(self, cache_bytes: usize) -> Self {
         Self { cache_bytes, ..self }
+    }
+
+    /// Whether queries read the stored pages: yes unless set. Without them they give the same answers
+    /// from the transfers of all days, and touch less of the file when they spread over many dates.
+    pub fn read_pages(self, read_pages: bool) -> Self {
+        Self { read_pages, ..self }
     }
 
     /// Whether to go on without a log that belongs to another base, rather than fail with
@@ -135,9 +143,11 @@ impl Files {
             let file = File::open(&self.base).map_err(Error::io("open", &self.base))?;
             let identity = Identity::from(file.metadata().map_err(Error::io("open", &self.base))?);
             let bytes = Bytes::map(&file, identity.len).map_err(Error::io("map", &self.base))?;
-            let base = Base::open(bytes, self.options.cache_bytes)?;
+            let mut base = Base::open(bytes, self.options.cache_bytes)?;
+            base.read_pages = self.options.read_pages;
             if check {
                 base.container.verify_blocks(0..base.container.block_count())?;
+                base.container.trust();
             }
             // Compaction replaces the base first and the log second, so a log is this base's only if
             // the base is still there after the log was read.

@@ -25,6 +25,7 @@ pub(crate) struct Base {
     pub container: Container,
     pub lineage: Lineage,
     pub cache: DayCache,
+    pub read_pages: bool,
     stop_count: usize,
 }
 
@@ -37,7 +38,7 @@ impl Base {
         let folded =
             (params.folded_base != [0; 16]).then_some((BaseId(params.folded_base), params.folded_sequence));
         let lineage = Lineage { id: BaseId(container.id()), folded };
-        Ok(Self { container, lineage, cache: DayCache::new(cache_bytes), stop_count })
+        Ok(Self { container, lineage, cache: DayCache::new(cache_bytes), read_pages: true, stop_count })
     }
 }
 

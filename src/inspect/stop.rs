@@ -58,6 +58,17 @@ pub struct StopLink<'a> {
 }
 
 impl Snapshot {
+    /// Every stop and platform at which a run of the base calls, and then those that updates add.
+    pub fn served_stops(&self) -> Result<Vec<Stop<'_>>> {
+        let (view, mut served) = (self.view()?, Vec::new());
+        for stop in (0..view.stop_count()).map(StopId::at) {
+            if view.overlay.stops.get(stop).is_some() || !view.timetable.visits_at(stop)?.is_empty() {
+                served.push(view.describe_stop(stop)?);
+            }
+        }
+        Ok(served)
+    }
+
     /// The stop or station with this id.
     pub fn stop(&self, id: &str) -> Result<StopDetails<'_>> {
         let view = self.view()?;

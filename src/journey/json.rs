@@ -1,7 +1,5 @@
 //! Forms that values take in JSON.
 
-use std::time::Duration;
-
 use serde::Serializer;
 
 /// Seconds of a service date as in GTFS, `25:10:00`.
@@ -18,13 +16,6 @@ pub(crate) fn serialize_clock_time<S: Serializer>(
 pub(crate) fn serialize_time_of_day<S: Serializer>(time: &i32, serializer: S) -> Result<S::Ok, S::Error> {
     let (sign, time) = (if *time < 0 { "-" } else { "" }, time.unsigned_abs());
     serializer.collect_str(&format_args!("{sign}{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60))
-}
-
-pub(crate) fn serialize_seconds<S: Serializer>(
-    duration: &Duration,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.serialize_u64(duration.as_secs())
 }
 
 /// A colour as in GTFS, `FFCC00`.

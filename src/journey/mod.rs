@@ -5,5 +5,5 @@ mod json;
 mod types;
 
 pub(crate) use describe::Run;
-pub(crate) use json::{serialize_clock_time, serialize_seconds, serialize_time_of_day};
+pub(crate) use json::{serialize_clock_time, serialize_time_of_day};
 pub use types::{Call, Journey, Leg, Ride, Route, Stop, Walk};

@@ -62,7 +62,7 @@ pub(crate) struct Part {
 
 impl Part {
     pub(crate) fn container(&self) -> Checked<&Container> {
-        let open = || Container::open(self.bytes.clone(), &[self.sections]).ok().map(Container::trusted);
+        let open = || Container::open(self.bytes.clone(), &[self.sections]).ok().inspect(Container::trust);
         self.container.get_or_init(open).as_ref().ok_or(Damage::inconsistent(&LOG))
     }
 }

@@ -108,8 +108,11 @@ impl<'a> Window<'a> {
                 window.line_count += patch.patch_lines.len();
                 window.speedup = window.speedup.max(patch.patch_params.get(0)?.speedup);
             }
-            let (running, stored) =
-                (timetable.running_on(record)?, DayTransfers::stored(&view.index, record.class as usize)?);
+            let (running, class) = (timetable.running_on(record)?, record.class as usize);
+            let stored = match view.base.read_pages {
+                true => DayTransfers::stored(&view.index, class)?,
+                false => DayTransfers::in_place(&view.index, class),
+            };
             let (start, flat) = (window.time(record.start), view.base.cache.get(record));
             window.days.push(WindowDay { start, record, running, stored, flat, patch, first_line });
         }

@@ -91,10 +91,9 @@ impl Container {
         })
     }
 
-    /// Spares all checks, for bytes that a checksum of their own has vouched for.
-    pub(crate) fn trusted(self) -> Self {
+    /// Spares all further checks, for bytes that have been checked as a whole.
+    pub(crate) fn trust(&self) {
         self.by_kind.iter().for_each(|section| section.checked.store(true, Relaxed));
-        self
     }
 
     pub(crate) fn id(&self) -> [u8; 16] {

@@ -64,6 +64,7 @@ macro_rules! sections {
                 }
             }
 
+            #[allow(dead_code, reason = "the index is streamed instead")]
             pub(crate) fn write<W: $crate::store::Sink>(
                 &self,
                 writer: &mut $crate::store::ContainerWriter<W>,

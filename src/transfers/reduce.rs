@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::arrivals::Arrivals;
 use super::wait_code;
-use crate::model::{Id, LineId, StopId};
+use crate::model::{LineId, StopId};
 use crate::store::Checked;
 use crate::timetable::{ALIGHTS, BOARDS, FAR, Link, NEVER, Slot, Timetable, Timing, Visit};
 

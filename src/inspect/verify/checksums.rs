@@ -21,7 +21,9 @@ pub(super) fn check(container: &Container) -> Result<()> {
     in_parallel(entries.len(), at_a_time, |chunk| {
         entries[chunk].iter().try_for_each(|entry| container.verify_section(entry, section_name(entry.kind)))
     })?;
-    in_parallel(container.block_count(), BLOCKS, |blocks| container.verify_blocks(blocks))
+    in_parallel(container.block_count(), BLOCKS, |blocks| container.verify_blocks(blocks))?;
+    container.trust();
+    Ok(())
 }
 
 /// This comes last, since a broken rule says more about what was changed than a wrong hash does.

@@ -38,6 +38,12 @@ pub struct Verified {
 }
 
 impl Snapshot {
+    /// Checks the checksums of the whole base, on all cores. That is the quick part of [`Self::verify`].
+    /// It also warms the base up: queries need not fetch or check any of it afterwards.
+    pub fn verify_checksums(&self) -> Result<()> {
+        checksums::check(&self.base.container)
+    }
+
     /// Reads all of the base and the log, on all cores, and checks every checksum and invariant.
     /// [`Error::Damaged`](crate::Error::Damaged) names the section at fault.
     ///

@@ -1,0 +1,169 @@
+#!/usr/bin/env python3
+"""Repeats the experiments of Witt's paper: prints its tables as Markdown, and draws its box plots.
+
+An INSTANCE is a preset of the generator, or NAME=PATH for a real feed or a folder of zips. What is measured
+is kept in the work folder, so a run that was stopped goes on where it was. Empty that folder to start anew.
+"""
+
+import argparse
+import json
+import statistics
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from common import ROOT, Built, amount, build, build_synthetic, figure, query_medians, run, table, time_queries
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+
+PRESETS = ("madrid", "sweden", "netherlands", "switzerland", "germany")
+SOURCES = ("as built", "without pages", "flattened")
+COLORS = ("#4e79a7", "#f28e2b", "#59a14f")
+
+Results = dict[str, dict[str, Any]]
+
+
+def days(first: str, last: str) -> int:
+    return (date.fromisoformat(last) - date.fromisoformat(first)).days + 1
+
+
+def build_instance(instance: str, database: Path) -> Built:
+    if instance in PRESETS:
+        return build_synthetic(instance, database)
+    path = Path(instance.partition("=")[2])
+    return build(sorted(path.glob("*.zip")) or [path], database)
+
+
+def measure(instance: str, database: Path, seconds: int) -> dict[str, Any]:
+    built = build_instance(instance, database)
+    info = built.summary
+    print(f"timing {database.name}", file=sys.stderr)
+    return {
+        **{
+            key: info[key] for key in ("stops", "trips", "lines", "walks", "transfers_considered", "transfers", "bytes")
+        },
+        "days": days(info["first_date"], info["last_date"]),
+        "paged_days": sum(days(*stretch) for stretch in info["page_dates"]),
+        "page_bytes": built.section_bytes("pages"),
+        "transfer_seconds": built.stage_seconds("transfers"),
+        "page_seconds": built.stage_seconds("pages"),
+        "seconds": built.seconds,
+        "peak_bytes": built.peak_bytes,
+        "queries": time_queries(database, "--seconds", seconds),
+        "updates": json.loads(run("updates", database, "--json", "--no-queries").stdout)["batches"],
+    }
+
+
+def update_milliseconds(result: dict[str, Any], size: int) -> list[float]:
+    batches = (batch for batch in result["updates"] if (batch["size"], batch["logged"]) == (size, 0))
+    return [sample["seconds"] * 1e3 for batch in batches for sample in batch["samples"]]
+
+
+def print_tables(results: Results) -> None:
+    def show(title: str, header: list[str], cells: Any) -> None:
+        print(f"### {title}\n\n{table(['instance', *header], ([name, *cells(r)] for name, r in results.items()))}")
+
+    def per_delay(result: dict[str, Any], size: int) -> str:
+        samples = update_milliseconds(result, size)
+        return figure(statistics.median(samples)) if samples else "–"
+
+    counts = ["stops", "trips", "lines", "walks"]
+    show("Instances", ["days", *counts], lambda r: [r["days"], *(amount(r[count]) for count in counts)])
+    show(
+        "Preprocessing",
+        ["transfers", "reduced", "ratio", "compute and reduce, s", "whole build, s", "peak memory, MB", "file, MB"],
+        lambda r: [
+            amount(r["transfers_considered"]),
+            amount(r["transfers"]),
+            f"{r['transfers'] / r['transfers_considered']:.1%}",
+            *map(figure, (r["transfer_seconds"], r["seconds"], r["peak_bytes"] / 1e6, r["bytes"] / 1e6)),
+        ],
+    )
+    show(
+        "Extraction and flattening",
+        ["days with a page", "extraction, s", "per day, ms", "pages, MB", "flatten two days, ms", "their heap, MB"],
+        lambda r: [
+            r["paged_days"],
+            figure(r["page_seconds"]),
+            figure(r["page_seconds"] * 1e3 / r["paged_days"]) if r["paged_days"] else "–",
+            figure(r["page_bytes"] / 1e6),
+            figure(statistics.median(r["queries"]["flatten_seconds"]) * 1e3),
+            figure(statistics.median(r["queries"]["flatten_bytes"]) / 1e6),
+        ],
+    )
+    show(
+        "Whole-day range queries, median",
+        ["asked", "with a journey", *(f"{source}, ms" for source in SOURCES)],
+        lambda r: [
+            f"{r['queries']['asked']:,}",
+            f"{len(r['queries']['microseconds']):,}",
+            *(figure(median / 1e3) for median in query_medians(r["queries"])),
+        ],
+    )
+    sizes = (1, 10, 100, 2000)
+    show("Batches of delays, median", [f"{size:,}, ms" for size in sizes], lambda r: [per_delay(r, n) for n in sizes])
+
+
+def plot(path: Path, label: str, series: tuple[str, ...], samples: dict[str, list[list[float]]]) -> None:
+    """A box for each instance and series, with whiskers at the 5th and the 95th percentile."""
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tripbase", "font.size": 9})
+    drawing = Figure(figsize=(9.5, 3.8), layout="constrained")
+    axes = drawing.subplots()
+    for index, name in enumerate(series):
+        axes.boxplot(
+            [groups[index] for groups in samples.values()],
+            positions=[place + (index - (len(series) - 1) / 2) * 0.26 for place in range(len(samples))],
+            widths=0.2,
+            whis=(5, 95),
+            showfliers=False,
+            patch_artist=True,
+            boxprops={"facecolor": COLORS[index]},
+            medianprops={"color": "black"},
+            label=name,
+        )
+    axes.set_xticks(range(len(samples)), [name.replace(" ", "\n", 1) for name in samples])
+    axes.set(yscale="log", ylabel=label)
+    axes.grid(axis="y", alpha=0.3)
+    axes.legend(loc="upper left")
+    drawing.savefig(path, metadata={"Date": None, "Creator": None})
+
+
+def draw_plots(results: Results, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    queries = {
+        name: [[time / 1e3 for time in times] for times in zip(*result["queries"]["microseconds"], strict=True)]
+        for name, result in results.items()
+    }
+    plot(folder / "queries.svg", "whole-day range query, ms", SOURCES, queries)
+    sizes = (1, 10, 100)
+    updates = {
+        name: [[time / size for time in update_milliseconds(result, size)] for size in sizes]
+        for name, result in results.items()
+    }
+    plot(folder / "updates.svg", "ms per delay", ("alone", "in batches of 10", "in batches of 100"), updates)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", nargs="*", metavar="INSTANCE", default=PRESETS, help="default: all presets")
+    parser.add_argument("--work", type=Path, default=ROOT / "target/paper", help="for databases and measurements")
+    parser.add_argument("--plots", type=Path, help="the folder for the plots; by default the work folder")
+    parser.add_argument("--seconds", type=int, default=600, help="the longest that an instance's queries may take")
+    args = parser.parse_args()
+    args.work.mkdir(parents=True, exist_ok=True)
+    results: Results = {}
+    for instance in args.instances:
+        name, _, path = instance.partition("=")
+        if not (Path(path).exists() if path else name in PRESETS):
+            parser.error(f"{instance} is neither a preset nor NAME=PATH of a feed")
+        kept = args.work / f"{name.lower().replace(' ', '-')}.json"
+        if not kept.exists():
+            kept.write_text(json.dumps(measure(instance, kept.with_suffix(".tripbase"), args.seconds)))
+        results[name if path else f"synthetic {name.title()}"] = json.loads(kept.read_text())
+    print_tables(results)
+    draw_plots(results, args.plots or args.work)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,231 @@
+#!/usr/bin/env python3
+"""Measures start-up, memory, cold reads and scaling, and prints Markdown tables. It needs Linux."""
+
+import argparse
+import json
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from common import amount, build, build_synthetic, command, figure, query_medians, run, table, time_queries
+
+MIB = 1 << 20
+
+
+@dataclass(frozen=True)
+class Batch:
+    """One run of `tripbase batch`. The memory figures are peaks."""
+
+    seconds: float
+    median_us: float
+    anonymous_bytes: int
+    mapped_bytes: int
+    read_bytes: int
+
+
+def write_queries(database: Path, path: Path, count: int, kind: str = "depart") -> Path:
+    path.write_text(run("queries", database, "--csv", "--kind", kind, "--count", count).stdout)
+    return path
+
+
+def run_batch(database: Path, queries: Path, threads: int = 1, data_limit: int | None = None) -> Batch:
+    def limit() -> None:
+        if data_limit:
+            resource.setrlimit(resource.RLIMIT_DATA, (data_limit, data_limit))
+
+    words = command("tripbase", "batch", database, queries, "--threads", threads, "--stats")
+    peaks = {"RssAnon": 0, "RssFile": 0}
+    with tempfile.TemporaryFile("w+") as messages:
+        started = time.perf_counter()
+        process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=messages, preexec_fn=limit)
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
+                name, *values = line.replace(":", " ").split()
+                if name in peaks:
+                    peaks[name] = max(peaks[name], int(values[0]) * 1024)
+            time.sleep(0.005)
+        seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(ended[1])
+        messages.seek(0)
+        *errors, stats = messages.read().splitlines() or [""]
+    if not stats.startswith("{") or any("outside the timetable" not in error for error in errors):
+        sys.exit(f"batch ended with {process.returncode}: {errors[:3]} {stats}")
+    return Batch(seconds, json.loads(stats)["median_us"], peaks["RssAnon"], peaks["RssFile"], ended[2].ru_inblock * 512)
+
+
+def evict(database: Path) -> None:
+    """Drops the file from the page cache."""
+    with database.open("rb") as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+def single_queries(database: Path, scratch: Path, count: int) -> list[Path]:
+    header, *rows = write_queries(database, scratch / "queries.csv", count).read_text().splitlines()
+    paths = [scratch / f"{database.stem}-{index}.csv" for index in range(count)]
+    for path, row in zip(paths, rows, strict=True):
+        path.write_text(f"{header}\n{row}\n")
+    return paths
+
+
+def process_milliseconds(database: Path, query: Path) -> float:
+    """The least of a few runs, from starting the process until it has ended."""
+    words, times = command("tripbase", "batch", database, query, "--threads", 1), []
+    for _ in range(5):
+        started = time.perf_counter()
+        subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
+        times.append((time.perf_counter() - started) * 1e3)
+    return min(times)
+
+
+def start(args: argparse.Namespace, scratch: Path) -> None:
+    smallest = build([Path(__file__).parent.parent / "tools/cli/demo"], scratch / "demo.tripbase").path
+    rows = []
+    for database in (smallest, args.database):
+        queries = single_queries(database, scratch, 41)
+        whole = statistics.median(process_milliseconds(database, query) for query in queries)
+        alone = statistics.median(run_batch(database, query).median_us for query in queries)
+        rows.append([database.stem, figure(whole), figure(alone / 1e3)])
+    print(table(["database", "start to exit, ms", "of that the query, ms"], rows))
+
+
+def cold(args: argparse.Namespace, scratch: Path) -> None:
+    def from_cold(queries: Path) -> Batch:
+        evict(args.database)
+        return run_batch(args.database, queries)
+
+    firsts = [from_cold(query) for query in single_queries(args.database, scratch, 15)]
+    runs = {1: sorted(firsts, key=lambda batch: batch.seconds)[len(firsts) // 2]}
+    for count in (100, args.count):
+        runs[count] = from_cold(write_queries(args.database, scratch / "queries.csv", count))
+    header = ["queries", "all of them, ms", "median, ms", "read from disk, MiB", "RssFile, MiB", "RssAnon, MiB"]
+    rows = (
+        [f"{count:,}", figure(batch.seconds * 1e3), figure(batch.median_us / 1e3)]
+        + [figure(size / MIB) for size in (batch.read_bytes, batch.mapped_bytes, batch.anonymous_bytes)]
+        for count, batch in runs.items()
+    )
+    print(table(header, rows))
+
+
+def serving(args: argparse.Namespace, scratch: Path) -> None:
+    rows = []
+    for count, threads in ((args.count // 10, 1), (args.count, 1), (args.count, 2)):
+        queries = write_queries(args.database, scratch / "queries.csv", count)
+        run_batch(args.database, queries, 2)
+        batch = run_batch(args.database, queries, threads, args.limit * threads * MIB)
+        sizes = (figure(size / MIB) for size in (batch.anonymous_bytes, batch.mapped_bytes))
+        rows.append(
+            [
+                f"{count:,}",
+                threads,
+                args.limit * threads,
+                figure(count / batch.seconds),
+                figure(batch.median_us / 1e3),
+                *sizes,
+            ]
+        )
+    print(
+        table(
+            ["queries", "threads", "data limit, MiB", "per second", "median, ms", "RssAnon, MiB", "RssFile, MiB"], rows
+        )
+    )
+
+
+def sources(args: argparse.Namespace, _: Path) -> None:
+    rows = []
+    for database in args.databases:
+        row = [database.stem]
+        for kind in ("depart", "range"):
+            report = time_queries(database, "--paged", "--kind", kind, "--seconds", args.seconds)
+            paged, in_place, flat = query_medians(report)
+            row += [f"{paged / flat:.2f}", f"{in_place / paged:.2f}"]
+        rows.append(row)
+    ratios = [f"{kind}: {ratio}" for kind in ("depart-at", "range") for ratio in ("page ÷ flat", "no page ÷ page")]
+    print(table(["database", *ratios], rows))
+
+
+def threads(args: argparse.Namespace, scratch: Path) -> None:
+    builds = {count: build(args.feeds, scratch / f"{count}.tripbase", "--threads", count) for count in (1, 2)}
+    if builds[1].summary["id"] != builds[2].summary["id"]:
+        sys.exit("the two builds differ")
+    rows = (
+        [count, figure(built.seconds), f"{builds[1].seconds / built.seconds:.2f}", figure(built.peak_bytes / MIB)]
+        for count, built in builds.items()
+    )
+    print(table(["threads", "build, s", "speed-up", "peak memory, MiB"], rows))
+
+
+def scaling(args: argparse.Namespace, scratch: Path) -> None:
+    recipes = {"as it is": (1, args.days), "10 × the trips": (10, args.days), "10 × the days": (1, 10 * args.days)}
+    measured = {}
+    for name, (factor, days) in recipes.items():
+        recipe = ["--scale", args.scale, "--trips-factor", factor, "--days", days]
+        built = build_synthetic(args.preset, scratch / f"{factor}-{days}.tripbase", *recipe)
+        pages = built.section_bytes("pages")
+        sizes = (size / 1e6 for size in (built.peak_bytes, built.summary["bytes"] - pages, pages))
+        measured[name] = (
+            built,
+            [built.summary["transfers_considered"], built.summary["transfers"], built.seconds, *sizes],
+        )
+    # The queries take turns, since the speed of a machine drifts.
+    rounds = [
+        [
+            query_medians(time_queries(built.path, "--kind", "depart", "--count", 2000))[0]
+            for built, _ in measured.values()
+        ]
+        for _ in range(3)
+    ]
+    for (_, values), times in zip(measured.values(), zip(*rounds, strict=True), strict=True):
+        values.append(min(times))
+    plain = measured.pop("as it is")[1]
+    rows = [["as it is", *map(amount, plain[:2]), *map(figure, plain[2:])]]
+    for name, (_, values) in measured.items():
+        rows.append([name, *(f"{value / base:.2f} ×" for value, base in zip(values, plain, strict=True))])
+    header = [
+        "transfers",
+        "reduced",
+        "build, s",
+        "peak memory, MB",
+        "file less pages, MB",
+        "pages, MB",
+        "depart-at, µs",
+    ]
+    print(table(["synthetic feed", *header], rows))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(required=True)
+    jobs = {
+        start: "process start to first answer, beside the demo database",
+        cold: "latency and bytes touched from a cold page cache",
+        serving: "throughput and memory of batch, under a limit on the data segment",
+        sources: "stored pages against flattened days, and no pages against stored ones",
+        threads: "a build on one thread and on two",
+        scaling: "a synthetic feed with ten times the trips, and ten times the days",
+    }
+    parsers = {job: commands.add_parser(job.__name__, help=text) for job, text in jobs.items()}
+    for job, own in parsers.items():
+        own.set_defaults(job=job)
+    for job in (start, cold, serving):
+        parsers[job].add_argument("database", type=Path)
+    for job in (cold, serving):
+        parsers[job].add_argument("--count", type=int, default=10_000, help="of queries in the longest run")
+    parsers[serving].add_argument("--limit", type=int, default=64, help="MiB for each thread")
+    parsers[sources].add_argument("databases", type=Path, nargs="+")
+    parsers[sources].add_argument("--seconds", type=int, default=10, help="for each kind of query")
+    parsers[threads].add_argument("feeds", type=Path, nargs="+")
+    parsers[scaling].add_argument("--preset", default="sweden")
+    parsers[scaling].add_argument("--scale", type=float, default=0.1)
+    parsers[scaling].add_argument("--days", type=int, default=97)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        args.job(args, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
