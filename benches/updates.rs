@@ -12,13 +12,15 @@ use tripbase::{Board, Database, Date, OpenOptions, Operation, Query, Router, Sna
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str = "usage: cargo bench --bench updates -- DB [--date YYYY-MM-DD] [--json]
+const USAGE: &str = "usage: cargo bench --bench updates -- DB [--date YYYY-MM-DD] [--no-queries] [--json]
 
 Delays random runs of the date, by default the busiest, and times updates and queries.
 The log lies in a temporary folder (TMPDIR), so DB stays as it is.";
 
 /// The size of a batch, and how many of that size are timed.
 const BATCHES: [(usize, usize); 5] = [(1, 200), (10, 40), (100, 15), (1_000, 5), (LOGGED_DELAYS, 5)];
+/// After this long and this many samples, a size gets no more.
+const ENOUGH: (Duration, usize) = (Duration::from_secs(10), 3);
 const LOGGED_DELAYS: usize = 2_000;
 const DELAY_SECONDS: std::ops::RangeInclusive<i32> = 60..=1_800;
 const HOUR: i64 = 3_600;
@@ -77,12 +79,13 @@ struct Experiment {
 }
 
 fn main() -> Result<()> {
-    let (mut path, mut date, mut json) = (None, None, false);
+    let (mut path, mut date, mut json, mut with_queries) = (None, None, false, true);
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--bench" => {}
             "--json" => json = true,
+            "--no-queries" => with_queries = false,
             "--date" => date = Some(arguments.next().ok_or("--date needs a value")?.parse()?),
             _ if argument.starts_with('-') => return Err(format!("unknown option {argument}").into()),
             _ => path = Some(argument),
@@ -94,7 +97,7 @@ fn main() -> Result<()> {
     };
     let folder = tempfile::tempdir()?;
     let database = OpenOptions::new().log(folder.path().join("bench.tripbase-log")).open(&path)?;
-    let report = Experiment::new(database, date)?.run(path)?;
+    let report = Experiment::new(database, date)?.run(path, with_queries)?;
     if json {
         println!("{}", serde_json::to_string(&report)?);
     } else {
@@ -107,7 +110,7 @@ impl Experiment {
     fn new(database: Database, date: Option<Date>) -> Result<Self> {
         let scheduled = database.snapshot();
         // This reads the whole base, so that no sample pays for a cold cache or a first checksum.
-        scheduled.verify(0)?;
+        scheduled.verify_checksums()?;
         let busiest = scheduled.trips_per_day()?.into_iter().rev().max_by_key(|day| day.running());
         let date = date.or(busiest.map(|day| day.date)).ok_or("the database has no service date")?;
         let runs = runs_on(&scheduled, date)?;
@@ -118,29 +121,28 @@ impl Experiment {
         Ok(Self { database, updater, scheduled, date, runs, logged: 0, rng: Rng::with_seed(1) })
     }
 
-    fn run(mut self, database: String) -> Result<Report> {
-        let (runs, mut batches) = (self.runs.len(), Vec::new());
+    fn run(mut self, database: String, with_queries: bool) -> Result<Report> {
+        let (runs, mut batches, mut queries) = (self.runs.len(), Vec::new(), Vec::new());
         for (size, count) in BATCHES.into_iter().filter(|batch| batch.0 <= runs) {
             batches.push(self.time_batches(size, count)?);
         }
-        let logged = LOGGED_DELAYS.min(runs / 2);
-        self.delay(logged)?;
-        self.logged = logged;
-        let queries = vec![
-            self.time_queries("depart", 1_000, Query::depart_at)?,
-            self.time_queries("range", 200, |from, to, at| {
-                Query::range(from, to, at, at.plus_seconds(HOUR))
-            })?,
-        ];
-        batches.push(self.time_batches(1, 40)?);
+        if with_queries {
+            let logged = LOGGED_DELAYS.min(runs / 2);
+            self.delay(logged)?;
+            self.logged = logged;
+            queries.push(self.time_queries("depart", 1_000, Query::depart_at)?);
+            let range = |from, to, at: Time| Query::range(from, to, at, at.plus_seconds(HOUR));
+            queries.push(self.time_queries("range", 200, range)?);
+            batches.push(self.time_batches(1, 40)?);
+        }
         let threads = std::thread::available_parallelism()?.get();
         Ok(Report { database, date: self.date, runs, threads, batches, queries })
     }
 
     /// Each batch is taken back before the next.
     fn time_batches(&mut self, size: usize, count: usize) -> Result<Series> {
-        let mut samples = Vec::new();
-        for _ in 0..count {
+        let (start, mut samples) = (Instant::now(), Vec::new());
+        while samples.len() < count && (start.elapsed() < ENOUGH.0 || samples.len() < ENOUGH.1) {
             samples.push(self.delay(size)?);
             let delayed = self.runs[self.logged..][..size].iter();
             let restores: Vec<_> =
@@ -255,6 +257,9 @@ fn print_table(report: &Report) {
             median(|sample| Some(sample.recomputed_runs as f64)),
             median(|sample| Some(sample.bytes as f64)) / 1024.0,
         );
+    }
+    if report.queries.is_empty() {
+        return;
     }
     println!("\nquery   logged  median µs without    with  ratio  ratio of means");
     for Comparison { kind, logged, without_us, with_us } in &report.queries {
