@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 
 use prost::encoding::{bytes, int32, string, uint64};
-use rustls::crypto::aws_lc_rs;
+use rustls::crypto::ring;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::{ServerConfig, ServerConnection, StreamOwned};
@@ -33,7 +33,7 @@ impl FeedServer {
 
     pub fn https(certificate: &Path, key: &Path) -> Self {
         let chain = vec![CertificateDer::from_pem_file(certificate).unwrap()];
-        let config = ServerConfig::builder_with_provider(aws_lc_rs::default_provider().into());
+        let config = ServerConfig::builder_with_provider(ring::default_provider().into());
         let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
         Self::start(Some(Arc::new(
             config.with_single_cert(chain, PrivateKeyDer::from_pem_file(key).unwrap()).unwrap(),

@@ -26,8 +26,9 @@ fn replicas_share_the_load_and_one_can_leave() {
     let main = "daemon off; master_process off; pid nginx.pid; events {}";
     sandbox.write("nginx.conf", format!("{main} http {{ access_log off; {} {example} }}", folders.concat()));
     let mut nginx = Command::new("nginx");
-    let _nginx =
-        Process(nginx.args(["-e", "stderr", "-c", "nginx.conf", "-p"]).arg(sandbox.root()).spawn().unwrap());
+    let _nginx = Process(
+        nginx.args(["-e", "error.log", "-c", "nginx.conf", "-p"]).arg(sandbox.root()).spawn().unwrap(),
+    );
     assert!(eventually(|| TcpStream::connect(front).is_ok()));
 
     let get = |path| Reply::from(agent().get(format!("http://{front}{path}")).call().unwrap());

@@ -1,6 +1,7 @@
 //! Downloads a message, within limits of time and size. No error holds a URL or a header.
 
 use std::io::Read;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ureq::http::{Response, StatusCode, Uri, header};
@@ -50,9 +51,12 @@ pub struct Fetcher {
 
 impl Fetcher {
     pub fn new(roots: RootCerts, timeout: Duration, most_bytes: u64) -> Self {
+        let ciphers = Arc::new(rustls::crypto::ring::default_provider());
         let config = Agent::config_builder()
             .user_agent(concat!("tripbase/", env!("CARGO_PKG_VERSION")))
-            .tls_config(TlsConfig::builder().root_certs(roots).build())
+            .tls_config(
+                TlsConfig::builder().root_certs(roots).unversioned_rustls_crypto_provider(ciphers).build(),
+            )
             .http_status_as_error(false)
             // ureq would send every header but Authorization and Cookie on to the next host.
             .max_redirects(0)
