@@ -99,7 +99,7 @@ impl OpenOptions {
         let path = path.as_ref().to_owned();
         let files =
             Files { log: self.log.clone().unwrap_or_else(|| log_beside(&path)), base: path, options: self };
-        let (snapshot, file) = files.load(false)?;
+        let (snapshot, file) = files.load(false, &mut None)?;
         Ok(Database::new(snapshot, Some(files), Some(file)))
     }
 }
@@ -134,7 +134,18 @@ impl Files {
         fs::metadata(&self.base).map(Identity::from).map_err(Error::io("open", &self.base))
     }
 
-    fn load(&self, check: bool) -> Result<(Snapshot, Identity)> {
+    fn open_base(&self, bytes: Bytes, check: bool) -> Result<Base> {
+        let mut base = Base::open(bytes, self.options.cache_bytes)?;
+        base.read_pages = self.options.read_pages;
+        if check {
+            base.container.verify_blocks(0..base.container.block_count())?;
+            base.container.trust();
+        }
+        Ok(base)
+    }
+
+    /// Sets `refused` if the fault lies in the content of the base, so that another try cannot help.
+    fn load(&self, check: bool, refused: &mut Option<Identity>) -> Result<(Snapshot, Identity)> {
         for _ in 0..ATTEMPTS {
             if !fs::metadata(&self.base).map_err(Error::io("open", &self.base))?.is_file() {
                 let reason = format!("{} is not a regular file", self.base.display());
@@ -143,12 +154,7 @@ impl Files {
             let file = File::open(&self.base).map_err(Error::io("open", &self.base))?;
             let identity = Identity::from(file.metadata().map_err(Error::io("open", &self.base))?);
             let bytes = Bytes::map(&file, identity.len).map_err(Error::io("map", &self.base))?;
-            let mut base = Base::open(bytes, self.options.cache_bytes)?;
-            base.read_pages = self.options.read_pages;
-            if check {
-                base.container.verify_blocks(0..base.container.block_count())?;
-                base.container.trust();
-            }
+            let base = self.open_base(bytes, check).inspect_err(|_| *refused = Some(identity))?;
             // Compaction replaces the base first and the log second, so a log is this base's only if
             // the base is still there after the log was read.
             let snapshot = self.with_log(Arc::new(base));
@@ -187,7 +193,7 @@ impl Files {
 #[derive(Default)]
 struct Following {
     base: Option<Identity>,
-    /// A replacement that is damaged, and need not be read again.
+    /// A replacement that cannot be used, and need not be read again.
     refused: Option<Identity>,
     pinned: Option<(Date, Date)>,
 }
@@ -230,8 +236,8 @@ impl Database {
     /// Picks up new batches in the log, and a base that was renamed into place. Returns whether
     /// there was anything new, which takes a look at the two files' metadata if there was not.
     ///
-    /// After an error, the old state stays in use. A replacement that is damaged or no database is
-    /// reported once.
+    /// After an error, the old state stays in use. A replacement that is damaged, too new or no
+    /// database is reported once, and the log of the old base is still followed.
     pub fn refresh(&self) -> Result<bool> {
         let Some(files) = &self.0.files else { return Ok(false) };
         let mut following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
@@ -245,13 +251,7 @@ impl Database {
             let newer = followed?.filter(|snapshot| snapshot.sequence() > current.sequence());
             return Ok(newer.map(|snapshot| self.publish(snapshot)).is_some());
         }
-        let (snapshot, loaded) = files.load(files.options.check_replacements).inspect_err(|error| {
-            let in_base = match error {
-                Error::Damaged { section, .. } => *section != crate::overlay::LOG.name,
-                error => matches!(error, Error::NotTripbase { expected: "database", .. }),
-            };
-            following.refused = identity.filter(|_| in_base);
-        })?;
+        let (snapshot, loaded) = files.load(files.options.check_replacements, &mut following.refused)?;
         following.pinned.map(|(first, last)| pin(&snapshot, first, last)).transpose()?;
         (following.base, following.refused) = (Some(loaded), None);
         self.publish(snapshot);

@@ -85,3 +85,15 @@ fn follows_a_log_that_lies_elsewhere() {
     delay(&elsewhere, 7);
     server.await_departure("08:12");
 }
+
+#[test]
+fn pinned_days_take_updates_and_are_pinned_again_on_a_new_base() {
+    let sandbox = Sandbox::demo();
+    let server = Server::start(&sandbox, "--cache 0 --pin 2027-05-03..2027-05-09");
+    assert!(server.metric("day_cache_bytes") > 0.0);
+    delay(&sandbox, 5);
+    server.await_departure("08:10");
+    swap_in(&sandbox, &other_base());
+    server.await_departure("08:03");
+    assert!(server.metric("day_cache_bytes") > 0.0);
+}

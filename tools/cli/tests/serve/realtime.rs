@@ -99,12 +99,19 @@ fn goes_on_through_a_bad_replacement_and_onto_a_new_base() {
     let (sandbox, feed) = (Sandbox::demo(), announcing(4));
     let server = polling(&sandbox, &feed, "");
     server.await_departure("08:09");
-    swap_in(&sandbox, b"half a download");
-    server.await_log("not a tripbase database");
-    feed.announce(5, Some(0));
-    server.await_departure("08:10");
+    let mut too_new = sandbox.read("demo.tripbase");
+    too_new[b"TRIPBASE".len()] = 99;
+    for (bad, reason, minutes, departure) in [
+        (&b"half a download"[..], "not a tripbase database", 5, "08:10"),
+        (&too_new, "format version 99", 7, "08:12"),
+    ] {
+        swap_in(&sandbox, bad);
+        server.await_log(reason);
+        feed.announce(minutes, Some(0));
+        server.await_departure(departure);
+    }
     swap_in(&sandbox, &other_base());
-    server.await_departure("08:08");
+    server.await_departure("08:10");
     assert!(sandbox.path("demo.tripbase-log.old-1").exists());
 }
 
