@@ -1,11 +1,9 @@
 //! Every kind of query against the reference, on random networks.
 
 use fastrand::Rng;
-use tripbase::{Pages, Query, Router, Snapshot, Time};
+use tripbase::{Pages, Router, Snapshot};
 
-use crate::support::{
-    DAY, End, HOUR, Network, Question, Reference, Timetable, Value, When, for_each_seed, pick, seconds,
-};
+use crate::support::{DAY, End, HOUR, Network, Question, Reference, When, for_each_seed, pick, ridden};
 
 /// Puts random questions about one random network to `test`.
 fn ask(rng: &mut Rng, count: usize, mut test: impl FnMut(&mut Rng, &Reference, &Snapshot, Question)) {
@@ -18,25 +16,6 @@ fn ask(rng: &mut Rng, count: usize, mut test: impl FnMut(&mut Rng, &Reference, &
         let question = Question::random(rng, &reference, &network.busy_dates);
         test(rng, &reference, &built.database.snapshot(), question);
     }
-}
-
-/// The engine's journeys with rides. A query outside the calendar has none.
-fn ridden(router: &mut Router, snapshot: &Snapshot, query: &Query) -> Vec<Value> {
-    match router.route(snapshot, query) {
-        Err(tripbase::Error::OutsideCalendar { .. }) => Vec::new(),
-        journeys => journeys.unwrap().iter().map(Value::of).filter(|value| value.rides > 0).collect(),
-    }
-}
-
-/// An end with access times: a list of stops, or a position with at least one stop in reach.
-fn street_end(rng: &mut Rng, timetable: &Timetable) -> End {
-    let stop = &timetable.stops[rng.usize(..timetable.stops.len())];
-    if let Some(mut centre) = stop.position.filter(|_| stop.is_platform && rng.bool()) {
-        centre.lat += rng.f64() * 0.001;
-        return End::Near(centre, pick(rng, &[120.0, 400.0, 1500.0]));
-    }
-    let access = |_| (rng.usize(..timetable.stops.len()), pick(rng, &[0, 1, 60, 300, 1800]));
-    End::Among((0..3).map(access).filter(|&(stop, _)| !timetable.platforms(stop).is_empty()).collect())
 }
 
 #[test]
@@ -117,39 +96,7 @@ fn next_and_previous_pages_neither_repeat_nor_miss() {
     let mut router = Router::new();
     for_each_seed(400..415, |rng| {
         ask(rng, 6, |rng, reference, snapshot, question| {
-            let (start, count) = (question.span().0, rng.usize(1..=4));
-            let until = start + 3 * DAY;
-            let mut whole = reference.answer(&question.leaving_between(start, until));
-            whole.retain(|value| value.rides > 0);
-            for forwards in [true, false] {
-                let (mut time, mut left) = (if forwards { start } else { until }, whole.clone());
-                if !forwards {
-                    left.reverse();
-                }
-                while left.len() >= count {
-                    let kind = if forwards { Query::next } else { Query::previous };
-                    let at = Time::from_unix(time);
-                    let query = question
-                        .query_by(reference.timetable, snapshot, |from, to| kind(from, to, at, count));
-                    let near = question.departing_at(time - if forwards { 0 } else { question.max_duration });
-                    if let Err(error) = router.route(snapshot, &query) {
-                        reference.assert_outside(&error, &near);
-                        break;
-                    }
-                    let edge = left[count - 1].departure;
-                    let shared = left[count..].iter().take_while(|value| value.departure == edge).count();
-                    let mut expected: Vec<_> = left.drain(..count + shared).collect();
-                    expected.sort();
-                    let page = ridden(&mut router, snapshot, &query);
-                    assert_eq!(
-                        page,
-                        expected,
-                        "{count} from {at}, {forwards}: {}",
-                        reference.describe(&question)
-                    );
-                    time = edge + i64::from(forwards);
-                }
-            }
+            reference.assert_pages_agree(&mut router, snapshot, &question, rng.usize(1..=4));
         });
     });
 }
@@ -161,10 +108,10 @@ fn ends_with_access_times() {
         ask(rng, 20, |rng, reference, snapshot, mut question| {
             let ends = rng.u8(..3);
             if ends != 0 {
-                question.from = street_end(rng, reference.timetable);
+                question.from = End::random_street(rng, reference.timetable);
             }
             if ends != 1 {
-                question.to = street_end(rng, reference.timetable);
+                question.to = End::random_street(rng, reference.timetable);
             }
             reference.assert_agrees(&mut router, snapshot, &question);
         });
@@ -177,9 +124,21 @@ fn reach() {
     for_each_seed(600..625, |rng| {
         ask(rng, 20, |rng, reference, snapshot, mut question| {
             if rng.u8(..4) == 0 {
-                question.from = street_end(rng, reference.timetable);
+                question.from = End::random_street(rng, reference.timetable);
             }
             reference.assert_reach_agrees(&mut router, snapshot, &question);
+        });
+    });
+}
+
+#[test]
+fn boards() {
+    for_each_seed(800..815, |rng| {
+        ask(rng, 10, |rng, reference, snapshot, mut question| {
+            if rng.u8(..4) == 0 {
+                question.from = End::random_street(rng, reference.timetable);
+            }
+            reference.assert_boards_agree(snapshot, &question);
         });
     });
 }
@@ -191,43 +150,12 @@ fn travel_times() {
         ask(rng, 6, |rng, reference, snapshot, mut question| {
             let timetable = reference.timetable;
             if rng.u8(..4) == 0 {
-                question.from = street_end(rng, timetable);
+                question.from = End::random_street(rng, timetable);
             }
             let mut ends: Vec<_> = (0..timetable.stops.len()).map(End::Stop).collect();
-            ends.extend([street_end(rng, timetable), question.to.clone()]);
-            let places: Vec<_> = ends.iter().map(|end| end.place(timetable, snapshot)).collect();
-            let destinations = snapshot.destinations(&places).unwrap();
-            let (start, samples) = (question.span().0, pick(rng, &[1, 2, 7, 30]));
-            let found = match router.travel_times(
-                snapshot,
-                &reference.spread(snapshot, &question),
-                &destinations,
-                samples,
-            ) {
-                Ok(found) => found,
-                Err(error) => return reference.assert_outside(&error, &question.departing_at(start)),
-            };
-
-            let mut sampled = vec![Vec::new(); ends.len()];
-            for time in (start..).step_by(60).take(samples) {
-                let Question { from, max_duration, max_transfers, .. } = &question;
-                let arrivals = reference.earliest_arrivals(from, &ends, time, *max_duration, *max_transfers);
-                for (times, earliest) in sampled.iter_mut().zip(arrivals) {
-                    times.extend(earliest.map(|(arrival, rides)| (seconds(arrival - time), rides)));
-                }
-            }
-            assert_eq!(found.len(), ends.len());
-            for ((found, mut times), end) in found.iter().zip(sampled).zip(&ends) {
-                let context = || format!("to {end:?}, {samples} samples: {}", reference.describe(&question));
-                times.sort_unstable();
-                assert_eq!(found.rides(), times.first().map(|quickest| quickest.1), "{}", context());
-                for percent in [0, 5, 50, 90, 100] {
-                    // By nearest rank, with the samples that do not arrive last.
-                    let rank = (samples * usize::from(percent)).div_ceil(100).max(1);
-                    let expected = times.get(rank - 1).map(|sample| sample.0);
-                    assert_eq!(found.percentile(percent), expected, "percentile {percent} {}", context());
-                }
-            }
+            ends.extend([End::random_street(rng, timetable), question.to.clone()]);
+            let samples = pick(rng, &[1, 2, 7, 30]);
+            reference.assert_travel_times_agree(&mut router, snapshot, &question, &ends, samples);
         });
     });
 }

@@ -53,7 +53,9 @@ impl End {
             Self::Among(stops) => {
                 snapshot.place_among(stops.iter().map(|&(stop, time)| (id(stop), seconds(time))))
             }
-            Self::Near(centre, radius) => snapshot.place_near(*centre, *radius),
+            Self::Near(centre, radius) => {
+                snapshot.place_within(&format!("{},{}", centre.lat, centre.lon), *radius)
+            }
         };
         place.unwrap_or_else(|error| panic!("{self:?}: {error}"))
     }

@@ -3,6 +3,7 @@
 //! A test binary includes this with `#[path = "../support/mod.rs"] pub mod support;`.
 
 mod compare;
+mod compare_lists;
 mod engine;
 mod gtfs;
 mod legs;
@@ -18,6 +19,7 @@ use std::thread;
 
 use fastrand::Rng;
 
+pub use compare_lists::ridden;
 pub use engine::{Built, seconds};
 pub use gtfs::{clock, write_tables};
 pub use network::{Frequency, Network, Route, Trip, day_start};

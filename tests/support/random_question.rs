@@ -5,8 +5,21 @@ use tripbase::Date;
 
 use super::question::{End, Question, When};
 use super::reference::Reference;
-use super::timetable::Run;
+use super::timetable::{Run, Timetable};
 use super::{DAY, HOUR, pick};
+
+impl End {
+    /// An end with access times: a list of stops, or a position with at least one stop in reach.
+    pub fn random_street(rng: &mut Rng, timetable: &Timetable) -> Self {
+        let stop = &timetable.stops[rng.usize(..timetable.stops.len())];
+        if let Some(mut centre) = stop.position.filter(|_| stop.is_platform && rng.bool()) {
+            centre.lat += rng.f64() * 0.001;
+            return Self::Near(centre, pick(rng, &[120.0, 400.0, 1500.0]));
+        }
+        let access = |_| (rng.usize(..timetable.stops.len()), pick(rng, &[0, 1, 60, 300, 1800]));
+        Self::Among((0..3).map(access).filter(|&(stop, _)| !timetable.platforms(stop).is_empty()).collect())
+    }
+}
 
 impl Question {
     /// A question between two stops or stations, mostly about the days around one of `dates`.

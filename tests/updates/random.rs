@@ -1,7 +1,7 @@
 //! After any operations, every answer is that of the reference search and of a fresh build.
 
 use fastrand::Rng;
-use tripbase::{Database, Date, Error, Leg, OpenOptions, Operation, Pages, Router, Updater};
+use tripbase::{Database, Date, Error, Leg, OpenOptions, Operation, Pages, Router, Snapshot, Updater};
 
 use crate::model::Model;
 use crate::rebuild::as_network;
@@ -95,6 +95,19 @@ impl Trial<'_> {
                 }
             }
         }
+        self.check_other_questions(&reference, &snapshot);
+    }
+
+    /// Boards, and for one question pages, travel times and ends that are positions or lists.
+    fn check_other_questions(&mut self, reference: &Reference<'_>, snapshot: &Snapshot) {
+        self.questions.iter().for_each(|question| reference.assert_boards_agree(snapshot, question));
+        let Some(question) = self.questions.first() else { return };
+        let [from, to] = [(); 2].map(|()| End::random_street(self.rng, reference.timetable));
+        let (router, ends) = (&mut self.router, [to.clone(), question.to.clone()]);
+        reference.assert_travel_times_agree(router, snapshot, question, &ends, 3);
+        reference.assert_pages_agree(router, snapshot, question, 3);
+        reference.assert_agrees(router, snapshot, &Question { from, ..question.clone() });
+        reference.assert_agrees(router, snapshot, &Question { to, ..question.clone() });
     }
 
     fn check_against_rebuild(&mut self) {
