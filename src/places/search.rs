@@ -95,8 +95,12 @@ impl View<'_> {
             found = lookup.by_words(MOST_WEIGHED)?;
         }
         let text = text.to_owned();
-        match &self.distinct_places(&found)?[..] {
-            [only] => Ok(*only),
+        let mut places = self.distinct_places(&found)?;
+        if places.iter().any(|place| place.1) {
+            places.retain(|place| place.1);
+        }
+        match &places[..] {
+            [only] => Ok(only.0),
             [] => {
                 let near = self.distinct_places(&lookup.near(MOST_WEIGHED)?)?;
                 let suggestions = self.ids_and_names(&near, MOST_SUGGESTIONS)?;
@@ -108,23 +112,20 @@ impl View<'_> {
         }
     }
 
-    /// Lets a station stand for several matches within it, and drops stops without service if any has some.
-    fn distinct_places(&self, found: &[StopId]) -> Checked<Vec<StopId>> {
+    /// Lets a station stand for several matches within it. Each comes with whether it has service.
+    fn distinct_places(&self, found: &[StopId]) -> Checked<Vec<(StopId, bool)>> {
         let mut places: Vec<(StopId, StopId, bool)> = Vec::new();
         for &stop in found {
-            let (site, served) = if self.overlay.stops.get(stop).is_some() {
-                (stop, true)
-            } else {
-                let record = self.timetable.stop(stop)?;
-                (record.parent.some().unwrap_or(stop), record.runs > 0 || self.has_visits(stop)?)
-            };
+            let record =
+                self.overlay.stops.get(stop).is_none().then(|| self.timetable.stop(stop)).transpose()?;
+            let site = record.and_then(|record| record.parent.some()).unwrap_or(stop);
+            let served = record.is_some_and(|record| record.runs > 0) || self.has_visits(stop)?;
             match places.iter_mut().find(|place| place.0 == site) {
                 Some(place) => *place = (site, site, served || place.2),
                 None => places.push((site, stop, served)),
             }
         }
-        let any_served = places.iter().any(|place| place.2);
-        Ok(places.into_iter().filter(|place| place.2 == any_served).map(|place| place.1).collect())
+        Ok(places.into_iter().map(|place| (place.1, place.2)).collect())
     }
 
     /// Whether a run calls there, if only one that an update added.
@@ -137,9 +138,9 @@ impl View<'_> {
         Ok(!self.timetable.visits_at(stop)?.is_empty())
     }
 
-    fn ids_and_names(&self, stops: &[StopId], limit: usize) -> Checked<Vec<(String, String)>> {
+    fn ids_and_names(&self, stops: &[(StopId, bool)], limit: usize) -> Checked<Vec<(String, String)>> {
         let describe =
-            |&stop| self.describe_stop(stop).map(|stop| (stop.id.to_owned(), stop.name.to_owned()));
+            |&(stop, _)| self.describe_stop(stop).map(|stop| (stop.id.to_owned(), stop.name.to_owned()));
         stops.iter().take(limit).map(describe).collect()
     }
 }

@@ -1,0 +1,10 @@
+//! Places by name, boards, and looking inside a database.
+#![cfg(all(feature = "gtfs", feature = "update"))]
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod details;
+mod names;
+mod random;
+mod town;
