@@ -199,6 +199,9 @@ impl Timetable<'_> {
         if stops.is_empty() {
             return Ok(runs);
         }
+        if !self.frequencies_within_limits()? {
+            return Err(self.frequencies.damage());
+        }
         let mut calls_there = rustc_hash::FxHashMap::default();
         for (index, trip) in self.trips.all()?.iter().enumerate() {
             let calls = self.calls.span(trip.calls)?;

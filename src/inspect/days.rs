@@ -139,6 +139,9 @@ pub(super) fn count_runs<'a>(
     let (first, last) = (Date(params.first_service_date), Date(params.last_service_date));
     let mut days: Vec<_> =
         first.through(last).map(|date| DayTrips { date, scheduled: 0, added: 0, cancelled: 0 }).collect();
+    if !timetable.frequencies_within_limits()? {
+        return Err(timetable.frequencies.damage());
+    }
     let mut starts_by_set = BTreeMap::<DaysId, u64>::new();
     for trip in timetable.trips.all()? {
         *starts_by_set.entry(trip.dates).or_default() += timetable.starts(trip)?.len() as u64;

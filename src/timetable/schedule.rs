@@ -2,6 +2,7 @@
 
 use super::zones::Clock;
 use super::{Party, Route, Stop, Timetable, Trip};
+use crate::model::limits::{MAX_FREQUENCY_CALLS, MAX_FREQUENCY_STARTS};
 use crate::model::{Id, RouteId, StopId, TripId};
 use crate::store::{Checked, Column, Record, Text};
 
@@ -91,13 +92,27 @@ impl<'a> Timetable<'a> {
         Ok(party)
     }
 
+    /// Whether the frequencies of all trips keep to the limits of their feeds. Only then may all be expanded.
+    pub(crate) fn frequencies_within_limits(&self) -> Checked<bool> {
+        let (mut starts, mut calls) = (0u64, 0u64);
+        for trip in self.trips.all()? {
+            for row in self.frequencies.span(trip.frequencies)? {
+                let count = u64::from(row.end.abs_diff(row.start).div_ceil(row.headway.max(1)).max(1));
+                starts = starts.saturating_add(count);
+                calls = calls.saturating_add(count * u64::from(trip.calls.len));
+            }
+        }
+        let feeds = starts.div_ceil(MAX_FREQUENCY_STARTS).max(calls.div_ceil(MAX_FREQUENCY_CALLS));
+        Ok(feeds <= 1 || feeds <= self.meta()?.feeds.len() as u64)
+    }
+
     /// The scheduled starts of a trip on any of its dates, in order and each once.
     pub(crate) fn starts(&self, trip: &Trip) -> Checked<Vec<i32>> {
         let frequencies = self.frequencies.span(trip.frequencies)?;
         if frequencies.is_empty() {
             return Ok(vec![trip.start]);
         }
-        let most = crate::model::limits::MAX_FREQUENCY_STARTS as usize;
+        let most = MAX_FREQUENCY_STARTS as usize;
         let mut starts: Vec<i32> = frequencies.iter().flat_map(|row| row.starts()).take(most).collect();
         starts.sort_unstable();
         starts.dedup();

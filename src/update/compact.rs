@@ -28,7 +28,7 @@ impl Updater {
     ) -> Result<BuildSummary> {
         let snapshot = self.current()?;
         let (view, container) = (snapshot.view()?, &snapshot.base.container);
-        container.verify_blocks(0..container.block_count())?;
+        view.check_schedule_and_edits()?;
         let mut folded = Folded {
             state: view.edit_state()?,
             base: container.id(),

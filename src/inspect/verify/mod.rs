@@ -71,6 +71,16 @@ impl Snapshot {
 }
 
 impl View<'_> {
+    /// Checks all that a compaction builds from, since the builder trusts its input.
+    #[cfg(feature = "update")]
+    pub(crate) fn check_schedule_and_edits(&self) -> Result<()> {
+        checksums::check(&self.base.container)?;
+        schedule::check(&self.timetable)?;
+        links::check(&self.timetable)?;
+        edits::check_base(self)?;
+        patches::check_edits(self)
+    }
+
     fn check_base(&self) -> Result<()> {
         schedule::check(&self.timetable)?;
         links::check(&self.timetable)?;

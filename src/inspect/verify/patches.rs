@@ -13,7 +13,7 @@ use crate::overlay::{ChangedCourse, LOG, Patch, PatchLine, PatchRun, json_part, 
 use crate::store::Checked;
 use crate::timetable::{NEVER, Visit};
 
-pub(super) fn check(view: &View<'_>) -> Result<()> {
+pub(super) fn check_edits(view: &View<'_>) -> Result<()> {
     json_part::<EditState>(&view.overlay.log, part::STATE)?;
     check_stops(view).map_err(|fault| fault.at(LOG.name, "the added stops"))?;
     for (&date, part) in &view.overlay.edits {
@@ -21,6 +21,11 @@ pub(super) fn check(view: &View<'_>) -> Result<()> {
             || super::edits::check(&view.timetable, &Edits::open(part.container()?)?, view.stop_count());
         check().map_err(within("the edits", Date(date)))?;
     }
+    Ok(())
+}
+
+pub(super) fn check(view: &View<'_>) -> Result<()> {
+    check_edits(view)?;
     // Transfers lead to the patches of other days, so all runs come first.
     for check in [check_runs, check_transfers] {
         for patch in view.patches() {
@@ -45,6 +50,7 @@ fn check_stops(view: &View<'_>) -> Sound {
     for (id, stop) in view.overlay.stops.iter() {
         view.timetable.zones.get(stop.zone.index())?;
         need(view.timetable.find_stop(&stop.id)?.is_none(), "one has the id of a stop of the base")?;
+        need(stop.position.is_none_or(|position| position.is_valid()), "one does not lie on the Earth")?;
         need(
             stop.walks.iter().all(|walk| walk.from.max(walk.to) == id),
             "one has a walk that is not its own",
@@ -111,8 +117,11 @@ fn check_added_run(
     let (extent, last) = (view.extent()?, run.times.len() - 1);
     let covered =
         [extent.covered_from, run.departure(0), run.arrival(last), extent.covered_until].is_sorted();
-    let ends_in_time = record.start.saturating_add(run.times[last].arrival) <= extent.latest_time;
-    need(covered && ends_in_time && record.start >= 0, "it lies outside the extent")
+    let params = patch.patch_params.get(0)?;
+    let end = record.start.saturating_add(run.times[last].arrival);
+    let bounded = [params.earliest_time, record.start, end, params.latest_time].is_sorted();
+    need(bounded && record.speedup <= params.speedup, "it lies outside the parameters of its patch")?;
+    need(covered && end <= extent.latest_time && record.start >= 0, "it lies outside the extent")
 }
 
 fn check_line(view: &View<'_>, patch: &Patch<'_>, id: LineId, line: &PatchLine) -> Sound {

@@ -35,6 +35,7 @@ pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
         need(in_order && (1..=MAX_START_SECONDS as u32).contains(&row.headway), "its times are out of range")
     })?;
     each(&timetable.trips, |_, trip| check_trip(timetable, trip))?;
+    whole(&timetable.frequencies, || need(timetable.frequencies_within_limits()?, "it gives too many runs"))?;
     check_ids(timetable)
 }
 

@@ -1,0 +1,161 @@
+//! Reads the tables of `format-spec/`, and finds sections and fields by them alone.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use crate::fixture::SOUND;
+use crate::seal::{number, table_entries};
+
+const PAGES: [&str; 3] = [
+    include_str!("../../format-spec/base.md"),
+    include_str!("../../format-spec/timetable.md"),
+    include_str!("../../format-spec/index.md"),
+];
+
+#[derive(Default)]
+pub struct Specification {
+    /// The kind and the record of each section.
+    sections: BTreeMap<&'static str, (usize, &'static str)>,
+    records: BTreeMap<&'static str, Record>,
+}
+
+struct Record {
+    bytes: usize,
+    /// Offset, type and name.
+    fields: Vec<(usize, &'static str, &'static str)>,
+}
+
+pub static SPECIFICATION: LazyLock<Specification> = LazyLock::new(|| {
+    let (mut specification, mut record) = (Specification::default(), "");
+    for line in PAGES.iter().flat_map(|page| page.lines()) {
+        let heading = line.strip_prefix('#').and_then(|line| line.strip_suffix(" bytes")?.split_once(", "));
+        if let Some((name, bytes)) = heading {
+            record = name.trim_start_matches(['#', ' ']);
+            specification
+                .records
+                .insert(record, Record { bytes: bytes.parse().unwrap(), fields: Vec::new() });
+        }
+        let cells: Vec<_> = line.split('|').map(str::trim).collect();
+        let ["", number, second, third, ..] = cells[..] else { continue };
+        let (Ok(number), name) =
+            (number.parse(), |cell: &'static str| cell.strip_prefix('`')?.strip_suffix('`'))
+        else {
+            continue;
+        };
+        if let Some(section) = name(second) {
+            specification.sections.insert(section, (number, third));
+        } else if let Some(field) = name(third) {
+            specification.records.get_mut(record).unwrap().fields.push((number, second, field));
+        }
+    }
+    specification
+});
+
+impl Specification {
+    fn size_of(&self, kind: &str) -> usize {
+        match (kind.strip_suffix(" bytes"), kind[1..].parse::<usize>()) {
+            (Some(bytes), _) => bytes.parse().unwrap(),
+            (_, Ok(bits)) => bits / 8,
+            _ => self.record(kind).bytes,
+        }
+    }
+
+    fn record(&self, kind: &str) -> &Record {
+        &self.records[if kind == "Text" { "Span" } else { kind }]
+    }
+
+    /// The bytes of a field such as `id.len` within a record, or with an empty path all of it.
+    fn field(&self, mut kind: &'static str, path: &str) -> Range<usize> {
+        let mut start = 0;
+        for name in path.split_terminator('.') {
+            let field = self.record(kind).fields.iter().find(|field| field.2 == name).expect(name);
+            (start, kind) = (start + field.0, field.1);
+        }
+        start..start + self.size_of(kind)
+    }
+
+    /// Where the table entry of a section lies.
+    pub fn entry(&self, container: &[u8], section: &str) -> usize {
+        let kind = self.sections.get(section).expect(section).0;
+        table_entries(container).find(|&entry| number(container, entry, 4) == Some(kind)).expect(section)
+    }
+
+    fn read(&self, container: &[u8], start: usize, record: &'static str, field: &str) -> usize {
+        let field = self.field(record, field);
+        number(container, start + field.start, field.len()).unwrap()
+    }
+
+    /// Where the section of a table entry starts, its number of records, and their size.
+    pub fn extent(&self, container: &[u8], entry: usize) -> (usize, usize, usize) {
+        let [offset, len] = ["offset", "len"].map(|field| self.read(container, entry, "TableEntry", field));
+        let root = |field| self.read(container, offset + len - self.size_of("Root"), "Root", field);
+        (offset, root("count"), root("record_bytes"))
+    }
+
+    /// The bytes of a place such as `stops[2].id.len`.
+    pub fn locate(&self, container: &[u8], place: &str) -> Range<usize> {
+        let (section, rest) = place.split_once('[').unwrap();
+        let (index, path) = rest.split_once(']').unwrap();
+        let (offset, count, bytes) = self.extent(container, self.entry(container, section));
+        let index: usize = index.parse().unwrap();
+        assert!(index < count, "{section} has only {count} records");
+        let field = self.field(self.sections[section].1, path.trim_start_matches('.'));
+        offset + index * bytes + field.start..offset + index * bytes + field.end
+    }
+
+    pub fn get(&self, container: &[u8], place: &str) -> usize {
+        let bytes = self.locate(container, place);
+        number(container, bytes.start, bytes.len()).unwrap()
+    }
+}
+
+#[test]
+fn the_fields_of_each_record_fill_it() {
+    for (name, record) in &SPECIFICATION.records {
+        let end = record.fields.iter().fold(0, |end, &(offset, kind, field)| {
+            assert_eq!(offset, end, "{name}.{field}");
+            end + SPECIFICATION.size_of(kind)
+        });
+        assert_eq!(end, record.bytes, "{name}");
+    }
+}
+
+#[test]
+fn a_base_has_the_sections_of_the_specification() {
+    let (specification, base) = (&*SPECIFICATION, &SOUND.base);
+    let mut written = BTreeMap::new();
+    for (section, entry) in
+        SOUND.read(|snapshot| snapshot.info()).unwrap().sections.iter().zip(table_entries(base))
+    {
+        let (_, count, record_bytes) = specification.extent(base, entry);
+        assert!(count > 0, "the fixture leaves {} empty", section.name);
+        written.insert(section.name, (section.kind as usize, record_bytes));
+    }
+    written.retain(|_, section| !(50..60).contains(&section.0));
+    let specified = specification.sections.iter();
+    let specified = specified.map(|(&name, &(kind, record))| (name, (kind, specification.size_of(record))));
+    assert_eq!(written, specified.collect());
+}
+
+#[test]
+fn a_reader_that_follows_the_specification_finds_the_timetable() {
+    let get = |place: &str| SPECIFICATION.get(&SOUND.base, place);
+    let text = |place: &str| {
+        let start =
+            SPECIFICATION.locate(&SOUND.base, &format!("text[{}]", get(&format!("{place}.start")))).start;
+        std::str::from_utf8(&SOUND.base[start..][..get(&format!("{place}.len"))]).unwrap()
+    };
+    let trip = format!("trips[{}]", get("trips_by_id[0]"));
+    assert_eq!([text(&format!("{trip}.id")), text(&format!("{trip}.headsign"))], ["back", "Central"]);
+    assert_eq!(text(&format!("routes[{}].short_name", get(&format!("{trip}.route")))), "Red");
+    let stop = format!("stops[{}]", get(&format!("calls[{}].stop", get(&format!("{trip}.calls.start")) + 2)));
+    assert_eq!([text(&format!("{stop}.id")), text(&format!("{stop}.platform_code"))], ["c2", "2"]);
+    assert_eq!(f64::from_bits(get(&format!("{stop}.lat")) as u64), 52.5002);
+    let arrival = get(&format!("times[{}].arrival", get(&format!("{trip}.times")) + 2));
+    assert_eq!(get(&format!("{trip}.start")) + arrival, 24 * 3600 + 600);
+    let dates = format!("day_sets[{}]", get(&format!("{trip}.dates")));
+    let bits = get(&format!("day_words[{}]", get(&format!("{dates}.words.start"))));
+    let march_26 = 20_538;
+    assert_eq!(bits, 0b11_1111 << (march_26 - get(&format!("{dates}.first"))));
+}
