@@ -1,5 +1,5 @@
 //! Builds a database from arbitrary bytes. Nothing may panic, no message may hold a control
-//! character, and whatever builds must open.
+//! character, and whatever builds must pass `verify`.
 //!
 //! An input is a zip if it starts with `PK`. Otherwise a line such as `#stops.txt` starts each table.
 #![no_main]
@@ -37,11 +37,11 @@ fuzz_target!(|input: &[u8]| {
         .gtfs(&feed)
         .first_date(first)
         .last_date(last)
-        .pages(Pages::None)
+        .pages(if input.len().is_multiple_of(2) { Pages::All } else { Pages::None })
         .threads(1)
         .write(&output);
     match built {
-        Ok(_) => _ = Database::open(&output).unwrap().snapshot().info().unwrap(),
+        Ok(_) => _ = Database::open(&output).unwrap().snapshot().verify(4).unwrap(),
         Err(error) => assert!(!error.to_string().contains(char::is_control), "{error:?}"),
     }
 });

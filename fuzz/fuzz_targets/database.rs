@@ -1,0 +1,58 @@
+//! Damages a small base and its log, and uses them in every way. Any answer will do, but nothing may
+//! panic, hang or allocate much.
+//!
+//! An input that starts with `TRIPBASE` is a whole base. Any other is a byte of flags and a list of
+//! changes, each a word of 3 bytes that says where and how wide, and then the new bytes.
+#![no_main]
+
+#[path = "../../tests/damage/exercise.rs"]
+mod exercise;
+#[path = "../../tests/damage/message.rs"]
+mod message;
+#[path = "../../tests/damage/seal.rs"]
+mod seal;
+
+use std::sync::LazyLock;
+
+use exercise::{Files, ask, use_in_every_way};
+use libfuzzer_sys::fuzz_target;
+use tripbase::Database;
+
+/// Leave the checksums as they are.
+const UNSEALED: u8 = 1;
+/// Verify, update and compact too, which takes several times as long as the questions.
+const WRITES: u8 = 2;
+
+static SOUND: LazyLock<Files> = LazyLock::new(|| Files::build(tempfile::tempdir().unwrap().path()));
+
+fuzz_target!(|input: &[u8]| {
+    let Some((&flags, changes)) = input.split_first() else { return };
+    let mut files = if input.starts_with(b"TRIPBASE") {
+        Files { base: input.to_vec(), log: Vec::new() }
+    } else {
+        changed(changes)
+    };
+    if flags & UNSEALED == 0 {
+        seal::seal_container(&mut files.base);
+        seal::seal_log(&mut files.log);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = files.write(folder.path());
+    if flags & WRITES != 0 {
+        use_in_every_way(&path);
+    } else if let Ok(database) = Database::open(&path) {
+        ask(&database.snapshot());
+    }
+});
+
+fn changed(mut changes: &[u8]) -> Files {
+    let mut bytes = [&SOUND.base[..], &SOUND.log].concat();
+    while let Some((&[low, high, width], rest)) = changes.split_first_chunk() {
+        let width = 1 << (width % 4);
+        let Some((new, rest)) = rest.split_at_checked(width) else { break };
+        let offset = usize::from(u16::from_le_bytes([low, high])) % bytes.len() / width * width;
+        bytes[offset..].iter_mut().zip(new).for_each(|(old, &new)| *old = new);
+        changes = rest;
+    }
+    Files { log: bytes.split_off(SOUND.base.len()), base: bytes }
+}
