@@ -14,7 +14,8 @@ pub(crate) use stops::AddedStops;
 use crate::edits::{AddedStop, Edits};
 use crate::error::{Error, Result};
 use crate::log::{Log, PartKey};
-use crate::model::Date;
+use crate::model::limits::MAX_TRIP_SECONDS;
+use crate::model::{DAY, Date};
 use crate::store::{Bytes, Checked, Container, Damage, Section};
 
 /// The kinds of part in a log. `format-spec/updates.md` describes each.
@@ -43,6 +44,13 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub(crate) const NOTHING: Self = Self { covered_from: i64::MAX, covered_until: i64::MIN, latest_time: 0 };
+
+    /// Keeps the loops and the sums that follow from it within bounds.
+    fn checked(self) -> Result<Self> {
+        let possible = [-(1 << 40), self.covered_from, self.covered_until, 1 << 40].is_sorted()
+            && (0..=MAX_TRIP_SECONDS + 2 * DAY).contains(&self.latest_time);
+        if possible { Ok(self) } else { Err(Error::damaged(LOG.name, "its extent is out of range")) }
+    }
 
     pub(crate) fn with(self, other: Self) -> Self {
         Self {
@@ -82,7 +90,7 @@ impl Overlay {
             log.parts(kind).map(|(index, bytes)| (index, part(bytes))).collect()
         };
         let (edits, patches) = (parts(part::EDITS, Edits::SECTIONS), parts(part::PATCH, Patch::SECTIONS));
-        let extent = json_part(&log, part::EXTENT)?.unwrap_or(Extent::NOTHING);
+        let extent = json_part(&log, part::EXTENT)?.map_or(Ok(Extent::NOTHING), Extent::checked)?;
         let stops: Vec<AddedStop> = json_part(&log, part::STOPS)?.unwrap_or_default();
         Ok(Self { extent, stops: AddedStops::new(base_stops, stops), edits, patches, log })
     }

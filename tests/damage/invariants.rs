@@ -3,7 +3,7 @@
 use tripbase::{Database, Error, Updater};
 
 use crate::exercise::Files;
-use crate::fixture::SOUND;
+use crate::fixture::{EXTENT, PATCH, SOUND};
 use crate::seal::{seal_container, seal_log, table_entries};
 use crate::specification::SPECIFICATION;
 
@@ -91,8 +91,7 @@ fn verify_names_the_section_and_the_rule() {
 
 #[test]
 fn verify_holds_each_section_of_a_patch_against_the_edits() {
-    let parts = seal_log(&mut SOUND.log.clone());
-    let patch = parts.iter().find(|part| part.kind == 5).unwrap().bytes.clone();
+    let patch = SOUND.part(PATCH);
     for entry in table_entries(&SOUND.log[patch.clone()]) {
         let (offset, count, bytes) = SPECIFICATION.extent(&SOUND.log[patch.clone()], entry);
         let mut files = SOUND.clone();
@@ -128,4 +127,15 @@ fn frequencies_beyond_the_limits_of_a_feed_are_not_expanded() {
     assert_eq!(fault(&files), "frequencies: as a whole: it gives too many runs");
     let counted = files.read(|snapshot| snapshot.trips_per_day());
     assert!(matches!(counted, Err(Error::Damaged { section: "frequencies", .. })));
+}
+
+#[test]
+fn an_extent_that_no_run_can_have_is_refused_on_opening() {
+    for (until, latest) in [(1, i32::MAX), (1, -1), (1_i64 << 41, 1), (-1, 1)] {
+        let (mut files, part) = (SOUND.clone(), SOUND.part(EXTENT));
+        let json = format!(r#"{{"covered_from":0,"covered_until":{until},"latest_time":{latest}}}"#);
+        files.log[part.clone()].copy_from_slice(format!("{json:0$}", part.len()).as_bytes());
+        seal_log(&mut files.log);
+        assert_eq!(fault(&files), "log: its extent is out of range", "{json}");
+    }
 }

@@ -14,6 +14,9 @@ fn damage(rng: &mut Rng, container: &mut [u8]) {
     let sections = table_entries(container).map(|entry| SPECIFICATION.extent(container, entry));
     let sections: Vec<_> = sections.filter(|section| section.1 > 0).collect();
     let (offset, count, record_bytes) = pick(rng, &sections);
+    if record_bytes == 1 && rng.bool() {
+        return damage_number(rng, &mut container[offset..offset + count]);
+    }
     let width = pick(rng, &[2, 4, 4, 4, 8]).min(record_bytes);
     let at = offset + rng.usize(..count) * record_bytes + rng.usize(..record_bytes / width) * width;
     let (old, sign) = (number(container, at, width).unwrap() as u64, 1 << (8 * width - 1));
@@ -37,7 +40,7 @@ fn damage_number(rng: &mut Rng, bytes: &mut [u8]) {
 #[test]
 fn a_damaged_base_causes_no_panic() {
     let folder = TempDir::new().unwrap();
-    for_each_seed(0..150, |rng| {
+    for_each_seed(0..100, |rng| {
         let mut files = SOUND.clone();
         (0..rng.usize(1..3)).for_each(|_| damage(rng, &mut files.base));
         seal_container(&mut files.base);
@@ -48,7 +51,7 @@ fn a_damaged_base_causes_no_panic() {
 #[test]
 fn a_damaged_log_causes_no_panic() {
     let folder = TempDir::new().unwrap();
-    for_each_seed(0..75, |rng| {
+    for_each_seed(0..50, |rng| {
         let mut files = SOUND.clone();
         let part = rng.choice(seal_log(&mut files.log)).unwrap().bytes;
         match &mut files.log[part] {

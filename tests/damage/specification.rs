@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use crate::fixture::SOUND;
+use crate::fixture::{PATCH, SOUND};
 use crate::seal::{number, table_entries};
 
-const PAGES: [&str; 3] = [
+const PAGES: [&str; 4] = [
     include_str!("../../format-spec/base.md"),
     include_str!("../../format-spec/timetable.md"),
     include_str!("../../format-spec/index.md"),
+    include_str!("../../format-spec/updates.md"),
 ];
 
 #[derive(Default)]
@@ -122,7 +123,7 @@ fn the_fields_of_each_record_fill_it() {
 }
 
 #[test]
-fn a_base_has_the_sections_of_the_specification() {
+fn a_base_and_a_patch_have_the_sections_of_the_specification() {
     let (specification, base) = (&*SPECIFICATION, &SOUND.base);
     let mut written = BTreeMap::new();
     for (section, entry) in
@@ -132,7 +133,15 @@ fn a_base_has_the_sections_of_the_specification() {
         assert!(count > 0, "the fixture leaves {} empty", section.name);
         written.insert(section.name, (section.kind as usize, record_bytes));
     }
-    written.retain(|_, section| !(50..60).contains(&section.0));
+    let patch = &SOUND.log[SOUND.part(PATCH)];
+    for entry in table_entries(patch) {
+        let kind = number(patch, entry, 4).unwrap();
+        let section = specification.sections.iter().find(|section| section.1.0 == kind);
+        written.insert(
+            section.map_or("unspecified", |section| section.0),
+            (kind, specification.extent(patch, entry).2),
+        );
+    }
     let specified = specification.sections.iter();
     let specified = specified.map(|(&name, &(kind, record))| (name, (kind, specification.size_of(record))));
     assert_eq!(written, specified.collect());

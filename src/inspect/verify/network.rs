@@ -12,19 +12,14 @@ use crate::inspect::network_run::{NetworkRun, Source};
 use crate::model::{DAY, Date, DaysId, Id, LineId, StopId};
 use crate::store::Checked;
 use crate::timetable::{
-    ALIGHTS, BOARDS, Course, FAR, Line, NEVER, Slot, Times, Timetable, Visit, doors, has_bit,
+    ALIGHTS, BOARDS, Course, FAR, Line, Margin, NEVER, Slot, Times, Timetable, Visit, doors, has_bit,
 };
 use crate::transfers::MAX_COURSES_PER_LINE;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
     let timetable = &view.timetable;
     check_slots(timetable)?;
-    each(&timetable.margins, |_, margin| {
-        need(
-            [margin.advantage, margin.penalty].iter().all(|time| (0..=FAR).contains(time)),
-            "it is out of range",
-        )
-    })?;
+    each(&timetable.margins, check_margin)?;
     each(&timetable.members, |_, member| {
         need(timetable.dates(member.days)?.next().is_some(), "it has no day")?;
         check_party(timetable, member.party)
@@ -41,6 +36,10 @@ pub(super) fn check(view: &View<'_>) -> Result<()> {
         let expected = total_runs(timetable, |date| view.base_edits()?.on(date))?;
         need(member_runs(timetable)? == expected, "it does not hold as many runs as schedule and edits do")
     })
+}
+
+pub(super) fn check_margin(_: usize, margin: &Margin) -> Sound {
+    need([margin.advantage, margin.penalty].iter().all(|time| (0..=FAR).contains(time)), "it is out of range")
 }
 
 fn check_slots(timetable: &Timetable<'_>) -> Result<()> {

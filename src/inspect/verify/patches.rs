@@ -1,7 +1,7 @@
 //! The rules for the parts of a log.
 
 use super::links::partitions;
-use super::network::{check_order, check_run, check_slot, member_runs, total_runs};
+use super::network::{check_margin, check_order, check_run, check_slot, member_runs, total_runs};
 use super::rule::{Sound, each, has_len, need, whole};
 use crate::database::View;
 use crate::edits::{EditState, Edits};
@@ -77,6 +77,7 @@ fn check_runs(view: &View<'_>, day: usize, patch: &Patch<'_>) -> Result<()> {
     each(&patch.patch_slots, |index, slot| {
         check_slot(slot, patch.patch_lines.get(slot.line.index())?.slots.range(), index)
     })?;
+    each(&patch.patch_margins, check_margin)?;
     each(&patch.patch_runs, |number, run| check_added_run(view, day, patch, (number, run)))?;
     each(&patch.patch_lines, |line, record| check_line(view, patch, LineId::at(line), record))?;
     whole(&patch.patch_visits, || {
