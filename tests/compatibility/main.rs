@@ -1,0 +1,77 @@
+//! Files of each format version, with their answers. Every later release must pass with these files
+//! as they are: a failure here means that the code has to change, and never the fixture.
+
+mod answer;
+#[cfg(all(feature = "gtfs", feature = "realtime"))]
+#[path = "../damage/message.rs"]
+mod message;
+#[cfg(all(feature = "gtfs", feature = "realtime"))]
+mod write;
+
+use std::path::{Path, PathBuf};
+
+use tripbase::{Database, OpenOptions, Snapshot};
+
+const BASE: &str = "town.tripbase";
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/compatibility/v1").join(name)
+}
+
+/// In `answers.txt`, a line that starts with `?` is a question, and the lines below are its answer.
+fn assert_answers(snapshot: &Snapshot) {
+    let recorded = std::fs::read_to_string(fixture("answers.txt")).unwrap();
+    let questions: Vec<_> = recorded.split("? ").skip(1).collect();
+    assert!(!questions.is_empty());
+    for recorded in questions {
+        let mut lines = recorded.lines().filter(|line| !line.is_empty());
+        let question = lines.next().unwrap();
+        assert_eq!(answer::lines(snapshot, question), Vec::from_iter(lines), "{question}");
+    }
+}
+
+#[test]
+fn version_1_gives_its_answers() {
+    for cache_bytes in [0, 1 << 20] {
+        assert_answers(&OpenOptions::new().cache_bytes(cache_bytes).open(fixture(BASE)).unwrap().snapshot());
+    }
+}
+
+#[test]
+fn version_1_is_sound_and_describes_itself() {
+    let snapshot = Database::open(fixture(BASE)).unwrap().snapshot();
+    assert!(snapshot.verify(usize::MAX).unwrap().recomputed_runs > 0);
+    let info = snapshot.info().unwrap();
+    assert_eq!((info.format_version, &*info.feeds[0].name, &*info.time_zone), (1, "town", "Europe/Berlin"));
+    let stored = |date: &str| snapshot.page(date.parse().unwrap()).unwrap().stored;
+    assert_eq!([stored("2026-03-26"), stored("2026-03-31")], [true, false]);
+    let batches =
+        snapshot.batches().iter().map(|batch| (batch.sequence, batch.operations, batch.source.as_deref()));
+    assert_eq!(Vec::from_iter(batches), [(3, 8, None), (4, 2, Some("rail"))]);
+}
+
+#[cfg(feature = "realtime")]
+#[test]
+fn version_1_takes_updates_and_compacts() {
+    use tripbase::{Operation, Updater};
+
+    let folder = tempfile::tempdir().unwrap();
+    for name in [BASE, "town.tripbase-log"] {
+        std::fs::write(folder.path().join(name), std::fs::read(fixture(name)).unwrap()).unwrap();
+    }
+    let database = Database::open(folder.path().join(BASE)).unwrap();
+    let (mut updater, date) = (Updater::open(&database).unwrap(), "2026-03-24".parse().unwrap());
+    for operation in [Operation::restore("red2", date), Operation::cancel("red2", date)] {
+        assert_eq!(updater.apply(&[operation]).unwrap().changed_runs, 1);
+    }
+    assert_answers(&database.snapshot());
+    updater.compact().unwrap();
+    assert_answers(&database.snapshot());
+
+    let sources = database.snapshot().realtime_sources().unwrap();
+    let sources = sources.iter().map(|source| (&*source.name, source.timestamp.map(|time| time.unix())));
+    assert_eq!(Vec::from_iter(sources), [("ferry", Some(1_774_300_000)), ("rail", Some(1_774_590_000))]);
+    assert_eq!(updater.drop_realtime("ferry").unwrap().changed_runs, 1);
+    assert_eq!(updater.drop_realtime("rail").unwrap().changed_runs, 2);
+    database.snapshot().verify(usize::MAX).unwrap();
+}
