@@ -33,6 +33,7 @@ impl FeedServer {
 
     pub fn https(certificate: &Path, key: &Path) -> Self {
         let chain = vec![CertificateDer::from_pem_file(certificate).unwrap()];
+        #[allow(deprecated, reason = "it is the provider that the binary has")]
         let config = ServerConfig::builder_with_provider(ring::default_provider().into());
         let config = config.with_safe_default_protocol_versions().unwrap().with_no_client_auth();
         Self::start(Some(Arc::new(

@@ -51,6 +51,7 @@ pub struct Fetcher {
 
 impl Fetcher {
     pub fn new(roots: RootCerts, timeout: Duration, most_bytes: u64) -> Self {
+        #[allow(deprecated, reason = "ring has no post-quantum key exchange, but compiles in seconds")]
         let ciphers = Arc::new(rustls::crypto::ring::default_provider());
         let config = Agent::config_builder()
             .user_agent(concat!("tripbase/", env!("CARGO_PKG_VERSION")))
