@@ -9,6 +9,7 @@
 mod exercise;
 #[path = "../../tests/damage/message.rs"]
 mod message;
+#[allow(dead_code)]
 #[path = "../../tests/damage/seal.rs"]
 mod seal;
 

@@ -56,6 +56,7 @@ pub fn ask(snapshot: &Snapshot) -> Vec<Result<String>> {
     let mut answers = vec![
         shown(snapshot.info().map(|info| (info.stops, info.page_dates, info.feeds))),
         shown(snapshot.trips_per_day()),
+        shown(snapshot.served_stops()),
         shown(snapshot.page(march(27))),
         shown(snapshot.search_stops("m", 9)),
         shown(snapshot.search_stops("harbuor", 9)),

@@ -1,11 +1,12 @@
 //! Files that are cut, flipped, too new or no database: a clear error, or the right answer.
 
-use tripbase::{Database, Error, Result};
+use tripbase::{Database, Error, Pages, Result, Router};
 
 use crate::exercise::{Files, ask};
 use crate::fixture::SOUND;
 use crate::seal::{BLOCK_BYTES, number, seal_container, table_entries};
 use crate::specification::SPECIFICATION;
+use crate::support::{Network, Question, Reference, for_each_seed};
 
 fn refusal(bytes: &[u8]) -> Error {
     Database::from_bytes(bytes).unwrap_err()
@@ -144,6 +145,37 @@ fn after_a_flip_in_a_base_each_answer_is_right_or_an_error() {
             }
         }
     }
+    assert!(right > 0 && refused > 0);
+}
+
+/// A search reads few of the blocks of a larger base, and looks past the ends of lists unchecked.
+#[test]
+fn a_search_uses_no_block_that_it_has_not_checked() {
+    let (mut router, mut right, mut refused) = (Router::new(), 0, 0);
+    for_each_seed(0..4, |rng| {
+        let (network, pages) = (Network::random(rng), if rng.bool() { Pages::All } else { Pages::None });
+        let (built, timetable) = (network.build(|builder| builder.pages(pages)), network.timetable());
+        let (sound, reference) = (built.database.snapshot(), Reference::new(&timetable));
+        let questions = [(); 6].map(|()| Question::random(rng, &reference, &network.busy_dates));
+        let queries = questions.map(|question| question.query(&timetable, &sound));
+        let expected = queries.each_ref().map(|query| router.route(&sound, query).ok());
+        let base = std::fs::read(&built.path).unwrap();
+        for start in (0..number(&base, 24, 8).unwrap() - BLOCK_BYTES).step_by(BLOCK_BYTES) {
+            let mut bytes = base.clone();
+            bytes[start..][..BLOCK_BYTES].iter_mut().for_each(|byte| *byte = !*byte);
+            let Ok(database) = Database::from_bytes(&bytes) else { continue };
+            let snapshot = database.snapshot();
+            for (query, expected) in queries.iter().zip(&expected) {
+                match router.route(&snapshot, query) {
+                    Err(Error::Damaged { .. }) => refused += 1,
+                    found if found.as_ref().ok() == expected.as_ref() => right += 1,
+                    found => panic!("the block at {start}: {found:?}"),
+                }
+            }
+            assert!(matches!(snapshot.verify_checksums(), Err(Error::Damaged { .. })), "{start}");
+        }
+        sound.verify_checksums().unwrap();
+    });
     assert!(right > 0 && refused > 0);
 }
 

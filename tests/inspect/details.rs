@@ -96,6 +96,14 @@ fn a_stop_has_its_platforms_walks_and_routes() {
 }
 
 #[test]
+fn served_stops_leave_out_stations_and_include_added_stops() {
+    let built = town();
+    let snapshot = apply(&built, &[Operation::add_stop("pier", "Pier", None)]);
+    let served: Vec<_> = snapshot.served_stops().unwrap().iter().map(|stop| stop.id).collect();
+    assert_eq!(served, ["c1", "c2", "market", "mill", "harbour", "island", "pier"]);
+}
+
+#[test]
 fn a_trip_has_its_days_and_its_live_state() {
     let built = town();
     let snapshot = apply(&built, &[extra_trip(), Operation::delay("blue", march(27), 90).start_time(27_000)]);
