@@ -24,6 +24,16 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// For an error of the library whose parameter, if it names one, was given as a flag.
+    pub fn of_flag(error: tripbase::Error) -> Self {
+        match error {
+            tripbase::Error::Invalid { parameter, message, .. } => {
+                Self::Failed(format!("{}: {message}", flag(parameter)))
+            }
+            error => error.into(),
+        }
+    }
+
     /// Says what went wrong on standard error, and gives the exit status.
     pub fn report(self) -> ExitCode {
         match &self {
@@ -53,14 +63,18 @@ fn report_choices(message: &str, choices: &[(String, String)]) {
     let _ = table.write(&mut anstream::stderr().lock());
 }
 
+/// What the command line calls a parameter.
+fn flag(parameter: &str) -> String {
+    match parameter {
+        "from" | "to" | "place" => parameter.to_uppercase(),
+        "depart" => "--at".to_owned(),
+        other => format!("--{}", other.replace('_', "-")),
+    }
+}
+
 /// For parameters that were given as arguments.
 impl From<RequestError> for Failure {
     fn from(error: RequestError) -> Self {
-        let flag = |parameter: &str| match parameter {
-            "from" | "to" => parameter.to_uppercase(),
-            "depart" => "--at".to_owned(),
-            other => format!("--{}", other.replace('_', "-")),
-        };
         match error {
             RequestError::Malformed { parameter, message } => {
                 Self::Usage(format!("{}: {message}", flag(parameter)))

@@ -45,6 +45,12 @@ enum Command {
     Reach(commands::reach::Args),
     Matrix(commands::matrix::Args),
     Serve(serve::Args),
+    Departures(commands::departures::Args),
+    Stops(commands::stops::Args),
+    Trip(commands::trip::Args),
+    Info(commands::info::Args),
+    Inspect(commands::inspect::Args),
+    Verify(commands::verify::Args),
     Completions(commands::completions::Args),
 }
 
@@ -60,6 +66,12 @@ fn main() -> ExitCode {
         Command::Reach(args) => commands::reach::run(args),
         Command::Matrix(args) => commands::matrix::run(args),
         Command::Serve(args) => serve::run(args),
+        Command::Departures(args) => commands::departures::run(args),
+        Command::Stops(args) => commands::stops::run(args),
+        Command::Trip(args) => commands::trip::run(args),
+        Command::Info(args) => commands::info::run(args),
+        Command::Inspect(args) => commands::inspect::run(args),
+        Command::Verify(args) => commands::verify::run(args),
         Command::Completions(args) => commands::completions::run(args),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

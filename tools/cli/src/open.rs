@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use tripbase::{Database, Date, Error, OpenOptions};
+use tripbase::{Database, Date, Error, OpenOptions, Snapshot};
 
 use crate::failure::Failure;
 use crate::values;
@@ -29,7 +29,21 @@ impl FileArgs {
     }
 
     pub fn open_with(&self, options: OpenOptions) -> Result<Database, Failure> {
-        options.open(&self.path).map_err(|error| match error {
+        options.open(&self.path).map_err(|error| self.explain(error))
+    }
+
+    /// For commands that describe the base, which people reach for when nothing else opens it.
+    pub fn open_despite_foreign_log(&self) -> Result<Snapshot, Failure> {
+        let snapshot = self.open_with(self.options().ignore_foreign_log(true))?.snapshot();
+        if snapshot.ignores_log() {
+            crate::output::warning("the log holds updates for another build, and is left out here");
+        }
+        Ok(snapshot)
+    }
+
+    /// Names the file, where `error` is about its content.
+    pub fn explain(&self, error: Error) -> Failure {
+        match error {
             Error::NotTripbase { expected: "database", .. } if self.looks_like_a_feed() => {
                 let path = self.path.display();
                 Failure::Failed(format!(
@@ -40,7 +54,7 @@ impl FileArgs {
                 Failure::Failed(format!("{}: {error}", self.path.display()))
             }
             error => error.into(),
-        })
+        }
     }
 
     fn looks_like_a_feed(&self) -> bool {

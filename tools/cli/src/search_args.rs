@@ -29,14 +29,12 @@ impl SearchArgs {
         let spread = self.max_duration.into_iter().fold(Spread::new(from, time), Spread::max_duration);
         self.max_transfers.into_iter().fold(spread, Spread::max_transfers)
     }
+}
 
-    /// What to tell someone whose `point` has no stop near it.
-    pub fn no_stop_near(&self, point: &str) -> String {
-        let radius = self.radius.unwrap_or(Place::DEFAULT_RADIUS);
-        format!(
-            "no stop lies within {radius} m of {point}; widen --radius, and check that latitude comes first"
-        )
-    }
+/// What to tell someone whose `point` has no stop near it.
+pub fn no_stop_near(point: &str, radius: Option<f64>) -> String {
+    let radius = radius.unwrap_or(Place::DEFAULT_RADIUS);
+    format!("no stop lies within {radius} m of {point}; widen --radius, and check that latitude comes first")
 }
 
 /// A place may start with a hyphen, as `-33.9,18.4` does, but a misspelt flag should not pass for one.

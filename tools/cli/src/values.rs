@@ -108,6 +108,21 @@ pub fn whole(text: &str, range: RangeInclusive<u32>) -> Result<u32, String> {
     number.ok_or_else(|| format!("{text:?} is not a whole number from {} to {}", range.start(), range.end()))
 }
 
+/// How many entries to list.
+pub fn limit(text: &str) -> Result<usize, String> {
+    whole(text, 1..=u32::MAX).map(|limit| limit as usize)
+}
+
+/// Seconds of a service date as in GTFS: `08:30:00`, or `25:10` after midnight.
+pub fn service_time(text: &str) -> Result<i32, String> {
+    let parts: Vec<_> = text.trim().split(':').map(|part| part.parse::<u16>().map(i32::from)).collect();
+    match parts[..] {
+        [Ok(hours), Ok(minutes @ ..60)] => Ok(hours * 3600 + minutes * 60),
+        [Ok(hours), Ok(minutes @ ..60), Ok(seconds @ ..60)] => Ok(hours * 3600 + minutes * 60 + seconds),
+        _ => Err(format!("{text:?} is not a time such as 08:30:00 or 25:10")),
+    }
+}
+
 /// `500`, `500m` or `1.5km`, up to 100 km.
 pub fn metres(text: &str) -> Result<f64, String> {
     let metres = quantity(text.trim()).and_then(|(number, unit, rest)| match (unit.as_str(), rest) {

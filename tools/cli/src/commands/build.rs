@@ -9,7 +9,7 @@ use tripbase::{BuildSummary, Builder, Date, Error, Info, Pages};
 
 use crate::failure::Failure;
 use crate::output::format::{bytes, count, plural};
-use crate::output::{self, Printable, Table, progress, style};
+use crate::output::{self, Table, progress};
 use crate::{interrupt, values};
 
 /// Build a database from GTFS feeds
@@ -141,14 +141,24 @@ pub fn print_summary(path: &Path, summary: &BuildSummary, json: bool) -> io::Res
         let stale_log = summary.stale_log.as_ref().map(|log| log.display().to_string());
         return output::json::print(&JsonSummary { info, seconds, stages, stale_log });
     }
+    let stages: Vec<_> =
+        summary.seconds.iter().map(|(name, seconds)| format!("{name} {seconds:.1}")).collect();
+    let mut table = Table::default().indent(2);
+    content_fields(&mut table, info);
+    table.field("time", format!("{seconds:.1} s ({})", stages.join(", ")));
+    let mut out = output::text();
+    output::title(&mut out, format_args!("Built {}", path.display()))?;
+    table.write(&mut out)?;
+    out.flush()
+}
+
+/// The dates, counts and size of a base.
+pub fn content_fields(table: &mut Table, info: &Info) {
     let days = info.last_date.days_since(info.first_date).unsigned_abs() + 1;
     let paged = info
         .page_dates
         .iter()
         .map(|&(first, last)| first.max(info.first_date).through(last.min(info.last_date)).count() as u64);
-    let stages: Vec<_> =
-        summary.seconds.iter().map(|(name, seconds)| format!("{name} {seconds:.1}")).collect();
-    let mut table = Table::default().indent(2);
     table.field(
         "dates",
         format!("{} to {} ({})", info.first_date, info.last_date, plural(days.into(), "day")),
@@ -161,11 +171,6 @@ pub fn print_summary(path: &Path, summary: &BuildSummary, json: bool) -> io::Res
     table.field("transfers", format!("{before} before reduction, {after} after"));
     table.field("pages", format!("for {}", plural(paged.sum(), "day")));
     table.field("size", format!("{} ({})", bytes(info.bytes), bytes_by_part(info)));
-    table.field("time", format!("{seconds:.1} s ({})", stages.join(", ")));
-    let mut out = output::text();
-    writeln!(out, "Built {strong}{}{strong:#}", Printable(path.display()), strong = style::STRONG)?;
-    table.write(&mut out)?;
-    out.flush()
 }
 
 fn bytes_by_part(info: &Info) -> String {

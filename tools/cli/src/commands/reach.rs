@@ -8,7 +8,7 @@ use crate::open::DatabaseArgs;
 use crate::output::csv::Text;
 use crate::output::{self, json};
 use crate::request::{self, RequestError};
-use crate::search_args::{SearchArgs, place_text};
+use crate::search_args::{SearchArgs, no_stop_near, place_text};
 
 /// List the earliest arrival at every stop from one origin
 ///
@@ -82,7 +82,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let from = request::place(&snapshot, "from", &args.from, args.search.radius)?;
     let departure = request::time(&snapshot, "depart", args.at.as_deref().unwrap_or(""), &from)?;
     if from.is_empty() {
-        output::warning(args.search.no_stop_near(&args.from));
+        output::warning(no_stop_near(&args.from, args.search.radius));
     }
     let reached = Router::new().reach(&snapshot, &args.search.spread(from, departure));
     let reached = reached.map_err(|cause| RequestError::blame("depart", cause))?;

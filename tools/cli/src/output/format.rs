@@ -1,6 +1,10 @@
 //! Numbers, sizes and times as people read them.
 
-use tripbase::{Date, Time};
+use tripbase::{Date, Route, Time};
+
+pub const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+/// How many stretches of dates fit a line. JSON has them all.
+const MOST_STRETCHES: usize = 5;
 
 /// `1,234,567`.
 pub fn count(number: u64) -> String {
@@ -35,6 +39,19 @@ pub fn duration(seconds: u64) -> String {
     }
 }
 
+/// `10 min`, or `90 s` where minutes would be rounded.
+pub fn exact_duration(seconds: u64) -> String {
+    if seconds.is_multiple_of(60) { duration(seconds) } else { format!("{seconds} s") }
+}
+
+/// `10 min late`, `30 s early`, or empty.
+pub fn delay(seconds: i64) -> String {
+    match seconds {
+        0 => String::new(),
+        _ => format!("{} {}", duration(seconds.unsigned_abs()), if seconds > 0 { "late" } else { "early" }),
+    }
+}
+
 /// `08:05`.
 pub fn clock(time: Time) -> String {
     let (hour, minute, _) = time.clock();
@@ -43,11 +60,65 @@ pub fn clock(time: Time) -> String {
 
 /// `Tue 2027-05-04`.
 pub fn day(date: Date) -> String {
-    format!("{} {date}", ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"][usize::from(date.weekday())])
+    format!("{} {date}", WEEKDAYS[usize::from(date.weekday())])
+}
+
+/// `Tue 2027-05-04 08:05`.
+pub fn moment(time: Time) -> String {
+    format!("{} {}", day(time.date()), clock(time))
+}
+
+/// `08:05` on `date`, and `08:05 +1d` on the day after.
+pub fn clock_beside(time: Time, date: Date) -> String {
+    match time.date().days_since(date) {
+        0 => clock(time),
+        days => format!("{} {days:+}d", clock(time)),
+    }
+}
+
+/// Seconds of a service date as in GTFS: `25:10`, or `25:10:30` where there are seconds.
+pub fn service_time(time: i32) -> String {
+    let (sign, time) = (if time < 0 { "-" } else { "" }, time.unsigned_abs());
+    let seconds = if time.is_multiple_of(60) { String::new() } else { format!(":{:02}", time % 60) };
+    format!("{sign}{:02}:{:02}{seconds}", time / 3600, time / 60 % 60)
+}
+
+/// `2027-05-01 to 2027-05-03, 2027-05-08`. A long list is cut short.
+pub fn stretches(stretches: &[(Date, Date)]) -> String {
+    let shown = stretches.iter().take(MOST_STRETCHES).map(|(first, last)| match first == last {
+        true => first.to_string(),
+        false => format!("{first} to {last}"),
+    });
+    let shown = shown.collect::<Vec<_>>().join(", ");
+    let rest = stretches.iter().skip(MOST_STRETCHES).map(|(first, last)| first.through(*last).count() as u64);
+    match rest.sum() {
+        0 => shown,
+        days => format!("{shown} and {}", plural(days, "later day")),
+    }
+}
+
+/// The `parts` that are not empty.
+pub fn joined<const N: usize>(parts: [&str; N], separator: &str) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
+}
+
+/// What is unusual about a call's doors, or empty.
+pub fn doors(boards: bool, alights: bool) -> &'static str {
+    match (boards, alights) {
+        (false, false) => "no stop for passengers",
+        (false, true) => "set down only",
+        (true, false) => "pick up only",
+        (true, true) => "",
+    }
+}
+
+/// `train IC 108`.
+pub fn service(route: &Route<'_>, trip_name: &str) -> String {
+    joined([vehicle(route.kind), route.name, if trip_name == route.name { "" } else { trip_name }], " ")
 }
 
 /// What runs on a route of this GTFS `route_type`, basic or extended. Empty for an unusual one.
-pub fn vehicle(route_type: u16) -> &'static str {
+fn vehicle(route_type: u16) -> &'static str {
     match route_type {
         0 | 5 | 900..=999 => "tram",
         1 | 400..=404 | 500..=699 => "metro",

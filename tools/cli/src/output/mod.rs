@@ -1,6 +1,7 @@
 //! Everything that is printed. Text from a feed passes through [`Printable`], a [`Table`], [`csv`] or [`json`].
 
 pub mod csv;
+pub mod days;
 pub mod format;
 pub mod json;
 mod printable;
@@ -23,6 +24,21 @@ pub fn text() -> impl Write {
 /// Standard output for CSV and JSON. Flush it at the end.
 pub fn data() -> impl Write + Send {
     BufWriter::with_capacity(32 << 10, io::stdout())
+}
+
+/// A line that heads what follows.
+pub fn title(out: &mut impl Write, title: impl Display) -> io::Result<()> {
+    writeln!(out, "{strong}{}{strong:#}", Printable(title), strong = style::STRONG)
+}
+
+/// A table under its title, or nothing if it has no rows.
+pub fn section(out: &mut impl Write, heading: impl Display, table: &Table) -> io::Result<()> {
+    if table.is_empty() {
+        return Ok(());
+    }
+    writeln!(out)?;
+    title(out, heading)?;
+    table.write(out)
 }
 
 pub fn error(message: impl Display) {

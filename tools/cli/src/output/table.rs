@@ -62,7 +62,14 @@ impl Table {
         self.row([Cell::styled(label, style::DIM), value.into()]);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        if self.is_empty() {
+            return Ok(());
+        }
         let widths = self.widths();
         for row in self.header.iter().chain(&self.rows) {
             // Spaces are owed until text follows, so that no line ends in any.

@@ -9,7 +9,7 @@ use crate::failure::Failure;
 use crate::input::{self, Flaws, InputTable};
 use crate::output::{self, format};
 use crate::request::{self, RequestError};
-use crate::search_args::SearchArgs;
+use crate::search_args::{SearchArgs, no_stop_near};
 
 const NAMED: [&str; 2] = ["place", "stop_id"];
 const LATITUDE: [&str; 3] = ["lat", "latitude", "stop_lat"];
@@ -65,7 +65,7 @@ impl PlaceList {
                 0 => format!("{label:?}"),
                 others => format!("{label:?} and {}", format::plural(others as u64, "other point")),
             };
-            output::warning(format_args!("{file}: {}", search.no_stop_near(&points)));
+            output::warning(format_args!("{file}: {}", no_stop_near(&points, search.radius)));
         }
     }
 }

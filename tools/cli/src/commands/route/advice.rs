@@ -6,7 +6,7 @@ use tripbase::{Journey, Router, Snapshot};
 
 use crate::output::format;
 use crate::request::{MOST_TRANSFERS, Request, When};
-use crate::search_args::SearchArgs;
+use crate::search_args::{SearchArgs, no_stop_near};
 
 /// Between places that nothing joins, the search for the next journey would walk the whole calendar.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -17,7 +17,7 @@ pub fn for_no_journey(
     search: &SearchArgs,
 ) -> tripbase::Result<Vec<String>> {
     let lonely = [&request.from, &request.to].into_iter().filter(|place| place.is_empty());
-    let lonely = lonely.map(|place| Ok(sentence(&search.no_stop_near(&snapshot.place_name(place)?))));
+    let lonely = lonely.map(|place| Ok(sentence(&no_stop_near(&snapshot.place_name(place)?, search.radius))));
     let mut advice = lonely.collect::<tripbase::Result<Vec<_>>>()?;
     if !advice.is_empty() {
         return Ok(advice);

@@ -58,9 +58,7 @@ impl<W: Write> Itinerary<'_, W> {
             writeln!(self.out, "    :    {DIM}change, {}{DIM:#}", span(arrival, ride.departure))?;
         }
         self.stop(ride.from, ride.departure, ride.scheduled_departure)?;
-        let number = Some(ride.trip_name).filter(|name| *name != ride.route.name).unwrap_or("");
-        let words = [format::vehicle(ride.route.kind), ride.route.name, number];
-        let service = words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        let service = format::service(&ride.route, ride.trip_name);
         let inexact = if ride.inexact { ", runs at intervals: times are approximate" } else { "" };
         writeln!(
             self.out,
@@ -74,13 +72,8 @@ impl<W: Write> Itinerary<'_, W> {
     }
 
     fn passed(&mut self, call: &Call<'_>) -> io::Result<()> {
-        let remark = match (call.skipped, call.boards, call.alights) {
-            (true, ..) => " (skipped)",
-            (_, false, false) => " (no stop for passengers)",
-            (_, false, true) => " (set down only)",
-            (_, true, false) => " (pick up only)",
-            (_, true, true) => "",
-        };
+        let remark = if call.skipped { "skipped" } else { format::doors(call.boards, call.alights) };
+        let remark = if remark.is_empty() { String::new() } else { format!(" ({remark})") };
         let (clock, note) =
             (format::clock(call.departure), self.note(call.departure, call.scheduled_departure));
         writeln!(self.out, "    |      {DIM}{clock}  {}{remark}{DIM:#}{note}", Printable(call.stop))
@@ -102,8 +95,8 @@ impl<W: Write> Itinerary<'_, W> {
             note += &format!("  {DIM}UTC{}{DIM:#}", &written[written.len() - "+00:00".len()..]);
         }
         if time != scheduled {
-            let (by, way) = (span(scheduled, time), if time > scheduled { "late" } else { "early" });
-            note += &format!("  {WARNING}{by} {way}, scheduled {}{WARNING:#}", format::clock(scheduled));
+            let delay = format::delay(time.unix() - scheduled.unix());
+            note += &format!("  {WARNING}{delay}, scheduled {}{WARNING:#}", format::clock(scheduled));
         }
         note
     }

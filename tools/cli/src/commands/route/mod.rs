@@ -7,7 +7,8 @@ use tripbase::{Journey, Router, Snapshot};
 
 use crate::failure::Failure;
 use crate::open::DatabaseArgs;
-use crate::output::{self, Printable, format, style};
+use crate::output::format::moment;
+use crate::output::{self, Printable, style};
 use crate::request::{self, Answer, Request, When};
 use crate::search_args::{SearchArgs, place_text};
 
@@ -98,7 +99,6 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 pub fn write_heading(out: &mut impl Write, snapshot: &Snapshot, request: &Request) -> Result<(), Failure> {
-    let moment = |time: tripbase::Time| format!("{} {}", format::day(time.date()), format::clock(time));
     let when = match request.when {
         When::DepartAt(time) | When::Next(time, _) => format!("leaving from {}", moment(time)),
         When::Range(start, until) => format!("leaving from {} until {}", moment(start), moment(until)),
