@@ -112,7 +112,7 @@ impl TripRuns {
                 runs.edited.extend((added || Some(run.trip) == runs.scheduled).then_some((date, run)));
             }
         }
-        if runs.by_date.is_empty() {
+        if runs.by_date.is_empty() && runs.scheduled.is_none() {
             return Err(Error::NotFound { kind: "trip", text: id.to_owned(), suggestions: Vec::new() });
         }
         Ok(runs)
@@ -124,6 +124,7 @@ impl TripRuns {
         let (before, after) = (self.by_date.range(..wanted).next_back(), self.by_date.range(wanted..).next());
         match after.or(before) {
             Some((&found, &run)) if date.is_none_or(|date| date == found) => Ok((found, run)),
+            None => Err(Error::invalid("date", format!("trip {id:?} runs on no date of this database"))),
             _ => {
                 let near: Vec<_> = before.into_iter().chain(after).map(|run| run.0.to_string()).collect();
                 let message = format!("trip {id:?} does not run on {wanted}, but on {}", near.join(" and "));

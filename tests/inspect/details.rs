@@ -5,7 +5,7 @@ use std::time::Duration;
 use tripbase::{Board, BoardEntry, Error, Operation, Place, Snapshot, StopKind, StopTime, Time, Updater};
 
 use crate::support::clock;
-use crate::town::{apply, brief, march, town};
+use crate::town::{apply, brief, build, march, town};
 
 fn board(
     snapshot: &Snapshot,
@@ -130,6 +130,22 @@ fn a_trip_has_its_days_and_its_live_state() {
     );
     assert_eq!(error("blue", 27, Some(5)), "start_time: no run of trip \"blue\" starts then");
     assert_eq!(error("green", 27, None), "no trip matches \"green\"");
+}
+
+#[test]
+fn a_trip_that_never_runs_is_sound_and_survives_compaction() {
+    let feed = include_str!("../damage/feed.txt").replace("weekend,0,0,0,0,0,1,1", "weekend,0,0,0,0,0,0,0");
+    let built = build(&feed);
+    for _ in 0..2 {
+        let snapshot = built.database.snapshot();
+        snapshot.verify(usize::MAX).unwrap();
+        assert_eq!(
+            snapshot.trip("red3", None).unwrap_err().to_string(),
+            "date: trip \"red3\" runs on no date of this database"
+        );
+        assert!(snapshot.transfers_from("red3", None).unwrap().is_empty());
+        Updater::open(&built.database).unwrap().compact().unwrap();
+    }
 }
 
 #[test]

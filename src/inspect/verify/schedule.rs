@@ -113,7 +113,7 @@ fn check_trip(timetable: &Timetable<'_>, trip: &Trip) -> Sound {
     need((0..=MAX_START_SECONDS).contains(&trip.start), "its start is out of range")?;
     let ((first, last), params) = (first_and_last(timetable.dates(trip.dates)?), timetable.params()?);
     let dates = [Some(Date(params.first_service_date)), first, last, Some(Date(params.last_service_date))];
-    need(dates.is_sorted(), "its dates are not among the service dates")
+    need(dates.iter().flatten().is_sorted(), "its dates are not among the service dates")
 }
 
 /// The times of one run, which count from its first departure.
