@@ -155,10 +155,7 @@ pub fn print_summary(path: &Path, summary: &BuildSummary, json: bool) -> io::Res
 /// The dates, counts and size of a base.
 pub fn content_fields(table: &mut Table, info: &Info) {
     let days = info.last_date.days_since(info.first_date).unsigned_abs() + 1;
-    let paged = info
-        .page_dates
-        .iter()
-        .map(|&(first, last)| first.max(info.first_date).through(last.min(info.last_date)).count() as u64);
+    let paged = paged_dates(info).into_iter().map(|(first, last)| first.through(last).count() as u64);
     table.field(
         "dates",
         format!("{} to {} ({})", info.first_date, info.last_date, plural(days.into(), "day")),
@@ -171,6 +168,12 @@ pub fn content_fields(table: &mut Table, info: &Info) {
     table.field("transfers", format!("{before} before reduction, {after} after"));
     table.field("pages", format!("for {}", plural(paged.sum(), "day")));
     table.field("size", format!("{} ({})", bytes(info.bytes), bytes_by_part(info)));
+}
+
+/// The stretches of service dates that have a stored page. The days that only late runs spill into are left out.
+pub fn paged_dates(info: &Info) -> Vec<(Date, Date)> {
+    let within = |&(first, last): &(Date, Date)| (first.max(info.first_date), last.min(info.last_date));
+    info.page_dates.iter().map(within).filter(|(first, last)| first <= last).collect()
 }
 
 fn bytes_by_part(info: &Info) -> String {

@@ -21,9 +21,9 @@ use crate::values;
 pub struct Args {
     #[command(flatten)]
     files: FileArgs,
-    /// Words of a name, or an id [default: all stops, the busiest first]
+    /// Words of a name, or an id
     #[arg(allow_hyphen_values = true, value_parser = place_text)]
-    text: Option<String>,
+    text: String,
     /// The most stops to list
     #[arg(long, value_name = "N", value_parser = values::limit, default_value = "20")]
     limit: usize,
@@ -42,7 +42,7 @@ struct Found<'a> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (snapshot, text) = (args.files.open()?.snapshot(), args.text.as_deref().unwrap_or(""));
+    let (snapshot, text) = (args.files.open()?.snapshot(), args.text.as_str());
     let details = match snapshot.stop(text) {
         Err(Error::NotFound { .. }) => None,
         details => Some(details?),

@@ -2,6 +2,10 @@
 
 mod batch;
 mod build;
+mod demo;
+mod look;
+mod manners;
+mod manual;
 mod route;
 mod spread;
 mod support;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use tripbase::{BuildOptions, DayTrips, FeedInfo, Info, LogInfo, Time};
 
-use super::build::content_fields;
+use super::build::{content_fields, paged_dates};
 use crate::failure::Failure;
 use crate::open::FileArgs;
 use crate::output::format::{bytes, count, duration, plural, stretches};
@@ -65,8 +65,9 @@ fn overview(Report { info, foreign_log, .. }: &Report) -> Table {
     table.field("id", format!("{} (format {})", info.id, info.format_version));
     table.field("time zone", &info.time_zone);
     content_fields(&mut table, info);
-    if !info.page_dates.is_empty() {
-        table.field("page dates", stretches(&info.page_dates));
+    let paged = paged_dates(info);
+    if !paged.is_empty() {
+        table.field("page dates", stretches(&paged));
     }
     table.field("log", if *foreign_log { "of another build".to_owned() } else { log_state(&info.log) });
     table
