@@ -81,7 +81,7 @@ pub fn respell_date(text: &str) -> Option<Result<String, String>> {
         [day, month, year] if year.len() == 4 && !date.contains('/') => (year, month, day),
         [_, _, _] => {
             return Some(Err(format!(
-                "in {date:?}, day and month could be either way round; write it like 2027-05-04"
+                "in {date:?}, the order of day and month is a guess; write it like 2027-05-04"
             )));
         }
         _ => return None,

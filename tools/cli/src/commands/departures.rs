@@ -90,7 +90,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if entries.is_empty() {
         writeln!(out, "{}", when_empty(&snapshot, &args, &place, from)?)?;
     } else {
-        table(&entries, &name, from.date(), args.arrivals).write(&mut out)?;
+        let is_point = snapshot.place_id(&place)?.is_none();
+        table(&entries, is_point, from.date(), args.arrivals).write(&mut out)?;
     }
     Ok(out.flush()?)
 }
@@ -104,19 +105,18 @@ fn when_empty(snapshot: &Snapshot, args: &Args, place: &Place, from: Time) -> tr
     })
 }
 
-fn table(entries: &[BoardEntry<'_>], place_name: &str, today: Date, arrivals: bool) -> Table {
+fn table(entries: &[BoardEntry<'_>], is_point: bool, today: Date, arrivals: bool) -> Table {
     let header = ["time", "", "service", if arrivals { "from" } else { "to" }, "stop", "platform", "trip"];
     let mut table = Table::new(header);
-    let several_stops = entries.iter().any(|entry| entry.stop.name != entries[0].stop.name);
+    let name_stops = is_point || entries.iter().any(|entry| entry.stop.name != entries[0].stop.name);
     for entry in entries {
         let estimate = if entry.inexact { "~" } else { "" };
-        let elsewhere = several_stops || !place_name.starts_with(entry.stop.name);
         table.row([
             Cell::styled(format!("{estimate}{}", format::clock_beside(entry.time, today)), STRONG),
             state(entry),
             format::service(&entry.route, entry.trip_name).into(),
             if arrivals { entry.origin } else { &entry.headsign }.into(),
-            if elsewhere { entry.stop.name } else { "" }.into(),
+            if name_stops { entry.stop.name } else { "" }.into(),
             entry.stop.platform.unwrap_or("").into(),
             Cell::styled(&entry.trip_id, DIM),
         ]);

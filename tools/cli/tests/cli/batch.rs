@@ -50,7 +50,10 @@ fn bad_rows_are_reported_and_the_others_answered() {
         ("c,ALD,FEN,2027-05-04 08:00,2027-05-04 12:00,", "line 4, column depart: it cannot be combined"),
         ("d,ALD,FEN,,2031-05-04 08:00,", "line 5, column arrive_by: the query lies outside"),
         ("e,ALD,FEN,2027-05-04 08:00,,90", "line 6, column max_duration: \"90\" is not a duration"),
-        ("f,ALD,FEN,04/05/2027 08:00,,", "line 7, column depart: in \"04/05/2027\", day and month could be"),
+        (
+            "f,ALD,FEN,04/05/2027 08:00,,",
+            "line 7, column depart: in \"04/05/2027\", the order of day and month",
+        ),
         ("g,54.4,2.0,FEN,2027-05-04 08:00,,2h", "line 8: a row has more values than the header"),
     ];
     let bad = rows.map(|(row, _)| row).join("\n");
