@@ -1,6 +1,7 @@
 //! What a log lays over its base: edits by service date, and patches to the network by day.
 
 mod patch;
+mod removals;
 mod stops;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use patch::*;
+pub(crate) use removals::Removals;
 pub(crate) use stops::AddedStops;
 
 use crate::edits::{AddedStop, Edits};
@@ -66,6 +68,8 @@ pub(crate) struct Part {
     bytes: Bytes,
     sections: &'static [Section],
     container: OnceLock<Option<Container>>,
+    /// Of a patch.
+    removals: OnceLock<Removals>,
 }
 
 impl Part {
@@ -86,7 +90,12 @@ pub(crate) struct Overlay {
 impl Overlay {
     pub(crate) fn new(log: Log, base_stops: usize) -> Result<Self> {
         let parts = |kind, sections| {
-            let part = |bytes: &Bytes| Part { bytes: bytes.clone(), sections, container: OnceLock::new() };
+            let part = |bytes: &Bytes| Part {
+                bytes: bytes.clone(),
+                sections,
+                container: OnceLock::new(),
+                removals: OnceLock::new(),
+            };
             log.parts(kind).map(|(index, bytes)| (index, part(bytes))).collect()
         };
         let (edits, patches) = (parts(part::EDITS, Edits::SECTIONS), parts(part::PATCH, Patch::SECTIONS));
@@ -102,6 +111,12 @@ impl Overlay {
 
     pub(crate) fn patch(&self, day: usize) -> Checked<Option<Patch<'_>>> {
         self.patches.get(&(day as i32)).map(|part| Patch::open(part.container()?)).transpose()
+    }
+
+    /// Those of `patch`, which is that of `day`.
+    pub(crate) fn removals(&self, day: usize, patch: &Patch<'_>) -> Checked<Option<&Removals>> {
+        let changed = patch.changed_courses.all()?;
+        Ok(self.patches.get(&(day as i32)).map(|part| part.removals.get_or_init(|| Removals::of(changed))))
     }
 }
 

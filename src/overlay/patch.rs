@@ -105,6 +105,15 @@ impl<'a> Patch<'a> {
         Ok(found.filter(|entry| entry.course != CourseId::NONE))
     }
 
+    /// Starts to fetch what [`Self::changed`] reads.
+    #[inline(always)]
+    pub(crate) fn prefetch_changed(&self, course: CourseId) {
+        crate::cpu::prefetch(
+            self.changed_courses.unchecked(),
+            first_probe(course, self.changed_courses.len()),
+        );
+    }
+
     #[inline(always)]
     pub(crate) fn removes(&self, course: CourseId) -> Checked<bool> {
         Ok(self.changed(course)?.is_some_and(|changed| changed.removed != 0))

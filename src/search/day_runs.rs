@@ -65,9 +65,7 @@ impl DayRuns<'_> {
                 else {
                     return Ok(None);
                 };
-                if let Some(patch) = &self.day.patch
-                    && patch.removes(CourseId::at(span.start as usize + place))?
-                {
+                if self.day.lacks(CourseId::at(span.start as usize + place))? {
                     return Ok(None);
                 }
                 (

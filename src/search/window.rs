@@ -9,7 +9,7 @@ use crate::cpu::prefetch;
 use crate::database::View;
 use crate::edits::RunId;
 use crate::model::{CourseId, Date, Id, LineId, StopId};
-use crate::overlay::{Patch, PatchLine, PatchRun};
+use crate::overlay::{Patch, PatchLine, PatchRun, Removals};
 use crate::pages::{DayTransfers, FlatDay};
 use crate::store::Checked;
 use crate::timetable::{Course, Day, FAR, Line, Party, Slot, Times, Visit};
@@ -22,6 +22,7 @@ pub(super) struct WindowDay<'a> {
     stored: DayTransfers<'a>,
     flat: Option<Arc<FlatDay>>,
     pub patch: Option<Box<Patch<'a>>>,
+    removals: Option<&'a Removals>,
     /// The number of the first line of its patch.
     pub first_line: u32,
 }
@@ -30,6 +31,15 @@ impl WindowDay<'_> {
     #[inline(always)]
     pub(super) fn transfers(&self) -> DayTransfers<'_> {
         self.flat.as_deref().map_or(self.stored, DayTransfers::Flat)
+    }
+
+    /// Whether its patch takes away the run of this course.
+    #[inline(always)]
+    pub(super) fn lacks(&self, course: CourseId) -> Checked<bool> {
+        match (self.removals, &self.patch) {
+            (Some(removals), Some(patch)) if removals.may_include(course) => patch.removes(course),
+            _ => Ok(false),
+        }
     }
 }
 
@@ -104,7 +114,9 @@ impl<'a> Window<'a> {
             Self { view, origin, first_day, days, lines, slots, line_count: lines.len(), speedup: 0 };
         for (day, record) in (first_day..).zip(records) {
             let (patch, first_line) = (view.overlay.patch(day)?.map(Box::new), window.line_count as u32);
+            let mut removals = None;
             if let Some(patch) = &patch {
+                removals = view.overlay.removals(day, patch)?;
                 window.line_count += patch.patch_lines.len();
                 window.speedup = window.speedup.max(patch.patch_params.get(0)?.speedup);
             }
@@ -114,7 +126,7 @@ impl<'a> Window<'a> {
                 false => DayTransfers::in_place(&view.index, class),
             };
             let (start, flat) = (window.time(record.start), view.base.cache.get(record));
-            window.days.push(WindowDay { start, record, running, stored, flat, patch, first_line });
+            window.days.push(WindowDay { start, record, running, stored, flat, patch, removals, first_line });
         }
         Ok(window)
     }
@@ -164,13 +176,9 @@ impl<'a> Window<'a> {
     #[inline(always)]
     pub(super) fn positions(&'a self, line: LineId, key: u16) -> Checked<Option<usize>> {
         let (day, course) = split_key(key);
-        Ok(match (self.lines.get(line.index()), self.days.get(day).map(|day| &day.patch)) {
+        Ok(match (self.lines.get(line.index()), self.days.get(day)) {
             (_, None) => None,
-            (Some(line), Some(Some(patch)))
-                if patch.removes(CourseId::at(line.courses.start as usize + course))? =>
-            {
-                None
-            }
+            (Some(line), Some(day)) if day.lacks(CourseId::at(line.courses.start as usize + course))? => None,
             (Some(line), _) => Some(line.slots.len as usize),
             (None, _) => self.patch_line(line, day).map(|(_, line)| line.slots.len as usize),
         })
@@ -192,6 +200,9 @@ impl<'a> Window<'a> {
         if let Some((record, day)) = self.lines.get(line.index()).zip(self.days.get(day)) {
             prefetch(self.view.timetable.courses.unchecked(), record.courses.start as usize + number);
             day.transfers().prefetch(&self.view.index, (line, record), number);
+            if let Some(patch) = &day.patch {
+                patch.prefetch_changed(CourseId::at(record.courses.start as usize + number));
+            }
         }
     }
 

@@ -51,25 +51,27 @@ type Feeders = FxHashMap<(usize, Source), u16>;
 
 /// The runs to look at, in order, and once for each reason.
 pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Checked<Vec<Affected>> {
-    let timetable = &patched.view.timetable;
-    let catching = |(added, (placed, source, before)): (usize, &(Placed, Source, Option<Placed>))| {
-        let around = feeder_days(patched, placed.day)?;
-        let before = before
-            .as_ref()
-            .map(|before| Ok((before, day_start(timetable, before.day, placed.day)?)))
-            .transpose()?;
-        let earlier = predecessor(patched, &around, placed, *source, before, true)?;
-        let feeders = feeders(patched, &around, placed, earlier)?;
-        Ok(with_reason(feeders, |position| Reason::Catches { added: added as u32, position }))
+    let added = (0..).zip(&changes.added).map(|(index, (run, source, _))| (run, *source, Some(index)));
+    let from_base = changes.removed.iter().filter(|removed| matches!(removed.1, Source::Base(..)));
+    let mut moved: Vec<_> = added.chain(from_base.map(|(run, source)| (run, *source, None))).collect();
+    // Runs along the same stops read the same lines.
+    moved.sort_by_key(|(run, ..)| (run.day, &run.stops));
+    let feeders_of_day = |moved: &[(&Placed, Source, Option<u32>)]| {
+        let around = feeder_days(patched, moved[0].0.day)?;
+        let of_run = |&(run, source, added): &(&Placed, Source, Option<u32>)| {
+            let before = added.and_then(|added| changes.added[added as usize].2.as_ref());
+            let earlier = predecessor(patched, &around, run, source, before, added.is_some())?;
+            let affected = |((day, source), position)| {
+                let reason = added.map_or(Reason::MayLose, |added| Reason::Catches { added, position });
+                Affected { day, source, reason }
+            };
+            Ok(feeders(patched, &around, run, earlier)?.into_iter().map(affected).collect::<Vec<_>>())
+        };
+        moved.par_iter().map(of_run).collect::<Checked<Vec<_>>>()
     };
-    let suspected = |(placed, source): &(Placed, Source)| {
-        let around = feeder_days(patched, placed.day)?;
-        let earlier = predecessor(patched, &around, placed, *source, None, false)?;
-        Ok(with_reason(feeders(patched, &around, placed, earlier)?, |_| Reason::MayLose))
-    };
-    let from_base = changes.removed.par_iter().filter(|removed| matches!(removed.1, Source::Base(..)));
-    let lists = changes.added.par_iter().enumerate().map(catching).chain(from_base.map(suspected));
-    let mut found = lists.collect::<Checked<Vec<_>>>()?.concat();
+    let days: Vec<_> =
+        moved.par_chunk_by(|a, b| a.0.day == b.0.day).map(feeders_of_day).collect::<Checked<_>>()?;
+    let mut found: Vec<_> = days.into_iter().flatten().flatten().collect();
     let mut losing = Vec::new();
     gone.add_patch_feeders(patched, &mut losing)?;
     // A number that was freed and taken again names a new run, which comes back in with the others.
@@ -81,13 +83,6 @@ pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Che
     found.par_sort_unstable();
     found.dedup();
     Ok(found)
-}
-
-fn with_reason(feeders: Feeders, reason: impl Fn(u16) -> Reason) -> Vec<Affected> {
-    feeders
-        .into_iter()
-        .map(|((day, source), position)| Affected { day, source, reason: reason(position) })
-        .collect()
 }
 
 /// The days whose runs can change to one of `day`.
@@ -108,14 +103,17 @@ fn predecessor<'a>(
     around: &Around<'a>,
     run: &Placed,
     source: Source,
-    before: Option<(&'a Placed, i32)>,
+    before: Option<&'a Placed>,
     now: bool,
 ) -> Checked<Option<Timing<'a>>> {
     let timetable = &patched.view.timetable;
     let precedes = |other: &Timing<'_>| other.precedes(&run.timing(), run.doors.iter().copied());
-    let before = before.filter(|(before, _)| run.is_served_by(&before.stops, before.doors.iter().copied()));
-    let mut found: Vec<Timing<'a>> =
-        before.map(|(before, day_start)| before.timing().later(day_start)).into_iter().collect();
+    let mut found = Vec::new();
+    if let Some(before) =
+        before.filter(|before| run.is_served_by(&before.stops, before.doors.iter().copied()))
+    {
+        found.push(before.timing().later(day_start(timetable, before.day, run.day)?));
+    }
     let (line, below) = match (source, around.day(0).and_then(|day| day.patch)) {
         (Source::Base(line, course), _) => (line, course.index()),
         (Source::Patch(number), Some(patch)) => {

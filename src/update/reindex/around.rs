@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::database::View;
 use crate::model::{CourseId, Id, LineId, StopId};
-use crate::overlay::{AddedStops, Extent, Patch, PatchLine, PatchRun};
-use crate::store::Checked;
+use crate::overlay::{AddedStops, Extent, LOG, Patch, PatchLine, PatchRun};
+use crate::store::{Checked, Damage};
 use crate::timetable::{Link, Margin, NEVER, Timetable, Timing, Visit, has_bit};
 use crate::transfers::{Calendar, Network, Path, Run};
 
@@ -16,7 +17,7 @@ pub(super) struct Patched<'a> {
     stops: &'a AddedStops,
     patches: BTreeMap<usize, Patch<'a>>,
     /// For each day with a patch, a bit for each course that it removes.
-    removed: BTreeMap<usize, std::sync::OnceLock<Vec<u64>>>,
+    removed: BTreeMap<usize, OnceLock<Vec<u64>>>,
     pub extent: Extent,
     /// The shifts, in days, that a transfer can have.
     pub shifts: Range<i32>,
@@ -95,7 +96,8 @@ impl<'a> Patched<'a> {
             });
             first_line += patch.map_or(0, |patch| patch.patch_lines.len() as u32);
         }
-        Ok(Around { timetable, stops: self.stops, shifts, days })
+        let blocks = (timetable.stops.len() + self.stops.all().len()).div_ceil(STOPS_PER_BLOCK);
+        Ok(Around { timetable, stops: self.stops, shifts, days, visits: vec![OnceLock::new(); blocks] })
     }
 }
 
@@ -137,11 +139,31 @@ pub(super) struct Around<'a> {
     stops: &'a AddedStops,
     shifts: Range<i32>,
     pub days: Vec<AroundDay<'a>>,
+    /// The visits of the stops that were asked for. Most blocks never are, in a small batch.
+    visits: Vec<OnceLock<Box<VisitBlock>>>,
 }
+
+const STOPS_PER_BLOCK: usize = 32;
+type VisitBlock = [OnceLock<Checked<Vec<Visit>>>; STOPS_PER_BLOCK];
 
 impl<'a> Around<'a> {
     pub(super) fn day(&self, shift: i32) -> Option<&AroundDay<'a>> {
         self.days.get(usize::try_from(shift - self.shifts.start).ok()?)
+    }
+
+    /// Those of the lines that run on any of the days.
+    fn find_visits(&self, stop: StopId) -> Checked<Vec<Visit>> {
+        let mut visits = Vec::new();
+        for &visit in self.timetable.visits_at(stop)? {
+            let days = self.timetable.line(visit.line)?.days.index();
+            visits.extend(self.days.iter().any(|day| has_bit(day.running, days)).then_some(visit));
+        }
+        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch?))) {
+            let renumbered =
+                |visit: Visit| Visit { line: LineId(day.first_line.wrapping_add(visit.line.0)), ..visit };
+            visits.extend(patch.visits_at(stop)?.map(renumbered));
+        }
+        Ok(visits)
     }
 }
 
@@ -174,21 +196,10 @@ impl<'a> Network<'a> for Around<'a> {
     }
 
     fn visits_at(&self, stop: StopId) -> Checked<impl Iterator<Item = Visit>> {
-        let mut in_patches = Vec::new();
-        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch?))) {
-            in_patches.extend(
-                patch
-                    .visits_at(stop)?
-                    .map(|visit| Visit { line: LineId(day.first_line.wrapping_add(visit.line.0)), ..visit }),
-            );
-        }
-        let lines = self.timetable.lines.all()?;
-        let runs = move |visit: &Visit| {
-            lines
-                .get(visit.line.index())
-                .is_none_or(|line| self.days.iter().any(|day| has_bit(day.running, line.days.index())))
-        };
-        Ok(self.timetable.visits_at(stop)?.iter().copied().filter(runs).chain(in_patches))
+        let block = self.visits.get(stop.index() / STOPS_PER_BLOCK).ok_or(Damage::inconsistent(&LOG))?;
+        let visits = block.get_or_init(Box::default)[stop.index() % STOPS_PER_BLOCK]
+            .get_or_init(|| self.find_visits(stop));
+        Ok(visits.as_ref().map_err(|damage| *damage)?.iter().copied())
     }
 
     fn path(&self, line: LineId) -> Checked<Path<'a>> {

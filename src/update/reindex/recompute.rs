@@ -1,7 +1,5 @@
 //! Reduces runs on the changed timetable, and keeps what the base does not have already.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 
 use super::affected::{Affected, Changes, Reason, Source};
@@ -9,7 +7,7 @@ use super::around::{Around, Patched};
 use super::earlier::{Earlier, Gone};
 use crate::database::View;
 use crate::model::{Id, LineId, StopId};
-use crate::overlay::{LOG, PatchTransfer};
+use crate::overlay::{LOG, Patch, PatchTransfer};
 use crate::store::{Checked, Damage};
 use crate::timetable::has_bit;
 use crate::transfers::{Kept, List, Reducer, Run, key};
@@ -46,34 +44,41 @@ pub(super) fn transfers(
     gone: &Gone,
     affected: &[Affected],
 ) -> Checked<Vec<Recomputed>> {
-    let open = |day| {
+    let reduce_day = |affected: &[Affected]| {
+        let (view, number) = (patched.view, affected[0].day);
         let (around, earlier) =
-            (patched.around(day, patched.shifts.clone())?, Earlier::new(patched, gone, day)?);
-        Ok((day, Day { view: patched.view, changes, around, earlier }))
+            (patched.around(number, patched.shifts.clone())?, Earlier::new(patched, gone, number)?);
+        let day = Day { view, changes, around, earlier };
+        let mut runs = Vec::new();
+        for reasons in affected.chunk_by(|a, b| a.source == b.source) {
+            runs.push((day.line_of(reasons[0].source)?, reasons));
+        }
+        runs.sort_by_key(|run| run.0);
+        let lines = runs.par_chunk_by(|a, b| a.0 == b.0);
+        lines
+            .map_init(Reducer::default, |reducer, runs| day.reduce_line(reducer, runs))
+            .collect::<Checked<Vec<_>>>()
     };
-    let days: BTreeMap<usize, Day<'_>> =
-        affected.chunk_by(|a, b| a.day == b.day).map(|day| open(day[0].day)).collect::<Checked<_>>()?;
-    let same_line = |a: &Affected, b: &Affected| match (a.source, b.source) {
-        (Source::Base(line, _), Source::Base(other, _)) => (a.day, line) == (b.day, other),
-        _ => (a.day, a.source) == (b.day, b.source),
-    };
-    let lines: Vec<&[Affected]> = affected.chunk_by(same_line).collect();
-    let reduce = |reducer: &mut _, line: &[Affected]| days[&line[0].day].reduce_line(reducer, line);
-    let lists: Vec<_> = lines.into_par_iter().map_init(Reducer::default, reduce).collect::<Checked<_>>()?;
-    Ok(lists.into_iter().flatten().collect())
+    let days: Vec<_> =
+        affected.par_chunk_by(|a, b| a.day == b.day).map(reduce_day).collect::<Checked<_>>()?;
+    Ok(days.into_iter().flatten().flatten().collect())
 }
 
 impl<'a> Day<'a> {
-    fn reduce_line(&self, reducer: &mut Reducer<'a>, affected: &[Affected]) -> Checked<Vec<Recomputed>> {
+    fn reduce_line(
+        &self,
+        reducer: &mut Reducer<'a>,
+        runs: &[(LineId, &[Affected])],
+    ) -> Checked<Vec<Recomputed>> {
         let (timetable, mut around) = (&self.view.timetable, &self.around);
         let (mut recomputed, mut kept) = (Vec::new(), Vec::new());
-        for reasons in affected.chunk_by(|a, b| a.source == b.source) {
+        for &(line, reasons) in runs {
             let Affected { day, source, .. } = reasons[0];
             let scope = self.scope(reasons)?;
             if matches!(scope, Scope::Nothing) {
                 continue;
             }
-            let (line, run, in_base) = self.run(source)?;
+            let (run, in_base) = self.run(source)?;
             if recomputed.is_empty() {
                 reducer.prepare(around, line)?;
                 reducer.begin(&around);
@@ -111,7 +116,23 @@ impl<'a> Day<'a> {
         Ok(Scope::Stops(stops))
     }
 
-    fn run(&self, source: Source) -> Checked<(LineId, Run<'a>, Option<InBase<'a>>)> {
+    /// The patch of the day, and the number of its first line.
+    fn patch(&self) -> Checked<(&'a Patch<'a>, u32)> {
+        let today = self.around.day(0).and_then(|today| Some((today.patch?, today.first_line)));
+        today.ok_or(Damage::inconsistent(&LOG))
+    }
+
+    fn line_of(&self, source: Source) -> Checked<LineId> {
+        Ok(match source {
+            Source::Base(line, _) => line,
+            Source::Patch(number) => {
+                let (patch, first_line) = self.patch()?;
+                LineId(first_line.wrapping_add(patch.patch_runs.get(number as usize)?.line.0))
+            }
+        })
+    }
+
+    fn run(&self, source: Source) -> Checked<(Run<'a>, Option<InBase<'a>>)> {
         let timetable = &self.view.timetable;
         Ok(match source {
             Source::Base(id, course) => {
@@ -119,18 +140,13 @@ impl<'a> Day<'a> {
                 let place = course.0.wrapping_sub(line.courses.start);
                 let list =
                     self.earlier.in_base.list(&self.view.index, (id, line), (place as usize, record))?;
-                (
-                    id,
-                    Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place },
-                    Some(list),
-                )
+                (Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place }, Some(list))
             }
             Source::Patch(number) => {
-                let today = self.around.day(0).and_then(|today| Some((today.patch?, today.first_line)));
-                let (patch, first_line) = today.ok_or(Damage::inconsistent(&LOG))?;
+                let patch = self.patch()?.0;
                 let run = patch.patch_runs.get(number as usize)?;
                 let timing = patch.timing(patch.patch_lines.get(run.line.index())?, run)?;
-                (LineId(first_line + run.line.0), Run { timing, lanes: 1, course: run.rank }, None)
+                (Run { timing, lanes: 1, course: run.rank }, None)
             }
         })
     }
