@@ -169,7 +169,8 @@ impl Experiment {
         })
     }
 
-    /// Each side goes first in every other round, and a query counts with its best time on each.
+    /// The sides take turns at all queries, and a query counts with its best time on each. Turns at
+    /// single queries would leave the base in the processor's cache, but not the log.
     fn time_queries(
         &mut self,
         kind: &'static str,
@@ -185,8 +186,8 @@ impl Experiment {
         let (mut routers, mut best) =
             ([Router::new(), Router::new()], [(); 2].map(|()| vec![f64::MAX; count]));
         for round in 0..4 {
-            for (index, query) in queries.iter().enumerate() {
-                for side in [round % 2, 1 - round % 2] {
+            for side in [round % 2, 1 - round % 2] {
+                for (index, query) in queries.iter().enumerate() {
                     let start = Instant::now();
                     std::hint::black_box(routers[side].route(&snapshots[side], query)?);
                     best[side][index] = best[side][index].min(start.elapsed().as_secs_f64() * 1e6);
