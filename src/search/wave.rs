@@ -137,7 +137,7 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             prefetch(run.stops, first);
             prefetch(list.ends(), first - 1);
             prefetch(list.ends(), usize::from(segment.last));
-            prefetch(added, 0);
+            [0, 5, 10].into_iter().for_each(|index| prefetch(added, index));
             wave.push(Loaded {
                 segment,
                 place: self.scratch.scanned.len() as u32,
@@ -178,11 +178,20 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
     fn offer_added(&mut self, loaded: &Loaded<'a>, last: usize) -> Checked<()> {
         let Loaded { segment, run, added, .. } = loaded;
         let ahead = &added[added.partition_point(|transfer| transfer.from <= segment.board)..];
-        for transfer in ahead.iter().take_while(|transfer| usize::from(transfer.from) <= last) {
-            let (from, rides) = (usize::from(transfer.from), segment.rides + 1);
-            let bound = self.guide.at_stop(run.stop(from));
-            let estimate = run.arrival(from).wrapping_add(bound.seconds() + wait_seconds(transfer.wait));
-            if estimate >= self.cutoffs.at(usize::from(segment.rides) + bound.rides().max(1)) {
+        let rides = segment.rides + 1;
+        let (mut from, mut earliest, mut cutoff) = (0, 0, i32::MIN);
+        for transfer in ahead {
+            if usize::from(transfer.from) != from {
+                from = transfer.from.into();
+                if from > last {
+                    break;
+                }
+                let bound = self.guide.at_stop(run.stop(from));
+                earliest = run.arrival(from).wrapping_add(bound.seconds());
+                cutoff = self.cutoffs.at(usize::from(segment.rides) + bound.rides().max(1));
+            }
+            let estimate = earliest.wrapping_add(wait_seconds(transfer.wait));
+            if estimate >= cutoff {
                 continue;
             }
             let (target, key) = (LineId(transfer.target), loaded.day_key().wrapping_add(transfer.key));

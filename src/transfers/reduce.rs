@@ -9,11 +9,9 @@ mod toward;
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::arrivals::Arrivals;
 use super::wait_code;
-use crate::model::{LineId, StopId};
+use crate::model::{Id, LineId, StopId};
 use crate::store::Checked;
 use crate::timetable::{ALIGHTS, BOARDS, FAR, Link, NEVER, Slot, Timetable, Timing, Visit};
 
@@ -110,7 +108,8 @@ pub(crate) struct Reducer<'a> {
     /// The boardings of each position.
     boardings_at: Vec<Range<usize>>,
     targets: Vec<Target<'a>>,
-    target_of: FxHashMap<LineId, u32>,
+    /// For each line, its place in `targets`, or else `u32::MAX`.
+    target_of: Vec<u32>,
     /// For each target and shift, its part of `runs`, once asked for.
     runs_of: Vec<Option<(u32, u32)>>,
     runs: Vec<Run<'a>>,
@@ -132,8 +131,7 @@ impl<'a> Reducer<'a> {
         self.links.clear();
         self.boardings.clear();
         self.boardings_at.clear();
-        self.targets.clear();
-        self.target_of.clear();
+        self.targets.drain(..).for_each(|target| self.target_of[target.line.index()] = u32::MAX);
         let path = network.path(line)?;
         self.source = Some((self.target(network, line)?, path));
         for (&stop, slot) in path.stops.iter().zip(path.slots) {
@@ -155,12 +153,18 @@ impl<'a> Reducer<'a> {
     }
 
     fn target(&mut self, network: &impl Network<'a>, line: LineId) -> Checked<u32> {
-        let next = self.targets.len() as u32;
-        let target = *self.target_of.entry(line).or_insert(next);
-        if target == next {
-            self.targets.push(Target { line, path: network.path(line)?, boarded: Vec::new() });
+        if let Some(target) = self.known_target(line) {
+            return Ok(target);
         }
+        let target = self.targets.len() as u32;
+        self.targets.push(Target { line, path: network.path(line)?, boarded: Vec::new() });
+        self.target_of.resize(self.target_of.len().max(line.index() + 1), u32::MAX);
+        self.target_of[line.index()] = target;
         Ok(target)
+    }
+
+    fn known_target(&self, line: LineId) -> Option<u32> {
+        self.target_of.get(line.index()).copied().filter(|&target| target != u32::MAX)
     }
 
     /// The prepared line, and all that can be boarded from it.
@@ -229,7 +233,9 @@ impl<'a> Reducer<'a> {
             self.candidates.sort_unstable_by_key(|candidate| {
                 (candidate.departure, candidate.kept.line, candidate.kept.position, candidate.run)
             });
-            for candidate in &self.candidates {
+            for candidate in &mut self.candidates {
+                candidate.last =
+                    last_of(candidate.target).map_or(candidate.last, |last| last.min(candidate.last));
                 let (run, path) =
                     (&self.runs[candidate.run as usize], self.targets[candidate.target as usize].path);
                 let lanes = ride(&mut self.arrivals, candidate, &run.timing, path);

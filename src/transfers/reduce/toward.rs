@@ -2,9 +2,9 @@
 //! can be reached need not look at the lines that serve none of them.
 
 use super::{Calendar, Kept, Network, Reducer, Run};
-use crate::model::StopId;
+use crate::model::{Id, StopId};
 use crate::store::Checked;
-use crate::timetable::{ALIGHTS, Timetable};
+use crate::timetable::Timetable;
 
 impl<'a> Reducer<'a> {
     /// As [`Self::reduce`], but appends only the transfers that are needed to alight at `stops`.
@@ -20,12 +20,13 @@ impl<'a> Reducer<'a> {
     {
         self.arrivals.reset_closed(self.stop_count, source.lanes);
         // For each target, its last position at one of the stops.
-        let mut last = vec![0; self.targets.len()];
+        // One more entry takes the lines that are no target, which spares a branch.
+        let (mut last, others) = (vec![0; self.targets.len() + 1], self.targets.len());
         for &stop in stops.iter().filter(|&&stop| self.arrivals.open(stop)) {
-            for visit in network.visits_at(stop)?.filter(|visit| visit.doors & ALIGHTS != 0) {
-                if let Some(&target) = self.target_of.get(&visit.line) {
-                    last[target as usize] = visit.position.max(last[target as usize]);
-                }
+            for visit in network.visits_at(stop)? {
+                let target =
+                    self.target_of.get(visit.line.index()).map_or(others, |&at| others.min(at as usize));
+                last[target] = visit.position.max(last[target]);
             }
         }
         self.reduce_within(timetable, &mut network, source, kept, |target| Some(last[target as usize]))

@@ -146,9 +146,9 @@ fn predecessor<'a>(
 }
 
 /// The runs that may catch `run` somewhere, and may miss `earlier` there.
-fn feeders(
-    patched: &Patched<'_>,
-    around: &Around<'_>,
+fn feeders<'a>(
+    patched: &Patched<'a>,
+    around: &Around<'a>,
     run: &Placed,
     earlier: Option<Timing<'_>>,
 ) -> Checked<Feeders> {
@@ -190,9 +190,9 @@ fn feeders(
 }
 
 /// Calls `found` with the runs of a day that arrive at a slot from `from` to `until`.
-fn for_arriving(
-    timetable: &Timetable<'_>,
-    day: &AroundDay<'_>,
+fn for_arriving<'a>(
+    timetable: &Timetable<'a>,
+    day: &AroundDay<'a>,
     visit: &Visit,
     (from, until): (i32, i32),
     mut found: impl FnMut(Source),
@@ -208,24 +208,15 @@ fn for_arriving(
             }
         }
     }
-    let lines = timetable.lines.all()?;
-    let Some(line) = lines.get(visit.line.index()).filter(|line| has_bit(day.running, line.days.index()))
-    else {
-        return Ok(());
-    };
-    let courses = timetable.courses.span(line.courses)?;
-    let first = courses.partition_point(|course| course.start < from.saturating_sub(visit.latest));
-    for (id, course) in
-        line.courses.range().zip(courses).skip(first).take_while(|course| course.1.start <= until)
-    {
-        if has_bit(day.running, course.days.index()) && !has_bit(day.removed, id) {
-            let time = arrival(course.start, Some(timetable.times.get(course.times as usize + position)?));
-            if time > until {
-                break;
-            }
-            if time >= from {
-                found(Source::Base(visit.line, CourseId::at(id)));
-            }
+    let runs = day.base_runs(timetable, visit.line)?;
+    let first = runs.partition_point(|run| run.timing.start < from.saturating_sub(visit.latest));
+    for run in runs[first..].iter().take_while(|run| run.timing.start <= until) {
+        let time = arrival(run.timing.start, run.timing.times.get(position));
+        if time > until {
+            break;
+        }
+        if time >= from {
+            found(Source::Base(visit.line, CourseId(timetable.line(visit.line)?.courses.start + run.course)));
         }
     }
     Ok(())

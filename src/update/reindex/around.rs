@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::memo::Memo;
 use crate::database::View;
 use crate::model::{CourseId, Id, LineId, StopId};
-use crate::overlay::{AddedStops, Extent, LOG, Patch, PatchLine, PatchRun};
-use crate::store::{Checked, Damage};
+use crate::overlay::{AddedStops, Extent, Patch, PatchLine, PatchRun};
+use crate::store::Checked;
 use crate::timetable::{Link, Margin, NEVER, Timetable, Timing, Visit, has_bit};
 use crate::transfers::{Calendar, Network, Path, Run};
 
@@ -93,11 +94,12 @@ impl<'a> Patched<'a> {
                 removed,
                 patch,
                 first_line,
+                runs: Memo::new(timetable.lines.len()),
             });
             first_line += patch.map_or(0, |patch| patch.patch_lines.len() as u32);
         }
-        let blocks = (timetable.stops.len() + self.stops.all().len()).div_ceil(STOPS_PER_BLOCK);
-        Ok(Around { timetable, stops: self.stops, shifts, days, visits: vec![OnceLock::new(); blocks] })
+        let visits = Memo::new(timetable.stops.len() + self.stops.all().len());
+        Ok(Around { timetable, stops: self.stops, shifts, days, visits })
     }
 }
 
@@ -120,11 +122,29 @@ pub(super) struct AroundDay<'a> {
     pub patch: Option<&'a Patch<'a>>,
     /// The lines of patches are numbered after those of the base.
     pub first_line: u32,
+    runs: Memo<Run<'a>>,
 }
 
 impl<'a> AroundDay<'a> {
     pub(super) fn start(&self) -> i32 {
         self.start[0].0
+    }
+
+    /// The runs that a line has on this day, if it is one of the base.
+    #[inline]
+    pub(super) fn base_runs(&self, timetable: &Timetable<'a>, line: LineId) -> Checked<&[Run<'a>]> {
+        if line.index() >= timetable.lines.len() {
+            return Ok(&[]);
+        }
+        self.runs.get(line.index(), || {
+            let mut runs = Vec::new();
+            if has_bit(self.running, timetable.line(line)?.days.index()) {
+                timetable.line_runs(line, &mut runs, |id, course| {
+                    (has_bit(self.running, course.days.index()) && !has_bit(self.removed, id)).into()
+                })?;
+            }
+            Ok(runs)
+        })
     }
 
     /// The line of this day's patch with this number, if it has one.
@@ -139,12 +159,8 @@ pub(super) struct Around<'a> {
     stops: &'a AddedStops,
     shifts: Range<i32>,
     pub days: Vec<AroundDay<'a>>,
-    /// The visits of the stops that were asked for. Most blocks never are, in a small batch.
-    visits: Vec<OnceLock<Box<VisitBlock>>>,
+    visits: Memo<Visit>,
 }
-
-const STOPS_PER_BLOCK: usize = 32;
-type VisitBlock = [OnceLock<Checked<Vec<Visit>>>; STOPS_PER_BLOCK];
 
 impl<'a> Around<'a> {
     pub(super) fn day(&self, shift: i32) -> Option<&AroundDay<'a>> {
@@ -196,10 +212,7 @@ impl<'a> Network<'a> for Around<'a> {
     }
 
     fn visits_at(&self, stop: StopId) -> Checked<impl Iterator<Item = Visit>> {
-        let block = self.visits.get(stop.index() / STOPS_PER_BLOCK).ok_or(Damage::inconsistent(&LOG))?;
-        let visits = block.get_or_init(Box::default)[stop.index() % STOPS_PER_BLOCK]
-            .get_or_init(|| self.find_visits(stop));
-        Ok(visits.as_ref().map_err(|damage| *damage)?.iter().copied())
+        Ok(self.visits.get(stop.index(), || self.find_visits(stop))?.iter().copied())
     }
 
     fn path(&self, line: LineId) -> Checked<Path<'a>> {
@@ -233,13 +246,8 @@ impl<'a> Calendar<'a> for &Around<'a> {
                     course,
                 });
             }
-        } else if line.index() < self.timetable.lines.len()
-            && has_bit(day.running, self.timetable.line(line)?.days.index())
-        {
-            self.timetable.line_runs(line, runs, |id, course| {
-                (has_bit(day.running, course.days.index()) && !has_bit(day.removed, id)).into()
-            })?;
         }
+        runs.extend_from_slice(day.base_runs(self.timetable, line)?);
         Ok(())
     }
 }

@@ -10,6 +10,7 @@ mod affected;
 mod around;
 mod day_patch;
 mod earlier;
+mod memo;
 mod placed;
 mod recompute;
 
