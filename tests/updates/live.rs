@@ -43,7 +43,7 @@ impl Live {
         let changed = |result: &Result<Applied>| result.as_ref().map(|applied| applied.changed_runs).ok();
         assert_eq!(changed(&logged), changed(&folded));
         if logged.is_ok() {
-            self.0.iter().for_each(|built| drop(built.database.snapshot().verify(10).unwrap()));
+            self.0.iter().for_each(|built| _ = built.database.snapshot().verify(10).unwrap());
             updaters[1].compact().unwrap();
         }
         logged
