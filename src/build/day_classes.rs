@@ -34,6 +34,7 @@ pub(super) struct DayClasses {
     pub examples: Vec<usize>,
     /// The distinct day sets of each line's courses.
     pub sets_of_line: Vec<Vec<DaysId>>,
+    pub day_sets: DaySets,
 }
 
 impl DayClasses {
@@ -46,7 +47,7 @@ impl DayClasses {
         self.kind_of_day.get(day.checked_add_signed(shift as isize)?).copied()
     }
 
-    pub(super) fn store(tables: &mut TimetableTables, day_sets: &DaySets) -> Self {
+    pub(super) fn store(tables: &mut TimetableTables, day_sets: DaySets) -> Self {
         let day_count = tables.days.len() - 1;
         let mut rows = vec![vec![0u64; day_sets.len().div_ceil(64)]; day_count];
         let mut used = vec![false; day_sets.len()];
@@ -69,6 +70,7 @@ impl DayClasses {
             kinds: Vec::new(),
             examples: Vec::new(),
             sets_of_line: sets_of_line.collect(),
+            day_sets,
         };
         let mut numbering = Numbering::new();
         for (row, days) in rows.iter().zip(tables.days.windows(2)) {

@@ -1,13 +1,13 @@
-//! Lays the days of one line out as lanes, 64 to a word.
+//! Lays the days of one line out as lanes.
 
 use std::ops::Range;
 
 use super::day_classes::{DayClasses, Numbering};
-use super::day_sets::set_bit;
+use super::day_sets::{DaySets, set_bit};
 use crate::model::{DAY, DaysId, Id, LineId};
 use crate::store::Checked;
 use crate::timetable::{Line, Timetable, has_bit};
-use crate::transfers::{Calendar, Run};
+use crate::transfers::{Calendar, LaneSet, Run};
 
 /// The days on which a line runs. Classes that differ only far from the line share a lane.
 pub(super) struct Lanes {
@@ -59,43 +59,61 @@ impl Lanes {
     }
 }
 
-/// The days at one shift from up to 64 lanes.
+/// The days at one shift from the lanes of a pass.
 #[derive(Default)]
-struct Shifted<'a> {
-    starts: Vec<(i32, u64)>,
-    /// For each lane, a bit for each day set.
-    rows: Vec<&'a [u64]>,
+struct Shifted<L> {
+    starts: Vec<(i32, L)>,
+    /// Lanes whose days follow each other within one word of a day set, and of a lane set.
+    stretches: Vec<Stretch>,
     /// For each day set, the pass in which its lanes were last worked out, and those lanes.
-    known: Vec<(u64, u64)>,
+    known: Vec<(u64, L)>,
 }
 
-impl Shifted<'_> {
+struct Stretch {
+    first_day: usize,
+    first_lane: usize,
+    len: usize,
+}
+
+impl<L: LaneSet> Shifted<L> {
+    fn add_day(&mut self, day: usize, lane: usize) {
+        match self.stretches.last_mut() {
+            Some(last)
+                if (last.first_day + last.len, last.first_lane + last.len) == (day, lane)
+                    && !day.is_multiple_of(64)
+                    && !lane.is_multiple_of(64) =>
+            {
+                last.len += 1;
+            }
+            _ => self.stretches.push(Stretch { first_day: day, first_lane: lane, len: 1 }),
+        }
+    }
+
     #[inline]
-    fn lanes_of(&mut self, set: DaysId, pass: u64) -> u64 {
+    fn lanes_of(&mut self, set: DaysId, sets: &DaySets, pass: u64) -> L {
         let known = &mut self.known[set.index()];
         if known.0 != pass {
-            *known = (
-                pass,
-                self.rows
-                    .iter()
-                    .rev()
-                    .fold(0, |lanes, row| lanes << 1 | u64::from(has_bit(row, set.index()))),
-            );
+            let (days, mut lanes) = (sets.get(set), L::NONE);
+            for &Stretch { first_day, first_lane, len } in &self.stretches {
+                let bits = days[first_day / 64] >> (first_day % 64) & u64::MAX >> (64 - len);
+                lanes.words_mut()[first_lane / 64] |= bits << (first_lane % 64);
+            }
+            *known = (pass, lanes);
         }
         known.1
     }
 }
 
-/// The calendar of one pass over up to 64 lanes.
-pub(super) struct LaneCalendar<'a> {
+/// The calendar of one pass over as many lanes as `L` holds.
+pub(super) struct LaneCalendar<'a, L> {
     timetable: Timetable<'a>,
     classes: &'a DayClasses,
     shifts: Range<i32>,
-    shifted: Vec<Shifted<'a>>,
+    shifted: Vec<Shifted<L>>,
     pass: u64,
 }
 
-impl<'a> LaneCalendar<'a> {
+impl<'a, L: LaneSet> LaneCalendar<'a, L> {
     pub(super) fn new(timetable: Timetable<'a>, classes: &'a DayClasses) -> Self {
         Self { timetable, classes, shifts: 0..0, shifted: Vec::new(), pass: 0 }
     }
@@ -105,18 +123,21 @@ impl<'a> LaneCalendar<'a> {
         self.pass += 1;
         self.shifted.resize_with(self.shifted.len().max(shifts.len()), Shifted::default);
         for (shift, shifted) in shifts.clone().zip(&mut self.shifted) {
-            shifted.known.resize(self.timetable.day_sets.len(), (0, 0));
+            shifted.known.resize(self.timetable.day_sets.len(), (0, L::NONE));
             shifted.starts.clear();
-            shifted.rows.clear();
+            shifted.stretches.clear();
             for (lane, &day) in days.iter().enumerate() {
-                let kind = self.classes.kind_at(day, shift);
-                shifted.rows.push(kind.map_or(&[], |kind| &self.classes.kinds[kind as usize].1));
-                let other = day.checked_add_signed(shift as isize).and_then(|other| all_days.get(other));
-                let start = other.map_or(shift * DAY, |other| (other.start - all_days[day].start) as i32);
-                match shifted.starts.iter_mut().find(|known| known.0 == start) {
-                    Some(known) => known.1 |= 1 << lane,
-                    None => shifted.starts.push((start, 1 << lane)),
+                let other = day.checked_add_signed(shift as isize);
+                if let Some(other) = other.filter(|&other| other < self.timetable.day_count()) {
+                    shifted.add_day(other, lane);
                 }
+                let other = other.and_then(|other| all_days.get(other));
+                let start = other.map_or(shift * DAY, |other| (other.start - all_days[day].start) as i32);
+                let known = shifted.starts.iter().position(|known| known.0 == start).unwrap_or_else(|| {
+                    shifted.starts.push((start, L::NONE));
+                    shifted.starts.len() - 1
+                });
+                set_bit(shifted.starts[known].1.words_mut(), lane);
             }
         }
         self.shifts = shifts;
@@ -124,21 +145,22 @@ impl<'a> LaneCalendar<'a> {
     }
 }
 
-impl<'a> Calendar<'a> for LaneCalendar<'a> {
+impl<'a, L: LaneSet> Calendar<'a, L> for LaneCalendar<'a, L> {
     fn shifts(&self) -> Range<i32> {
         self.shifts.clone()
     }
 
     #[inline]
-    fn day_starts(&self, shift: i32) -> &[(i32, u64)] {
+    fn day_starts(&self, shift: i32) -> &[(i32, L)] {
         &self.shifted[(shift - self.shifts.start) as usize].starts
     }
 
-    fn runs(&mut self, line: LineId, shift: i32, runs: &mut Vec<Run<'a>>) -> Checked<()> {
+    fn runs(&mut self, line: LineId, shift: i32, runs: &mut Vec<Run<'a, L>>) -> Checked<()> {
         let (shifted, pass) = (&mut self.shifted[(shift - self.shifts.start) as usize], self.pass);
-        if shifted.lanes_of(self.timetable.line(line)?.days, pass) == 0 {
+        let sets = &self.classes.day_sets;
+        if !shifted.lanes_of(self.timetable.line(line)?.days, sets, pass).any() {
             return Ok(());
         }
-        self.timetable.line_runs(line, runs, |_, course| shifted.lanes_of(course.days, pass))
+        self.timetable.line_runs(line, runs, |_, course| shifted.lanes_of(course.days, sets, pass))
     }
 }

@@ -1,14 +1,16 @@
 //! Reduces the transfers of one line for all its days, and encodes them.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::day_classes::{DayClasses, Numbering};
-use super::day_sets::{ones, set_bit};
+use super::day_sets::{ones, set_bit, unite};
 use super::lanes::{LaneCalendar, Lanes};
 use crate::model::LineId;
 use crate::store::Checked;
-use crate::timetable::{Line, Timetable};
-use crate::transfers::{Calendar, Kept, Reducer, Transfer, key, write_list};
+use crate::timetable::Timetable;
+use crate::transfers::{Calendar, Kept, LaneSet, Reducer, Transfer, WideLanes, key, write_list};
 
 /// A line's part of the transfers section: its day table, then the list of each course.
 #[derive(Default)]
@@ -22,15 +24,51 @@ pub(super) struct EncodedLine {
     pub considered: u64,
 }
 
+/// Up to this many lanes, two narrow passes are quicker than a wide one.
+const MOST_NARROW_LANES: usize = 128;
+
 pub(super) struct Worker<'a> {
-    timetable: Timetable<'a>,
-    classes: &'a DayClasses,
-    reducer: Reducer<'a>,
-    calendar: LaneCalendar<'a>,
+    narrow: Passes<'a, u64>,
+    wide: Passes<'a, WideLanes>,
 }
 
 impl<'a> Worker<'a> {
     pub(super) fn new(timetable: Timetable<'a>, classes: &'a DayClasses) -> Self {
+        Self { narrow: Passes::new(timetable, classes), wide: Passes::new(timetable, classes) }
+    }
+
+    pub(super) fn encode(&mut self, id: LineId) -> Checked<EncodedLine> {
+        let Passes { timetable, classes, reducer, .. } = &mut self.narrow;
+        let (line, params, mut end) = (timetable.line(id)?, timetable.params()?, 0);
+        for course in timetable.courses.span(line.courses)? {
+            end = end.max(
+                course.start + timetable.course_times(line, course)?.last().map_or(0, |last| last.arrival),
+            );
+        }
+        let shifts =
+            -params.days_within(params.latest_time)..params.days_within(end + params.max_duration) + 1;
+        reducer.prepare(timetable, id)?;
+        let lanes = Lanes::find(classes, line, shifts.clone(), reducer.target_lines());
+        if lanes.examples.len() <= MOST_NARROW_LANES {
+            return self.narrow.encode(id, &lanes, shifts);
+        }
+        self.wide.reducer.prepare(timetable, id)?;
+        self.wide.encode(id, &lanes, shifts)
+    }
+}
+
+/// Goes over a prepared line's lanes, as many at a time as `L` holds.
+struct Passes<'a, L> {
+    timetable: Timetable<'a>,
+    classes: &'a DayClasses,
+    reducer: Reducer<'a, L>,
+    calendar: LaneCalendar<'a, L>,
+}
+
+impl<'a, L: LaneSet> Passes<'a, L> {
+    const WORDS: usize = size_of::<L>() / 8;
+
+    fn new(timetable: Timetable<'a>, classes: &'a DayClasses) -> Self {
         Self {
             timetable,
             classes,
@@ -39,10 +77,10 @@ impl<'a> Worker<'a> {
         }
     }
 
-    pub(super) fn encode(&mut self, id: LineId) -> Checked<EncodedLine> {
+    fn encode(&mut self, id: LineId, lanes: &Lanes, shifts: Range<i32>) -> Checked<EncodedLine> {
         let line = self.timetable.line(id)?;
         let mut by_course = vec![Vec::new(); line.courses.len as usize];
-        let lanes = self.reduce(id, line, &mut by_course)?;
+        self.reduce(id, lanes, shifts, &mut by_course)?;
         let mut encoded = EncodedLine {
             considered: std::mem::take(&mut self.reducer.considered),
             ..EncodedLine::default()
@@ -50,9 +88,9 @@ impl<'a> Worker<'a> {
         let mut palette = Palette::new(lanes.examples.len());
         let (mut lists, mut transfers, mut mask) =
             (Vec::new(), Vec::new(), vec![0; lanes.examples.len().div_ceil(64)]);
-        let target_of = |kept: &Kept| (kept.line, kept.position, kept.shift, kept.course);
+        let target_of = |kept: &Kept<L>| (kept.line, kept.position, kept.shift, kept.course);
         for mut kept in by_course {
-            if mask.len() > 1 {
+            if mask.len() > Self::WORDS {
                 kept.sort_by_key(|(kept, _)| std::cmp::Reverse(kept.from));
             }
             transfers.clear();
@@ -63,7 +101,9 @@ impl<'a> Worker<'a> {
                 }
                 for passes in from_stop.chunk_by(|a, b| target_of(&a.0) == target_of(&b.0)) {
                     mask.fill(0);
-                    passes.iter().for_each(|(kept, pass)| mask[*pass as usize] |= kept.lanes);
+                    for (kept, pass) in passes {
+                        unite(&mut mask[*pass as usize * Self::WORDS..], kept.lanes.words());
+                    }
                     let (kept, wait) =
                         (passes[0].0, passes.iter().map(|pass| pass.0.wait).min().unwrap_or(0));
                     let slot = self.timetable.line(kept.line)?.slots.start + u32::from(kept.position);
@@ -78,36 +118,31 @@ impl<'a> Worker<'a> {
             encoded.transfers += transfers.len() as u64;
             write_list(&mut lists, line.slots.len as usize, transfers.iter().copied());
         }
-        palette.write_day_table(&lanes, self.classes.len(), &mut encoded);
+        palette.write_day_table(lanes, self.classes.len(), &mut encoded);
         encoded.lists.iter_mut().for_each(|list| *list += encoded.words.len() as u64);
         encoded.words.extend(lists);
         Ok(encoded)
     }
 
-    /// Fills `by_course` with what each pass over 64 lanes keeps, and the number of that pass.
-    fn reduce(&mut self, id: LineId, line: &Line, by_course: &mut [Vec<(Kept, u32)>]) -> Checked<Lanes> {
-        let (timetable, params) = (&self.timetable, self.timetable.params()?);
-        let mut end = 0;
-        for course in timetable.courses.span(line.courses)? {
-            end = end.max(
-                course.start + timetable.course_times(line, course)?.last().map_or(0, |last| last.arrival),
-            );
-        }
-        let shifts =
-            -params.days_within(params.latest_time)..params.days_within(end + params.max_duration) + 1;
-        self.reducer.prepare(timetable, id)?;
-        let lanes = Lanes::find(self.classes, line, shifts.clone(), self.reducer.target_lines());
+    /// Fills `by_course` with what each pass keeps, and the number of that pass.
+    fn reduce(
+        &mut self,
+        id: LineId,
+        lanes: &Lanes,
+        shifts: Range<i32>,
+        by_course: &mut [Vec<(Kept<L>, u32)>],
+    ) -> Checked<()> {
         let (mut sources, mut kept) = (Vec::new(), Vec::new());
-        for (pass, days) in (0..).zip(lanes.examples.chunks(64)) {
+        for (pass, days) in (0..).zip(lanes.examples.chunks(64 * Self::WORDS)) {
             self.calendar.begin_pass(days, shifts.clone())?;
             self.reducer.begin(&self.calendar);
             self.calendar.runs(id, 0, &mut sources)?;
             for source in sources.drain(..) {
-                self.reducer.reduce(timetable, &mut self.calendar, &source, &mut kept)?;
+                self.reducer.reduce(&self.timetable, &mut self.calendar, &source, &mut kept)?;
                 by_course[source.course as usize].extend(kept.drain(..).map(|kept| (kept, pass)));
             }
         }
-        Ok(lanes)
+        Ok(())
     }
 }
 

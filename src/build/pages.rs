@@ -12,9 +12,12 @@ use super::Stages;
 use super::day_sets::set_bit;
 use crate::error::Result;
 use crate::pages::WHOLE_LIST;
-use crate::store::{Checked, Column};
+use crate::store::{Bytes, Checked, Column};
 use crate::timetable::{BuildOptions, Line, Timetable, has_bit};
 use crate::transfers::{DayClass, List, day_row, write_list};
+
+/// About this much of the written transfers is resident at a time.
+const MOST_RESIDENT: usize = 512 << 20;
 
 /// A course, and a bit for each of its transfers. The empty list, which all share, has course 0 and no bits.
 type Selection = (usize, Box<[u64]>);
@@ -37,7 +40,7 @@ struct NewBlock<'a> {
 
 pub(super) fn write(
     timetable: &Timetable<'_>,
-    transfers: &Column<'_, u64>,
+    (transfers, mapped): (&Column<'_, u64>, &Bytes),
     options: &BuildOptions,
     classes: &mut [DayClass],
     stages: &Stages<'_>,
@@ -48,16 +51,25 @@ pub(super) fn write(
     let lines = timetable.lines.all()?;
     let mut stored: Vec<Stored<'_>> = lines.iter().map(|_| Stored::default()).collect();
     let (mut offset, mut unwritten, class_count) = (0, Vec::<Vec<u64>>::new(), classes.len());
+    let parts = mapped.len().div_ceil(MOST_RESIDENT);
+    let lines_at_once = lines.len().div_ceil(parts).max(1);
     let mut flush = |parts: Vec<Vec<u64>>| parts.iter().try_for_each(|words| append(words));
     for class in wanted {
         let extract = |(line, stored)| {
             let row = day_row(transfers, line, class, class_count)?;
             Stored::extract(stored, timetable, transfers, line, row)
         };
-        let (flushed, blocks) = rayon::join(
-            || flush(std::mem::take(&mut unwritten)),
-            || lines.par_iter().zip(&stored).map(extract).collect::<Checked<Vec<_>>>(),
-        );
+        let extract_all = || {
+            let mut blocks = Vec::with_capacity(lines.len());
+            for (lines, stored) in lines.chunks(lines_at_once).zip(stored.chunks(lines_at_once)) {
+                blocks.extend(lines.par_iter().zip(stored).map(extract).collect::<Checked<Vec<_>>>()?);
+                if parts > 1 {
+                    mapped.release();
+                }
+            }
+            Checked::Ok(blocks)
+        };
+        let (flushed, blocks) = rayon::join(|| flush(std::mem::take(&mut unwritten)), extract_all);
         let blocks = flushed.and(blocks.map_err(Into::into))?;
         let words = blocks.iter().map(|block| block.words.len()).sum::<usize>() + lines.len();
         if options.page_budget.is_some_and(|budget| (offset + words as u64) * 8 > budget) {

@@ -74,7 +74,7 @@ fn store_network(tables: &mut TimetableTables, mut day_sets: DaySets, folded: &F
     let placed = placement::place_runs(tables, &mut day_sets, &folded.edits)?;
     lines::store(tables, &mut day_sets, placed)?;
     day_sets.store(tables)?;
-    Ok(DayClasses::store(tables, &day_sets))
+    Ok(DayClasses::store(tables, day_sets))
 }
 
 fn write_error(staged: &StagedFile) -> impl FnOnce(io::Error) -> Error {
@@ -126,7 +126,7 @@ impl Output<'_> {
         let written =
             Column::new(transfers, <[u64]>::ref_from_bytes(&mapped[start as usize..]).unwrap_or_default());
         let append = |words: &[u64]| self.writer.append(words).map_err(failed());
-        pages::write(&timetable, &written, &meta.options, &mut day_records, stages, append)?;
+        pages::write(&timetable, (&written, &mapped), &meta.options, &mut day_records, stages, append)?;
         drop(mapped);
         self.writer.end_section::<u64>(pages.kind).map_err(failed())?;
         self.writer.section(day_classes.kind, &day_records).map_err(failed())?;

@@ -40,7 +40,7 @@ pub struct Info {
     pub walks: u64,
     /// Groups of trips with the same stops that never overtake each other.
     pub lines: u64,
-    /// Transfers before reduction. Each counts once for every 64 kinds of day among which it occurs.
+    /// Transfers that reduction looked at. Waits into another day that are plainly useless are not among them.
     pub transfers_considered: u64,
     /// Transfers after reduction, each with its days.
     pub transfers: u64,

@@ -41,6 +41,17 @@ impl Bytes {
         Self { backing: Arc::new(Backing::Heap(words)), range: 0..bytes.len() }
     }
 
+    /// Takes the mapped pages out of this process's resident set. They come back when they are read.
+    #[cfg(feature = "build")]
+    #[allow(unsafe_code)]
+    pub(crate) fn release(&self) {
+        #[cfg(unix)]
+        if let Backing::Mapped(map) = &*self.backing {
+            // SAFETY: the mapping is shared and read-only, so its bytes are the file's before and after.
+            let _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+        }
+    }
+
     /// A part of these bytes, if `range` lies within them.
     pub(crate) fn slice(&self, range: Range<usize>) -> Option<Self> {
         self.get(range.clone())?;

@@ -1,5 +1,6 @@
-//! The earliest known arrival at each stop, on up to 64 days at once.
+//! The earliest known arrival at each stop, on many days at once.
 
+use super::LaneSet;
 use crate::model::{Id, StopId};
 
 #[derive(Clone, Copy)]
@@ -12,27 +13,26 @@ struct Label {
 
 const UNREACHED: Label = Label { latest: i32::MAX, pieces: 0 };
 
-/// Each bit of a mask of *lanes* stands for a day, or for days that are alike.
 #[derive(Default)]
-pub(super) struct Arrivals {
-    all_lanes: u64,
+pub(super) struct Arrivals<L> {
+    all_lanes: L,
     /// What the stops that are not in `touched` have as their `latest`.
     blank: i32,
     labels: Vec<Label>,
     touched: Vec<StopId>,
     /// Times with their lanes, which do not overlap.
-    pieces: Vec<Vec<(i32, u64)>>,
+    pieces: Vec<Vec<(i32, L)>>,
     pieces_used: usize,
 }
 
-impl Arrivals {
-    pub(super) fn reset(&mut self, stop_count: usize, all_lanes: u64) {
+impl<L: LaneSet> Arrivals<L> {
+    pub(super) fn reset(&mut self, stop_count: usize, all_lanes: L) {
         self.reset_to(UNREACHED, stop_count, all_lanes);
     }
 
     /// No arrival counts as an improvement, except at the stops that are then opened.
     #[cfg(feature = "update")]
-    pub(super) fn reset_closed(&mut self, stop_count: usize, all_lanes: u64) {
+    pub(super) fn reset_closed(&mut self, stop_count: usize, all_lanes: L) {
         self.reset_to(Label { latest: i32::MIN, pieces: 0 }, stop_count, all_lanes);
     }
 
@@ -43,7 +43,7 @@ impl Arrivals {
         closed.map(|label| *label = UNREACHED).inspect(|()| self.touched.push(stop)).is_some()
     }
 
-    fn reset_to(&mut self, blank: Label, stop_count: usize, all_lanes: u64) {
+    fn reset_to(&mut self, blank: Label, stop_count: usize, all_lanes: L) {
         self.touched.drain(..).for_each(|stop| self.labels[stop.index()] = blank);
         if std::mem::replace(&mut self.blank, blank.latest) != blank.latest {
             self.labels.clear();
@@ -53,25 +53,32 @@ impl Arrivals {
         self.all_lanes = all_lanes;
     }
 
+    /// Whether the stop is reached after `time` on any lane.
+    #[inline(always)]
+    pub(super) fn may_improve(&self, stop: StopId, time: i32) -> bool {
+        self.labels.get(stop.index()).is_some_and(|label| label.latest > time)
+    }
+
     /// The lanes among `lanes` on which the stop is reached after `time`.
-    pub(super) fn later_than(&self, stop: StopId, time: i32, lanes: u64) -> u64 {
+    #[inline(always)]
+    pub(super) fn later_than(&self, stop: StopId, time: i32, lanes: L) -> L {
         match self.labels.get(stop.index()) {
             Some(label) if label.latest > time => match label.pieces.checked_sub(1) {
                 None => lanes,
                 Some(index) => {
                     let later = self.pieces[index as usize].iter().filter(|piece| piece.0 > time);
-                    later.fold(0, |found, piece| found | piece.1) & lanes
+                    later.fold(L::NONE, |found, piece| found | piece.1) & lanes
                 }
             },
-            _ => 0,
+            _ => L::NONE,
         }
     }
 
     /// Records an arrival, and returns the lanes on which it is the earliest so far.
     #[inline(always)]
-    pub(super) fn improve(&mut self, stop: StopId, time: i32, lanes: u64) -> u64 {
+    pub(super) fn improve(&mut self, stop: StopId, time: i32, lanes: L) -> L {
         let Some(label) = self.labels.get_mut(stop.index()).filter(|label| label.latest > time) else {
-            return 0;
+            return L::NONE;
         };
         if label.pieces == 0 {
             if label.latest == i32::MAX {
@@ -85,7 +92,7 @@ impl Arrivals {
         self.improve_pieces(stop, time, lanes)
     }
 
-    fn improve_pieces(&mut self, stop: StopId, time: i32, lanes: u64) -> u64 {
+    fn improve_pieces(&mut self, stop: StopId, time: i32, lanes: L) -> L {
         let label = &mut self.labels[stop.index()];
         if label.pieces == 0 {
             if self.pieces_used == self.pieces.len() {
@@ -99,15 +106,17 @@ impl Arrivals {
             return lanes;
         }
         let pieces = &mut self.pieces[label.pieces as usize - 1];
-        let improved =
-            pieces.iter().fold(0, |later, piece| later | if piece.0 > time { piece.1 } else { 0 }) & lanes;
-        if improved != 0 {
+        let improved = pieces
+            .iter()
+            .fold(L::NONE, |later, piece| later | if piece.0 > time { piece.1 } else { L::NONE })
+            & lanes;
+        if improved.any() {
             let (mut kept, mut latest) = (0, time);
             for index in 0..pieces.len() {
                 let (time, lanes) = (pieces[index].0, pieces[index].1 & !improved);
                 pieces[kept] = (time, lanes);
-                kept += usize::from(lanes != 0);
-                latest = latest.max(if lanes != 0 { time } else { i32::MIN });
+                kept += usize::from(lanes.any());
+                latest = latest.max(if lanes.any() { time } else { i32::MIN });
             }
             pieces.truncate(kept);
             pieces.push((time, improved));

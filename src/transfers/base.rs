@@ -1,6 +1,6 @@
 //! The network of a base, without updates.
 
-use super::{Network, Path, Run};
+use super::{LaneSet, Network, Path, Run};
 use crate::model::{Id, LineId, StopId};
 use crate::store::Checked;
 use crate::timetable::{Course, Line, Link, Party, Timetable, Timing, Visit};
@@ -37,16 +37,16 @@ impl<'a> Timetable<'a> {
 
     /// Appends the courses of `line` for which `lanes_of` gives any lanes.
     #[inline]
-    pub(crate) fn line_runs(
+    pub(crate) fn line_runs<L: LaneSet>(
         &self,
         line: LineId,
-        runs: &mut Vec<Run<'a>>,
-        mut lanes_of: impl FnMut(usize, &Course) -> u64,
+        runs: &mut Vec<Run<'a, L>>,
+        mut lanes_of: impl FnMut(usize, &Course) -> L,
     ) -> Checked<()> {
         let line = self.line(line)?;
         for (index, course) in self.courses.span(line.courses)?.iter().enumerate() {
             let lanes = lanes_of(line.courses.start as usize + index, course);
-            if lanes != 0 {
+            if lanes.any() {
                 runs.push(Run { timing: self.course_timing(line, course)?, lanes, course: index as u32 });
             }
         }
