@@ -22,6 +22,7 @@ class Finished:
     stdout: str
     stderr: str
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
 
 
@@ -32,6 +33,7 @@ class Built:
     path: Path
     summary: dict[str, Any]
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
 
     def stage_seconds(self, stage: str) -> float:
@@ -64,13 +66,14 @@ def run(program: str, *arguments: Word) -> Finished:
         process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         sys.exit(f"{program} {' '.join(map(str, arguments))} ended with {process.returncode}:\n{stderr}")
-    return Finished(stdout, stderr, time.perf_counter() - started, usage.ru_maxrss * 1024)
+    seconds = time.perf_counter() - started
+    return Finished(stdout, stderr, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
 def build(feeds: Sequence[Path], output: Path, *flags: Word) -> Built:
     print(f"building {output.name}", file=sys.stderr)
     done = run("tripbase", "build", *feeds, "-o", output, "--json", *flags)
-    return Built(output, json.loads(done.stdout), done.seconds, done.peak_bytes)
+    return Built(output, json.loads(done.stdout), done.seconds, done.cpu_seconds, done.peak_bytes)
 
 
 def build_synthetic(preset: str, output: Path, *recipe: Word) -> Built:

@@ -49,6 +49,7 @@ def measure(instance: str, database: Path, seconds: int) -> dict[str, Any]:
         "transfer_seconds": built.stage_seconds("transfers"),
         "page_seconds": built.stage_seconds("pages"),
         "seconds": built.seconds,
+        "cpu_seconds": built.cpu_seconds,
         "peak_bytes": built.peak_bytes,
         "queries": time_queries(database, "--seconds", seconds),
         "updates": json.loads(run("updates", database, "--json", "--no-queries").stdout)["batches"],
@@ -72,12 +73,23 @@ def print_tables(results: Results) -> None:
     show("Instances", ["days", *counts], lambda r: [r["days"], *(amount(r[count]) for count in counts)])
     show(
         "Preprocessing",
-        ["transfers", "reduced", "ratio", "compute and reduce, s", "whole build, s", "peak memory, MB", "file, MB"],
+        [
+            "transfers",
+            "reduced",
+            "ratio",
+            "compute and reduce, s",
+            "whole build, s",
+            "its CPU time, s",
+            "peak memory, MB",
+            "file, MB",
+        ],
         lambda r: [
             amount(r["transfers_considered"]),
             amount(r["transfers"]),
             f"{r['transfers'] / r['transfers_considered']:.1%}",
-            *map(figure, (r["transfer_seconds"], r["seconds"], r["peak_bytes"] / 1e6, r["bytes"] / 1e6)),
+            *map(
+                figure, (r["transfer_seconds"], r["seconds"], r["cpu_seconds"], r["peak_bytes"] / 1e6, r["bytes"] / 1e6)
+            ),
         ],
     )
     show(

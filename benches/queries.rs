@@ -18,7 +18,7 @@ Times random queries as the file was built, without its pages, and on flattened 
   --seconds N          stop early after so long (600)
   --paged              ask only on days that have a stored page
   --json               print every sample
-  --csv                time nothing, and print the queries for `tripbase batch`";
+  --csv                time nothing, and print so many queries with a journey, for `tripbase batch`";
 
 /// Flattening takes far longer than a query, so this many share a day.
 const QUERIES_PER_DAY: usize = 10;
@@ -116,6 +116,17 @@ impl<'a> Draw<'a> {
         self.dates[self.rng.usize(..self.dates.len())]
     }
 
+    fn answerable(&mut self, router: &mut Router) -> Result<Drawn<'a>> {
+        for _ in 0..100_000 {
+            let date = self.date();
+            let query = self.query(date)?;
+            if query.time(router, self.snapshot)?.0 > 0 {
+                return Ok(query);
+            }
+        }
+        Err("next to no query finds a journey".into())
+    }
+
     fn query(&mut self, date: Date) -> Result<Drawn<'a>> {
         let [from, to] = [(); 2].map(|()| self.stops[self.rng.usize(..self.stops.len())]);
         let noon = self.snapshot.local_time(&format!("{date} 12:00"), &self.snapshot.place_by_id(from)?)?;
@@ -184,9 +195,9 @@ fn measure(draw: &mut Draw<'_>, options: &Options) -> Result<Report> {
 fn print_queries(draw: &mut Draw<'_>, count: usize) -> Result<()> {
     let quoted = |id: &str| format!("\"{}\"", id.replace('"', "\"\""));
     println!("id,from,to,depart,until");
+    let mut router = Router::new();
     for id in 0..count {
-        let date = draw.date();
-        let Drawn { from, to, depart, until } = draw.query(date)?;
+        let Drawn { from, to, depart, until } = draw.answerable(&mut router)?;
         let until = until.map(|until| until.to_string()).unwrap_or_default();
         println!("{id},{},{},{depart},{until}", quoted(from), quoted(to));
     }

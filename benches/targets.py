@@ -29,17 +29,27 @@ class Batch:
     read_bytes: int
 
 
-def write_queries(database: Path, path: Path, count: int, kind: str = "depart") -> Path:
-    path.write_text(run("queries", database, "--csv", "--kind", kind, "--count", count).stdout)
-    return path
+class Queries:
+    """Random depart-at queries that have a journey, from all dates of a database."""
+
+    def __init__(self, database: Path, count: int, scratch: Path) -> None:
+        self.header, *self.rows = run("queries", database, "--csv", "--kind", "depart", "--count", count).stdout.split(
+            "\n"
+        )
+        self.stem = scratch / database.stem
+
+    def file(self, count: int, skip: int = 0) -> Path:
+        path = Path(f"{self.stem}-{skip}-{count}.csv")
+        path.write_text("\n".join([self.header, *self.rows[skip : skip + count], ""]))
+        return path
 
 
-def run_batch(database: Path, queries: Path, threads: int = 1, data_limit: int | None = None) -> Batch:
+def run_batch(database: Path, queries: Path, threads: int = 1, *flags: str, data_limit: int | None = None) -> Batch:
     def limit() -> None:
         if data_limit:
             resource.setrlimit(resource.RLIMIT_DATA, (data_limit, data_limit))
 
-    words = command("tripbase", "batch", database, queries, "--threads", threads, "--stats")
+    words = command("tripbase", "batch", database, queries, "--threads", threads, "--stats", *flags)
     peaks = {"RssAnon": 0, "RssFile": 0}
     with tempfile.TemporaryFile("w+") as messages:
         started = time.perf_counter()
@@ -52,9 +62,9 @@ def run_batch(database: Path, queries: Path, threads: int = 1, data_limit: int |
             time.sleep(0.005)
         seconds, process.returncode = time.perf_counter() - started, os.waitstatus_to_exitcode(ended[1])
         messages.seek(0)
-        *errors, stats = messages.read().splitlines() or [""]
-    if not stats.startswith("{") or any("outside the timetable" not in error for error in errors):
-        sys.exit(f"batch ended with {process.returncode}: {errors[:3]} {stats}")
+        stats = messages.read()
+    if process.returncode != 0:
+        sys.exit(f"batch ended with {process.returncode}: {stats}")
     return Batch(seconds, json.loads(stats)["median_us"], peaks["RssAnon"], peaks["RssFile"], ended[2].ru_inblock * 512)
 
 
@@ -64,20 +74,12 @@ def evict(database: Path) -> None:
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def single_queries(database: Path, scratch: Path, count: int) -> list[Path]:
-    header, *rows = write_queries(database, scratch / "queries.csv", count).read_text().splitlines()
-    paths = [scratch / f"{database.stem}-{index}.csv" for index in range(count)]
-    for path, row in zip(paths, rows, strict=True):
-        path.write_text(f"{header}\n{row}\n")
-    return paths
-
-
 def process_milliseconds(database: Path, query: Path) -> float:
     """The least of a few runs, from starting the process until it has ended."""
     words, times = command("tripbase", "batch", database, query, "--threads", 1), []
     for _ in range(5):
         started = time.perf_counter()
-        subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
+        subprocess.run(words, stdout=subprocess.DEVNULL, check=True)
         times.append((time.perf_counter() - started) * 1e3)
     return min(times)
 
@@ -86,7 +88,8 @@ def start(args: argparse.Namespace, scratch: Path) -> None:
     smallest = build([Path(__file__).parent.parent / "tools/cli/demo"], scratch / "demo.tripbase").path
     rows = []
     for database in (smallest, args.database):
-        queries = single_queries(database, scratch, 41)
+        drawn = Queries(database, 41, scratch)
+        queries = [drawn.file(1, skip) for skip in range(41)]
         whole = statistics.median(process_milliseconds(database, query) for query in queries)
         alone = statistics.median(run_batch(database, query).median_us for query in queries)
         rows.append([database.stem, figure(whole), figure(alone / 1e3)])
@@ -94,45 +97,33 @@ def start(args: argparse.Namespace, scratch: Path) -> None:
 
 
 def cold(args: argparse.Namespace, scratch: Path) -> None:
-    def from_cold(queries: Path) -> Batch:
+    def from_cold(path: Path, flags: list[str]) -> Batch:
         evict(args.database)
-        return run_batch(args.database, queries)
+        return run_batch(args.database, path, 1, *flags)
 
-    firsts = [from_cold(query) for query in single_queries(args.database, scratch, 15)]
-    runs = {1: sorted(firsts, key=lambda batch: batch.seconds)[len(firsts) // 2]}
-    for count in (100, args.count):
-        runs[count] = from_cold(write_queries(args.database, scratch / "queries.csv", count))
+    queries, rows = Queries(args.database, max(args.count, 100), scratch), []
+    for name, flags in (("yes", []), ("no", ["--no-read-ahead"])):
+        firsts = sorted((from_cold(queries.file(1, skip), flags) for skip in range(11)), key=lambda run: run.seconds)
+        runs = {1: firsts[len(firsts) // 2]} | {n: from_cold(queries.file(n), flags) for n in (100, args.count)}
+        for count, batch in runs.items():
+            sizes = (figure(size / MIB) for size in (batch.read_bytes, batch.mapped_bytes, batch.anonymous_bytes))
+            rows.append([name, f"{count:,}", figure(batch.seconds * 1e3), figure(batch.median_us / 1e3), *sizes])
     header = ["queries", "all of them, ms", "median, ms", "read from disk, MiB", "RssFile, MiB", "RssAnon, MiB"]
-    rows = (
-        [f"{count:,}", figure(batch.seconds * 1e3), figure(batch.median_us / 1e3)]
-        + [figure(size / MIB) for size in (batch.read_bytes, batch.mapped_bytes, batch.anonymous_bytes)]
-        for count, batch in runs.items()
-    )
-    print(table(header, rows))
+    print(table(["read ahead", *header], rows))
 
 
 def serving(args: argparse.Namespace, scratch: Path) -> None:
-    rows = []
+    queries, rows = Queries(args.database, args.count, scratch), []
     for count, threads in ((args.count // 10, 1), (args.count, 1), (args.count, 2)):
-        queries = write_queries(args.database, scratch / "queries.csv", count)
-        run_batch(args.database, queries, 2)
-        batch = run_batch(args.database, queries, threads, args.limit * threads * MIB)
-        sizes = (figure(size / MIB) for size in (batch.anonymous_bytes, batch.mapped_bytes))
-        rows.append(
-            [
-                f"{count:,}",
-                threads,
-                args.limit * threads,
-                figure(count / batch.seconds),
-                figure(batch.median_us / 1e3),
-                *sizes,
-            ]
-        )
-    print(
-        table(
-            ["queries", "threads", "data limit, MiB", "per second", "median, ms", "RssAnon, MiB", "RssFile, MiB"], rows
-        )
-    )
+        runs = [
+            run_batch(args.database, queries.file(count), threads, data_limit=args.limit * threads * MIB)
+            for _ in range(args.runs)
+        ]
+        batch = min(runs, key=lambda batch: batch.seconds)
+        figures = (count / batch.seconds, batch.median_us / 1e3, batch.anonymous_bytes / MIB, batch.mapped_bytes / MIB)
+        rows.append([f"{count:,}", threads, args.limit * threads, *map(figure, figures)])
+    header = ["queries", "threads", "data limit, MiB", "per second", "median, ms", "RssAnon, MiB", "RssFile, MiB"]
+    print(table(header, rows))
 
 
 def sources(args: argparse.Namespace, _: Path) -> None:
@@ -216,6 +207,7 @@ def main() -> None:
     for job in (cold, serving):
         parsers[job].add_argument("--count", type=int, default=10_000, help="of queries in the longest run")
     parsers[serving].add_argument("--limit", type=int, default=64, help="MiB for each thread")
+    parsers[serving].add_argument("--runs", type=int, default=3, help="of which the quickest counts")
     parsers[sources].add_argument("databases", type=Path, nargs="+")
     parsers[sources].add_argument("--seconds", type=int, default=10, help="for each kind of query")
     parsers[threads].add_argument("feeds", type=Path, nargs="+")

@@ -38,6 +38,7 @@ pub struct OpenOptions {
     reads_log: bool,
     cache_bytes: usize,
     read_pages: bool,
+    read_ahead: bool,
     ignore_foreign_log: bool,
     check_replacements: bool,
 }
@@ -56,6 +57,7 @@ impl OpenOptions {
             reads_log: true,
             cache_bytes: DEFAULT_CACHE_BYTES,
             read_pages: true,
+            read_ahead: true,
             ignore_foreign_log: false,
             check_replacements: false,
         }
@@ -75,6 +77,12 @@ impl OpenOptions {
     /// from the transfers of all days, and touch less of the file when they spread over many dates.
     pub fn read_pages(self, read_pages: bool) -> Self {
         Self { read_pages, ..self }
+    }
+
+    /// Whether the system may read ahead of what queries touch: yes unless set. That warms a cold file
+    /// up sooner, but wastes the disk and the page cache where memory holds only a small part of it.
+    pub fn read_ahead(self, read_ahead: bool) -> Self {
+        Self { read_ahead, ..self }
     }
 
     /// Whether to go on without a log that belongs to another base, rather than fail with
@@ -135,11 +143,17 @@ impl Files {
     }
 
     fn open_base(&self, bytes: Bytes, check: bool) -> Result<Base> {
-        let mut base = Base::open(bytes, self.options.cache_bytes)?;
+        if !self.options.read_ahead && !check {
+            bytes.forgo_read_ahead();
+        }
+        let mut base = Base::open(bytes.clone(), self.options.cache_bytes)?;
         base.read_pages = self.options.read_pages;
         if check {
             base.container.verify_blocks(0..base.container.block_count())?;
             base.container.trust();
+            if !self.options.read_ahead {
+                bytes.forgo_read_ahead();
+            }
         }
         Ok(base)
     }

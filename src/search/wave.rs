@@ -166,6 +166,9 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             noted += count;
             if count > 0 {
                 loaded.list.check(loaded.segment.board.into(), last)?;
+                if let Some(row) = loaded.row {
+                    prefetch_all_days(row, loaded.list.unchecked_words(), &changes[loaded.changes.clone()]);
+                }
             }
             if !loaded.added.is_empty() {
                 self.offer_added(loaded, last)?;
@@ -206,5 +209,19 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
             }
         }
         Ok(())
+    }
+}
+
+/// The transfers of all days fill more than the first cache line of a position, and need their day's row.
+#[inline(always)]
+fn prefetch_all_days(row: &[u64], words: &[u64], changes: &[Change]) {
+    const LINE: usize = 8;
+    for line in 0..4 {
+        prefetch(row, (line * LINE).min(row.len().saturating_sub(1)));
+    }
+    for change in changes {
+        for line in 1..3 {
+            prefetch(words, (change.start as usize + line * LINE).min(change.end as usize));
+        }
     }
 }

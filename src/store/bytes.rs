@@ -41,6 +41,15 @@ impl Bytes {
         Self { backing: Arc::new(Backing::Heap(words)), range: 0..bytes.len() }
     }
 
+    /// Asks the system to read from the disk only the pages that are touched.
+    pub(crate) fn forgo_read_ahead(&self) {
+        #[cfg(unix)]
+        if let Backing::Mapped(map) = &*self.backing {
+            // It is a hint, so a system that refuses it gives the same answers.
+            let _ = map.advise(memmap2::Advice::Random);
+        }
+    }
+
     /// Takes the mapped pages out of this process's resident set. They come back when they are read.
     #[cfg(feature = "build")]
     #[allow(unsafe_code)]

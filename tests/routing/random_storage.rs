@@ -49,6 +49,7 @@ fn pages_caches_and_pinned_days_give_the_same_answers() {
                 ("no cache", with_cache(0)),
                 ("a small cache", with_cache(2_000)),
                 ("pinned days", pinned),
+                ("pages left unread", OpenOptions::new().read_pages(false).open(&built.path).unwrap()),
             ] {
                 println!("{name}, {opened}");
                 assert_answers(&mut router, &reference, &database, &cases);
@@ -56,6 +57,28 @@ fn pages_caches_and_pinned_days_give_the_same_answers() {
             }
         }
     });
+}
+
+#[test]
+fn hundreds_of_unlike_days_are_each_reduced_for_themselves() {
+    // The reduction takes these in two narrow passes, in a wide one, and in two wide ones.
+    for days in [100, 250, 500] {
+        for_each_seed(850..852, |rng| {
+            let mut network = Network::random_over(rng, &[days]);
+            let first = *network.trips.iter().filter_map(|trip| trip.dates.first()).min().unwrap();
+            let dates: Vec<_> = first.through(first.plus_days(days - 1)).collect();
+            for trip in &mut network.trips {
+                trip.dates = dates.iter().copied().filter(|_| rng.u8(..10) < 8).collect();
+            }
+            network.busy_dates.extend(dates.iter().step_by(23));
+            let timetable = network.timetable();
+            let reference = Reference::new(&timetable);
+            let built = network.build(|builder| builder.pages(Pages::None));
+            let cases = answered(rng, &network, &reference);
+            assert_answers(&mut Router::new(), &reference, &built.database, &cases);
+            assert!(built.database.snapshot().verify(20).unwrap().recomputed_runs > 0);
+        });
+    }
 }
 
 #[test]

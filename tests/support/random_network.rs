@@ -21,6 +21,11 @@ const ZONES: [(&str, [&str; 2]); 5] = [
 
 impl Network {
     pub fn random(rng: &mut Rng) -> Self {
+        Self::random_over(rng, &[4, 7, 7, 12, 12, 30, 30, 80, 80, 540])
+    }
+
+    /// Its calendar is as many days long as one of `lengths`.
+    pub fn random_over(rng: &mut Rng, lengths: &[i32]) -> Self {
         let options = Options {
             change_time: pick(rng, &[0, 0, 60, 120, 120, 300]),
             walk_speed: pick(rng, &[0.5, 1.0, 1.0, 1.4]),
@@ -29,7 +34,7 @@ impl Network {
         };
         let feeds = ["a", "b", "c"][..pick(rng, &[1, 1, 1, 2, 3])].iter().map(|&name| name.into()).collect();
         let zones: Vec<_> = (0..pick(rng, &[1, 1, 2, 3])).map(|_| pick(rng, &ZONES)).collect();
-        let (days, season) = (pick(rng, &[4, 7, 7, 12, 12, 30, 30, 80, 80, 540]), rng.usize(..2));
+        let (days, season) = (pick(rng, lengths), rng.usize(..2));
         let changes = zones.iter().flat_map(|zone| zone.1).map(|date| date.parse::<Date>().unwrap());
         let mut busy_dates: Vec<_> = changes.collect();
         let first = busy_dates[season].plus_days(-rng.i32(1..days.min(200) - 1));

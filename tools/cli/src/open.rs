@@ -74,12 +74,15 @@ pub struct DatabaseArgs {
     /// Flatten these days into memory, for slightly faster queries
     #[arg(long, value_name = "FROM..TO", value_parser = values::date_range, help_heading = "Database")]
     pub pin: Option<(Date, Date)>,
+    /// Read from the disk only what queries touch, for a file far larger than memory
+    #[arg(long, help_heading = "Database")]
+    pub no_read_ahead: bool,
 }
 
 impl DatabaseArgs {
     pub fn options(&self) -> OpenOptions {
         let cache = self.cache.map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX));
-        cache.into_iter().fold(self.files.options(), OpenOptions::cache_bytes)
+        cache.into_iter().fold(self.files.options(), OpenOptions::cache_bytes).read_ahead(!self.no_read_ahead)
     }
 
     pub fn open(&self) -> Result<Database, Failure> {

@@ -26,7 +26,7 @@ fn threads_pages_cache_and_pins_change_no_byte() {
     let expected = sandbox.ok(&format!("{BATCH} q.csv --threads 1"));
     let ids: Vec<u32> = records(&expected).iter().map(|row| row["id"].parse().unwrap()).collect();
     assert!(ids.is_sorted() && ids.len() > 400, "{ids:?}");
-    for flags in ["--threads 5", "--cache 0", "--cache 1MiB --pin 2027-05-01..2027-06-30"] {
+    for flags in ["--threads 5", "--cache 0 --no-read-ahead", "--cache 1MiB --pin 2027-05-01..2027-06-30"] {
         assert_eq!(sandbox.ok(&format!("batch bare.tripbase q.csv {flags}")), expected, "{flags}");
     }
 }
