@@ -41,6 +41,8 @@
 //! | `update` | [`Updater`] | yes |
 //! | `realtime` | reading GTFS-Realtime | yes |
 #![warn(missing_docs)]
+// Readers and writers share their types, so with fewer features some parts of those go unused.
+#![cfg_attr(not(all(feature = "gtfs", feature = "realtime")), allow(dead_code, unused_imports))]
 
 #[cfg(target_endian = "big")]
 compile_error!("tripbase reads its little-endian files in place, so it needs a little-endian target");

@@ -11,7 +11,7 @@ mod toward;
 
 use std::ops::Range;
 
-use self::catch::{Alighting, Part};
+use self::catch::{Alighting, Cursor, Part};
 use self::target::{Boarded, Target, order};
 use super::LaneSet;
 use super::arrivals::Arrivals;
@@ -72,8 +72,7 @@ struct Boarding {
     position: u16,
     latest: i32,
     link: u32,
-    /// Where the last search among the runs of shift 0 ended. The next one ends close by.
-    cursor: u32,
+    cursor: Cursor,
 }
 
 /// A transfer that no other to the same line makes useless.
@@ -108,6 +107,7 @@ pub(crate) struct Reducer<'a, L = u64> {
     first_shift: i32,
     /// For each shift, the earliest and the latest start of its day.
     day_starts: Vec<(i32, i32)>,
+    chosen: Vec<usize>,
     /// The boardings of one position that have not caught a run on all lanes yet, with those lanes.
     waiting: Vec<(usize, L)>,
     candidates: Vec<Candidate<L>>,
@@ -136,7 +136,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 for visit in network.visits_at(link.stop)?.filter(|visit| visit.doors & BOARDS != 0) {
                     let (target, link) = (self.target(network, visit.line)?, self.links.len() as u32);
                     let Visit { position, latest, .. } = visit;
-                    self.boardings.push(Boarding { target, position, latest, link, cursor: u32::MAX });
+                    self.boardings.push(Boarding { target, position, latest, link, cursor: Cursor::NONE });
                 }
                 self.links.push(link);
             }
@@ -178,7 +178,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         self.runs_of.resize(self.targets.len() * self.day_starts.len(), None);
         self.runs.clear();
         self.upcoming.clear();
-        self.boardings.iter_mut().for_each(|boarding| boarding.cursor = u32::MAX);
+        self.boardings.iter_mut().for_each(|boarding| boarding.cursor = Cursor::NONE);
     }
 
     /// Appends the transfers that `source`, a run of the prepared line at shift 0, needs.
@@ -219,11 +219,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 Alighting { source, from: from as u16, arrival, limit: arrival.saturating_add(max_wait) };
             let today = self.day_starts.iter().skip(1).take_while(|next| next.0 <= arrival).count();
             self.waiting.clear();
-            for boarding in self.boardings_at[from].clone() {
-                let Boarding { target, position, .. } = self.boardings[boarding];
-                if last_of(target).is_none_or(|last| position < last) {
-                    self.catch_by(today, timetable, calendar, &alighting, boarding)?;
-                }
+            for index in 0..self.choose_boardings(from, &last_of) {
+                self.catch_by(today, timetable, calendar, &alighting, self.chosen[index])?;
             }
             self.ride_candidates(kept, &last_of);
             // By now most stops are reached, so few lines are worth a wait into another day.
@@ -236,6 +233,18 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
             }
         }
         Ok(())
+    }
+
+    /// Lists the boardings of a position that may be of use, with no branch to mispredict, and counts them.
+    #[inline(always)]
+    fn choose_boardings(&mut self, from: usize, last_of: impl Fn(u32) -> Option<u16>) -> usize {
+        let (all, mut count) = (self.boardings_at[from].clone(), 0);
+        self.chosen.resize(self.chosen.len().max(all.len()), 0);
+        for (index, boarding) in all.clone().zip(&self.boardings[all]) {
+            self.chosen[count] = index;
+            count += usize::from(last_of(boarding.target).is_none_or(|last| boarding.position < last));
+        }
+        count
     }
 
     /// Keeps the candidates that improve some arrival.

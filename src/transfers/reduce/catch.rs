@@ -26,6 +26,18 @@ pub(super) struct Part<L> {
     has_margins: bool,
 }
 
+/// Where the last search among a boarding's runs of shift 0 ended. The next one ends close by.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    /// All runs before this one leave before `ready`.
+    missed: u32,
+    ready: i32,
+}
+
+impl Cursor {
+    pub(super) const NONE: Self = Self { missed: 0, ready: i32::MAX };
+}
+
 /// When one can board, over one link.
 struct Ready<'a> {
     time: i32,
@@ -145,7 +157,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 continue;
             }
             let earliest_start = ready.time.wrapping_sub(latest).wrapping_sub(day_start);
-            let mut index = self.seek(boarding, shift, runs.clone(), earliest_start);
+            let mut index = self.seek(boarding, shift, runs.clone(), (earliest_start, ready.time));
+            let mut missed = index;
             while index < runs.end && (self.upcoming[index].1 & open).any() {
                 let run = &self.runs[index];
                 index += 1;
@@ -159,6 +172,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 let allowed = |rules: &RuleSet<'_>| {
                     rules.change_to(run.timing.party).is_some_and(|seconds| seconds <= slack)
                 };
+                missed += usize::from((departure < ready.time) & (missed + 1 == index));
                 if departure < ready.time || !ready.rules.as_ref().is_none_or(allowed) {
                     continue;
                 }
@@ -182,6 +196,9 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                         kept,
                     });
                 }
+            }
+            if shift == 0 {
+                self.boardings[boarding].cursor = Cursor { missed: missed as u32, ready: ready.time };
             }
         }
         waiting
@@ -218,24 +235,20 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         })
     }
 
-    /// The first of `runs` that starts no earlier than `start`.
+    /// A place among `runs` before which all leave before `ready`, as those do that start before `start`.
     #[inline(always)]
-    fn seek(&mut self, boarding: usize, shift: i32, runs: Range<usize>, start: i32) -> usize {
-        let upcoming = &self.upcoming[runs.clone()];
-        let cursor = &mut self.boardings[boarding].cursor;
-        if start <= upcoming[0].0 {
-            return runs.start;
+    fn seek(&self, boarding: usize, shift: i32, runs: Range<usize>, (start, ready): (i32, i32)) -> usize {
+        let (cursor, upcoming) = (self.boardings[boarding].cursor, &self.upcoming[..runs.end]);
+        if shift != 0 || ready < cursor.ready {
+            let runs_of_day = &upcoming[runs.start..];
+            let early =
+                if start <= runs_of_day[0].0 { 0 } else { runs_of_day.partition_point(|run| run.0 < start) };
+            return runs.start + early;
         }
-        let mut index = *cursor as usize;
-        if shift != 0 || index > upcoming.len() || upcoming[index - 1].0 >= start {
-            index = upcoming.partition_point(|run| run.0 < start);
-        }
+        let mut index = cursor.missed as usize;
         while upcoming.get(index).is_some_and(|run| run.0 < start) {
             index += 1;
         }
-        if shift == 0 {
-            *cursor = index.max(1) as u32;
-        }
-        runs.start + index
+        index
     }
 }
