@@ -124,7 +124,9 @@ fn a_seed_gives_the_same_bytes_in_a_folder_and_in_a_zip() {
     let mut recipe = recipe(Preset::Sweden, 0.01);
     let folder = TempDir::new().unwrap();
     let zips = ["a.zip", "b.zip"].map(|name| folder.path().join(name));
-    zips.iter().for_each(|zip| drop(recipe.write(zip).unwrap()));
+    for zip in &zips {
+        recipe.write(zip).unwrap();
+    }
     assert!(fs::read(&zips[0]).unwrap() == fs::read(&zips[1]).unwrap());
 
     let (feed, mut zip) = (Feed::of(&recipe), zip::ZipArchive::new(File::open(&zips[0]).unwrap()).unwrap());
