@@ -36,8 +36,8 @@ class Built:
     cpu_seconds: float
     peak_bytes: int
 
-    def stage_seconds(self, stage: str) -> float:
-        return float(dict(self.summary["seconds"])[stage])
+    def stage_seconds(self, name: str) -> float:
+        return float(next(stage["seconds"] for stage in self.summary["stages"] if stage["name"] == name))
 
     def section_bytes(self, name: str) -> int:
         return int(next(section["bytes"] for section in self.summary["sections"] if section["name"] == name))

@@ -56,17 +56,16 @@ def measure(instance: str, database: Path, seconds: int) -> dict[str, Any]:
     }
 
 
-def update_milliseconds(result: dict[str, Any], size: int) -> list[float]:
-    batches = (batch for batch in result["updates"] if (batch["size"], batch["logged"]) == (size, 0))
-    return [sample["seconds"] * 1e3 for batch in batches for sample in batch["samples"]]
+def update_samples(result: dict[str, Any], size: int) -> list[dict[str, float]]:
+    return [sample for batch in result["updates"] if batch["size"] == size for sample in batch["samples"]]
 
 
 def print_tables(results: Results) -> None:
     def show(title: str, header: list[str], cells: Any) -> None:
         print(f"### {title}\n\n{table(['instance', *header], ([name, *cells(r)] for name, r in results.items()))}")
 
-    def per_delay(result: dict[str, Any], size: int) -> str:
-        samples = update_milliseconds(result, size)
+    def per_batch(result: dict[str, Any], size: int) -> str:
+        samples = [sample["seconds"] * 1e3 for sample in update_samples(result, size)]
         return figure(statistics.median(samples)) if samples else "–"
 
     counts = ["stops", "trips", "lines", "walks"]
@@ -114,7 +113,7 @@ def print_tables(results: Results) -> None:
         ],
     )
     sizes = (1, 10, 100, 2000)
-    show("Batches of delays, median", [f"{size:,}, ms" for size in sizes], lambda r: [per_delay(r, n) for n in sizes])
+    show("Batches of delays, median", [f"{size:,}, ms" for size in sizes], lambda r: [per_batch(r, n) for n in sizes])
 
 
 def plot(path: Path, label: str, series: tuple[str, ...], samples: dict[str, list[list[float]]]) -> None:
@@ -148,12 +147,20 @@ def draw_plots(results: Results, folder: Path) -> None:
         for name, result in results.items()
     }
     plot(folder / "queries.svg", "whole-day range query, ms", SOURCES, queries)
-    sizes = (1, 10, 100)
-    updates = {
-        name: [[time / size for time in update_milliseconds(result, size)] for size in sizes]
-        for name, result in results.items()
-    }
-    plot(folder / "updates.svg", "ms per delay", ("alone", "in batches of 10", "in batches of 100"), updates)
+    batches = {"alone": 1, "in batches of 10": 10, "in batches of 100": 100}
+    for file, label, value in (
+        ("updates.svg", "ms per delay", lambda sample, size: sample["seconds"] * 1e3 / size),
+        (
+            "recomputed.svg",
+            "µs per recomputed run",
+            lambda sample, _: sample["seconds"] * 1e6 / max(1, sample["recomputed_runs"]),
+        ),
+    ):
+        updates = {
+            name: [[value(sample, size) for sample in update_samples(result, size)] for size in batches.values()]
+            for name, result in results.items()
+        }
+        plot(folder / file, label, tuple(batches), updates)
 
 
 def main() -> None:

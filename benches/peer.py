@@ -49,6 +49,8 @@ class Timing:
     peer: float
     first_pass: float
     warm: float
+    # Of depart-at queries, with their time taken as that of arrival.
+    arrive_by: float | None
 
 
 def minutes(text: str) -> int:
@@ -138,7 +140,10 @@ def measure(binary: Path, feed: Path, scratch: Path, passes: int) -> dict[str, T
         print(f"{path.name}: {compared} of {len(questions)} compared, all equal", file=sys.stderr)
         header, rows = table.split("\n", 1)
         first_pass = statistics.median(run_batch(binary, database, table)[1] for _ in range(3))
-        timings[kind] = Timing(peer_median, first_pass, run_batch(binary, database, f"{header}\n{rows * passes}")[1])
+        warm = run_batch(binary, database, f"{header}\n{rows * passes}")[1]
+        swapped = ",".join({"depart": "arrive_by", "arrive_by": "depart"}.get(name, name) for name in header.split(","))
+        arrive_by = run_batch(binary, database, f"{swapped}\n{rows * passes}")[1] if kind == "depart" else None
+        timings[kind] = Timing(peer_median, first_pass, warm, arrive_by)
     database.unlink()
     return timings
 
@@ -154,6 +159,9 @@ def report(results: dict[str, dict[str, Timing]]) -> None:
         first_pass = statistics.geometric_mean(t.peer / t.first_pass for t in timings.values())
         warm = statistics.geometric_mean(t.peer / t.warm for t in timings.values())
         print(f"| {kind} | geometric mean | | | **{first_pass:.0f}×** | | **{warm:.0f}×** |")
+    departs = {feed: kinds["depart"] for feed, kinds in results.items()}
+    ratios = (f"{feed} {t.arrive_by / t.warm:.1f}" for feed, t in departs.items() if t.arrive_by)
+    print(f"\narrive-by ÷ depart-at, warm: {', '.join(ratios)}")
 
 
 def main() -> None:
