@@ -9,6 +9,7 @@ import argparse
 import json
 import statistics
 import sys
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,7 @@ def update_samples(result: dict[str, Any], size: int) -> list[dict[str, float]]:
 
 
 def print_tables(results: Results) -> None:
-    def show(title: str, header: list[str], cells: Any) -> None:
+    def show(title: str, header: list[str], cells: Callable[[dict[str, Any]], list[object]]) -> None:
         print(f"### {title}\n\n{table(['instance', *header], ([name, *cells(r)] for name, r in results.items()))}")
 
     def per_batch(result: dict[str, Any], size: int) -> str:
@@ -140,6 +141,15 @@ def plot(path: Path, label: str, series: tuple[str, ...], samples: dict[str, lis
     drawing.savefig(path, metadata={"Date": None, "Creator": None})
 
 
+def plot_updates(path: Path, label: str, results: Results, value: Callable[[dict[str, float], int], float]) -> None:
+    batches = {"alone": 1, "in batches of 10": 10, "in batches of 100": 100}
+    samples = {
+        name: [[value(sample, size) for sample in update_samples(result, size)] for size in batches.values()]
+        for name, result in results.items()
+    }
+    plot(path, label, tuple(batches), samples)
+
+
 def draw_plots(results: Results, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     queries = {
@@ -147,20 +157,13 @@ def draw_plots(results: Results, folder: Path) -> None:
         for name, result in results.items()
     }
     plot(folder / "queries.svg", "whole-day range query, ms", SOURCES, queries)
-    batches = {"alone": 1, "in batches of 10": 10, "in batches of 100": 100}
-    for file, label, value in (
-        ("updates.svg", "ms per delay", lambda sample, size: sample["seconds"] * 1e3 / size),
-        (
-            "recomputed.svg",
-            "µs per recomputed run",
-            lambda sample, _: sample["seconds"] * 1e6 / max(1, sample["recomputed_runs"]),
-        ),
-    ):
-        updates = {
-            name: [[value(sample, size) for sample in update_samples(result, size)] for size in batches.values()]
-            for name, result in results.items()
-        }
-        plot(folder / file, label, tuple(batches), updates)
+    plot_updates(folder / "updates.svg", "ms per delay", results, lambda sample, size: sample["seconds"] * 1e3 / size)
+    plot_updates(
+        folder / "recomputed.svg",
+        "µs per recomputed run",
+        results,
+        lambda sample, _: sample["seconds"] * 1e6 / max(1, sample["recomputed_runs"]),
+    )
 
 
 def main() -> None:

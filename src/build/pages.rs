@@ -16,6 +16,9 @@ use crate::store::{Bytes, Checked, Column};
 use crate::timetable::{BuildOptions, Line, Timetable, has_bit};
 use crate::transfers::{DayClass, List, day_row, write_list};
 
+pub(super) const DEFAULT_PAGE_BUDGET: u64 = 1 << 30;
+/// The default budget is not spent on less than one day in so many, which would speed up next to nothing.
+const LEAST_SHARE_OF_DAYS: usize = 50;
 /// About this much of the written transfers is resident at a time.
 const MOST_RESIDENT: usize = 512 << 20;
 
@@ -46,7 +49,12 @@ pub(super) fn write(
     stages: &Stages<'_>,
     mut append: impl FnMut(&[u64]) -> Result<()> + Send,
 ) -> Result<()> {
-    let wanted = by_days_served(timetable, options, classes.len())?;
+    let mut wanted = by_days_served(timetable, options, classes.len())?;
+    if options.page_budget == Some(DEFAULT_PAGE_BUDGET)
+        && !holds_enough_days(DEFAULT_PAGE_BUDGET, &wanted, classes)
+    {
+        wanted.clear();
+    }
     let stage = stages.begin("pages", wanted.len());
     let lines = timetable.lines.all()?;
     let mut stored: Vec<Stored<'_>> = lines.iter().map(|_| Stored::default()).collect();
@@ -54,7 +62,7 @@ pub(super) fn write(
     let parts = mapped.len().div_ceil(MOST_RESIDENT);
     let lines_at_once = lines.len().div_ceil(parts).max(1);
     let mut flush = |parts: Vec<Vec<u64>>| parts.iter().try_for_each(|words| append(words));
-    for class in wanted {
+    for (class, _) in wanted {
         let extract = |(line, stored)| {
             let row = day_row(transfers, line, class, class_count)?;
             Stored::extract(stored, timetable, transfers, line, row)
@@ -91,12 +99,23 @@ pub(super) fn write(
     flush(unwritten)
 }
 
-/// The classes that are to get a page, those that serve most days first.
+/// Whether the transfers of the least share of days fit in `budget`.
+fn holds_enough_days(budget: u64, wanted: &[(usize, usize)], classes: &[DayClass]) -> bool {
+    let mut days_left = wanted.iter().map(|class| class.1).sum::<usize>() / LEAST_SHARE_OF_DAYS;
+    let mut bytes = 0;
+    for &(class, days) in wanted {
+        bytes += if days_left > 0 { 8 * classes[class].transfers } else { 0 };
+        days_left = days_left.saturating_sub(days);
+    }
+    bytes <= budget
+}
+
+/// The classes that are to get a page, with the days that each serves. Those that serve most come first.
 fn by_days_served(
     timetable: &Timetable<'_>,
     options: &BuildOptions,
     class_count: usize,
-) -> Checked<Vec<usize>> {
+) -> Checked<Vec<(usize, usize)>> {
     let mut served = vec![0; class_count];
     for (index, day) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
         let date = timetable.date_of(index)?;
@@ -104,8 +123,8 @@ fn by_days_served(
         served[day.class as usize] +=
             usize::from(wanted && timetable.running_on(day)?.iter().any(|&word| word != 0));
     }
-    let mut wanted: Vec<usize> = (0..class_count).filter(|&class| served[class] > 0).collect();
-    wanted.sort_by_key(|&class| Reverse(served[class]));
+    let mut wanted: Vec<_> = served.into_iter().enumerate().filter(|class| class.1 > 0).collect();
+    wanted.sort_by_key(|class| Reverse(class.1));
     Ok(wanted)
 }
 
@@ -151,5 +170,19 @@ impl<'a> Stored<'a> {
             });
         }
         Ok(block)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_budget_must_hold_a_week_of_a_year() {
+        let classes = [DayClass { page: 0, transfers: 100 }; 364];
+        let unlike: Vec<_> = (0..364).map(|class| (class, 1)).collect();
+        assert!(holds_enough_days(7 * 800, &unlike, &classes));
+        assert!(!holds_enough_days(7 * 800 - 1, &unlike, &classes));
+        assert!(holds_enough_days(800, &[(0, 260), (1, 52), (2, 52)], &classes));
     }
 }
