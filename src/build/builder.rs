@@ -3,7 +3,6 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::pages::DEFAULT_PAGE_BUDGET;
 use super::{Progress, Stages, write_base};
 use crate::draft::{Draft, Feed};
 use crate::error::{Error, Result};
@@ -16,13 +15,13 @@ use crate::{Info, OpenOptions};
 /// 2000-01-01 and 2099-12-31.
 const EARLIEST: Date = Date(10_957);
 const LATEST: Date = Date(47_481);
+const DEFAULT_PAGE_BUDGET: u64 = 1 << 30;
 
 /// Which days get a stored page of their transfers. Other days give the same answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pages {
     /// All if they fit in the budget (1 GiB unless set), or else those that serve most days.
-    /// If 1 GiB would not hold one day in fifty, as for a large country, then none.
     #[default]
     Budgeted,
     /// All, unless a budget is set.

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
-use super::day_classes::{DayClasses, Numbering};
-use super::day_sets::{ones, set_bit, unite};
+use super::day_classes::DayClasses;
+use super::day_sets::unite;
+use super::day_table::DayTable;
 use super::lanes::{LaneCalendar, Lanes};
 use crate::model::LineId;
 use crate::store::Checked;
@@ -57,6 +56,15 @@ impl<'a> Worker<'a> {
     }
 }
 
+/// The outcome for one course.
+#[derive(Clone)]
+struct Reduced<L> {
+    /// The lanes on which it runs.
+    running: Vec<u64>,
+    /// What each pass keeps, and the number of that pass.
+    kept: Vec<(Kept<L>, u32)>,
+}
+
 /// Goes over a prepared line's lanes, as many at a time as `L` holds.
 struct Passes<'a, L> {
     timetable: Timetable<'a>,
@@ -79,17 +87,18 @@ impl<'a, L: LaneSet> Passes<'a, L> {
 
     fn encode(&mut self, id: LineId, lanes: &Lanes, shifts: Range<i32>) -> Checked<EncodedLine> {
         let line = self.timetable.line(id)?;
-        let mut by_course = vec![Vec::new(); line.courses.len as usize];
+        let mut mask = vec![0; lanes.examples.len().div_ceil(64)];
+        let mut by_course =
+            vec![Reduced { running: mask.clone(), kept: Vec::new() }; line.courses.len as usize];
         self.reduce(id, lanes, shifts, &mut by_course)?;
         let mut encoded = EncodedLine {
             considered: std::mem::take(&mut self.reducer.considered),
             ..EncodedLine::default()
         };
-        let mut palette = Palette::new(lanes.examples.len());
-        let (mut lists, mut transfers, mut mask) =
-            (Vec::new(), Vec::new(), vec![0; lanes.examples.len().div_ceil(64)]);
+        let (mut day_table, mut lists, mut transfers) =
+            (DayTable::new(lanes.examples.len()), Vec::new(), Vec::new());
         let target_of = |kept: &Kept<L>| (kept.line, kept.position, kept.shift, kept.course);
-        for mut kept in by_course {
+        for Reduced { running, mut kept } in by_course {
             if mask.len() > Self::WORDS {
                 kept.sort_by_key(|(kept, _)| std::cmp::Reverse(kept.from));
             }
@@ -108,7 +117,7 @@ impl<'a, L: LaneSet> Passes<'a, L> {
                         (passes[0].0, passes.iter().map(|pass| pass.0.wait).min().unwrap_or(0));
                     let slot = self.timetable.line(kept.line)?.slots.start + u32::from(kept.position);
                     let target = key(kept.shift, kept.course as usize);
-                    palette.add(&mask, |days| {
+                    day_table.add(&mask, &running, |days| {
                         transfers.push((usize::from(kept.from), Transfer::new(target, days, slot, wait)))
                     });
                 }
@@ -118,19 +127,18 @@ impl<'a, L: LaneSet> Passes<'a, L> {
             encoded.transfers += transfers.len() as u64;
             write_list(&mut lists, line.slots.len as usize, transfers.iter().copied());
         }
-        palette.write_day_table(lanes, self.classes.len(), &mut encoded);
+        (encoded.words, encoded.by_class) = day_table.encode(lanes, self.classes.len());
         encoded.lists.iter_mut().for_each(|list| *list += encoded.words.len() as u64);
         encoded.words.extend(lists);
         Ok(encoded)
     }
 
-    /// Fills `by_course` with what each pass keeps, and the number of that pass.
     fn reduce(
         &mut self,
         id: LineId,
         lanes: &Lanes,
         shifts: Range<i32>,
-        by_course: &mut [Vec<(Kept<L>, u32)>],
+        by_course: &mut [Reduced<L>],
     ) -> Checked<()> {
         let (mut sources, mut kept) = (Vec::new(), Vec::new());
         for (pass, days) in (0..).zip(lanes.examples.chunks(64 * Self::WORDS)) {
@@ -139,94 +147,11 @@ impl<'a, L: LaneSet> Passes<'a, L> {
             self.calendar.runs(id, 0, &mut sources)?;
             for source in sources.drain(..) {
                 self.reducer.reduce(&self.timetable, &mut self.calendar, &source, &mut kept)?;
-                by_course[source.course as usize].extend(kept.drain(..).map(|kept| (kept, pass)));
+                let course = &mut by_course[source.course as usize];
+                unite(&mut course.running[pass as usize * Self::WORDS..], source.lanes.words());
+                course.kept.extend(kept.drain(..).map(|kept| (kept, pass)));
             }
         }
         Ok(())
-    }
-}
-
-/// The distinct day sets of one line's transfers, as masks over its lanes.
-struct Palette {
-    lane_count: usize,
-    numbers: FxHashMap<Box<[u64]>, u16>,
-    uses: Vec<u64>,
-}
-
-impl Palette {
-    fn new(lane_count: usize) -> Self {
-        Self { lane_count, numbers: FxHashMap::default(), uses: Vec::new() }
-    }
-
-    /// Calls `emit` with the number of `mask`. Once numbers run short, it is split into its single
-    /// lanes instead, for which there is always room.
-    fn add(&mut self, mask: &[u64], mut emit: impl FnMut(u16)) {
-        if self.uses.len() + self.lane_count <= usize::from(u16::MAX) || self.numbers.contains_key(mask) {
-            return emit(self.number(mask));
-        }
-        for lane in ones(mask) {
-            let mut single = vec![0; mask.len()];
-            set_bit(&mut single, lane);
-            emit(self.number(&single));
-        }
-    }
-
-    fn number(&mut self, mask: &[u64]) -> u16 {
-        let number = self.numbers.get(mask).copied().unwrap_or_else(|| {
-            self.numbers.insert(mask.into(), self.uses.len() as u16);
-            self.uses.push(0);
-            (self.uses.len() - 1) as u16
-        });
-        self.uses[usize::from(number)] += 1;
-        number
-    }
-
-    /// Writes the table that [`day_row`](crate::transfers::day_row) reads. Row 0 is empty.
-    fn write_day_table(&self, lanes: &Lanes, class_count: usize, line: &mut EncodedLine) {
-        let empty = vec![0; self.uses.len().div_ceil(64)];
-        let mut rows = vec![(empty.clone(), 0); self.lane_count];
-        for (mask, &number) in &self.numbers {
-            for lane in ones(mask) {
-                set_bit(&mut rows[lane].0, number.into());
-                rows[lane].1 += self.uses[usize::from(number)];
-            }
-        }
-        line.words = vec![0; 1 + class_count.div_ceil(4)];
-        line.words[0] = empty.len() as u64;
-        let mut numbering = Numbering::new();
-        let mut store = |row| {
-            let (number, new) = numbering.number(row);
-            line.words.extend(if new { row } else { &[][..] });
-            u64::from(number)
-        };
-        store(&empty[..]);
-        let numbers: Vec<u64> = rows.iter().map(|row| store(&row.0)).collect();
-        for &(class, lane) in &lanes.of_class {
-            line.words[1 + class as usize / 4] |= numbers[lane as usize] << (class % 4 * 16);
-            line.by_class.push((class, rows[lane as usize].1));
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_full_palette_splits_new_masks_into_their_lanes() {
-        let mut palette = Palette::new(64);
-        let mut emitted = Vec::new();
-        for mask in (1..70_000u64).map(|mask| mask << 8) {
-            let mut numbers = Vec::new();
-            palette.add(&[mask], |number| numbers.push(number));
-            emitted.push((mask, numbers));
-        }
-        let meaning: FxHashMap<u16, u64> =
-            palette.numbers.iter().map(|(mask, &number)| (number, mask[0])).collect();
-        assert_eq!(meaning.len(), palette.numbers.len());
-        assert!(emitted.last().unwrap().1.len() > 1);
-        for (mask, numbers) in emitted {
-            assert_eq!(numbers.iter().map(|number| meaning[number]).sum::<u64>(), mask);
-        }
     }
 }

@@ -5,6 +5,7 @@ mod builder;
 mod cells;
 mod day_classes;
 mod day_sets;
+mod day_table;
 mod lanes;
 mod line_transfers;
 mod lines;

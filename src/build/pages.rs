@@ -16,25 +16,25 @@ use crate::store::{Bytes, Checked, Column};
 use crate::timetable::{BuildOptions, Line, Timetable, has_bit};
 use crate::transfers::{DayClass, List, day_row, write_list};
 
-pub(super) const DEFAULT_PAGE_BUDGET: u64 = 1 << 30;
-/// The default budget is not spent on less than one day in so many, which would speed up next to nothing.
-const LEAST_SHARE_OF_DAYS: usize = 50;
 /// About this much of the written transfers is resident at a time.
 const MOST_RESIDENT: usize = 512 << 20;
 
 /// A course, and a bit for each of its transfers. The empty list, which all share, has course 0 and no bits.
 type Selection = (usize, Box<[u64]>);
 
+/// What settles a line's block: the row of its day table, and a bit for each course that runs.
+type LineDay<'a> = (&'a [u64], Box<[u64]>);
+
 /// Where the blocks and lists of one line lie, by what they hold.
 #[derive(Default)]
 struct Stored<'a> {
-    blocks: FxHashMap<&'a [u64], u64>,
+    blocks: FxHashMap<LineDay<'a>, u64>,
     lists: FxHashMap<Selection, u64>,
 }
 
 /// A block and the lists that are new with it.
 struct NewBlock<'a> {
-    row: &'a [u64],
+    day: LineDay<'a>,
     words: Vec<u64>,
     /// The entries of the block that count from the start of `words`.
     relative: Vec<usize>,
@@ -49,12 +49,7 @@ pub(super) fn write(
     stages: &Stages<'_>,
     mut append: impl FnMut(&[u64]) -> Result<()> + Send,
 ) -> Result<()> {
-    let mut wanted = by_days_served(timetable, options, classes.len())?;
-    if options.page_budget == Some(DEFAULT_PAGE_BUDGET)
-        && !holds_enough_days(DEFAULT_PAGE_BUDGET, &wanted, classes)
-    {
-        wanted.clear();
-    }
+    let wanted = by_days_served(timetable, options, classes.len())?;
     let stage = stages.begin("pages", wanted.len());
     let lines = timetable.lines.all()?;
     let mut stored: Vec<Stored<'_>> = lines.iter().map(|_| Stored::default()).collect();
@@ -62,10 +57,12 @@ pub(super) fn write(
     let parts = mapped.len().div_ceil(MOST_RESIDENT);
     let lines_at_once = lines.len().div_ceil(parts).max(1);
     let mut flush = |parts: Vec<Vec<u64>>| parts.iter().try_for_each(|words| append(words));
-    for (class, _) in wanted {
+    for class in wanted {
+        let running = timetable.running_in(class)?;
         let extract = |(line, stored)| {
-            let row = day_row(transfers, line, class, class_count)?;
-            Stored::extract(stored, timetable, transfers, line, row)
+            let day =
+                (day_row(transfers, line, class, class_count)?, timetable.running_courses(line, running)?);
+            Stored::extract(stored, timetable, transfers, line, day)
         };
         let extract_all = || {
             let mut blocks = Vec::with_capacity(lines.len());
@@ -85,7 +82,7 @@ pub(super) fn write(
         }
         let mut directory = Vec::with_capacity(lines.len());
         for (mut block, stored) in blocks.into_iter().zip(&mut stored) {
-            directory.push(*stored.blocks.entry(block.row).or_insert(offset));
+            directory.push(*stored.blocks.entry(block.day).or_insert(offset));
             block.relative.iter().for_each(|&entry| block.words[entry] += offset);
             stored.lists.extend(block.lists.into_iter().map(|(selection, list)| (selection, offset + list)));
             offset += block.words.len() as u64;
@@ -99,23 +96,12 @@ pub(super) fn write(
     flush(unwritten)
 }
 
-/// Whether the transfers of the least share of days fit in `budget`.
-fn holds_enough_days(budget: u64, wanted: &[(usize, usize)], classes: &[DayClass]) -> bool {
-    let mut days_left = wanted.iter().map(|class| class.1).sum::<usize>() / LEAST_SHARE_OF_DAYS;
-    let mut bytes = 0;
-    for &(class, days) in wanted {
-        bytes += if days_left > 0 { 8 * classes[class].transfers } else { 0 };
-        days_left = days_left.saturating_sub(days);
-    }
-    bytes <= budget
-}
-
-/// The classes that are to get a page, with the days that each serves. Those that serve most come first.
+/// The classes that are to get a page, those that serve most days first.
 fn by_days_served(
     timetable: &Timetable<'_>,
     options: &BuildOptions,
     class_count: usize,
-) -> Checked<Vec<(usize, usize)>> {
+) -> Checked<Vec<usize>> {
     let mut served = vec![0; class_count];
     for (index, day) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
         let date = timetable.date_of(index)?;
@@ -123,29 +109,29 @@ fn by_days_served(
         served[day.class as usize] +=
             usize::from(wanted && timetable.running_on(day)?.iter().any(|&word| word != 0));
     }
-    let mut wanted: Vec<_> = served.into_iter().enumerate().filter(|class| class.1 > 0).collect();
-    wanted.sort_by_key(|class| Reverse(class.1));
+    let mut wanted: Vec<usize> = (0..class_count).filter(|&class| served[class] > 0).collect();
+    wanted.sort_by_key(|&class| Reverse(served[class]));
     Ok(wanted)
 }
 
 impl<'a> Stored<'a> {
-    /// The block of `line` for a day with this row. It has no words if it is stored already.
+    /// The block of `line` for one day. It has no words if it is stored already.
     fn extract(
         &self,
         timetable: &Timetable<'_>,
         transfers: &Column<'_, u64>,
         line: &Line,
-        row: &'a [u64],
+        day: LineDay<'a>,
     ) -> Checked<NewBlock<'a>> {
         let mut block =
-            NewBlock { row, words: Vec::new(), relative: Vec::new(), lists: FxHashMap::default() };
-        if self.blocks.contains_key(row) {
+            NewBlock { day, words: Vec::new(), relative: Vec::new(), lists: FxHashMap::default() };
+        if self.blocks.contains_key(&block.day) {
             return Ok(block);
         }
         let (positions, mut needed, mut bits) = (line.slots.len as usize, Vec::new(), Vec::new());
         block.words.resize(line.courses.len as usize, WHOLE_LIST);
         for (number, course) in timetable.courses.span(line.courses)?.iter().enumerate() {
-            let mut count = 0;
+            let (row, mut count) = (if has_bit(&block.day.1, number) { block.day.0 } else { &[] }, 0);
             needed.clear();
             bits.clear();
             List::at(*transfers, course.list, positions)?.for_each(|position, transfer| {
@@ -170,19 +156,5 @@ impl<'a> Stored<'a> {
             });
         }
         Ok(block)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_budget_must_hold_a_week_of_a_year() {
-        let classes = [DayClass { page: 0, transfers: 100 }; 364];
-        let unlike: Vec<_> = (0..364).map(|class| (class, 1)).collect();
-        assert!(holds_enough_days(7 * 800, &unlike, &classes));
-        assert!(!holds_enough_days(7 * 800 - 1, &unlike, &classes));
-        assert!(holds_enough_days(800, &[(0, 260), (1, 52), (2, 52)], &classes));
     }
 }

@@ -69,6 +69,10 @@ impl<const RIDES: usize> Labels<RIDES> {
         };
         if *block == 0 {
             *block = self.labels.len() as u32;
+            if self.labels.len() + positions > self.labels.capacity() {
+                // They are most of a router's heap, so they do not double.
+                self.labels.reserve_exact(self.labels.len() / 8 + positions);
+            }
             self.labels.resize(self.labels.len() + positions, Self::EMPTY);
             self.touched.push(line);
         }

@@ -1,6 +1,6 @@
 //! Days and day sets.
 
-use super::{Day, Timetable};
+use super::{Course, Day, Line, Timetable};
 use crate::model::{DAY, Date, DaysId, Id};
 use crate::store::Checked;
 
@@ -56,7 +56,22 @@ impl<'a> Timetable<'a> {
     /// One bit for each day set: whether it holds `day`.
     #[inline]
     pub(crate) fn running_on(&self, day: &Day) -> Checked<&'a [u64]> {
+        self.running_in(day.class as usize)
+    }
+
+    pub(crate) fn running_in(&self, class: usize) -> Checked<&'a [u64]> {
         let words = self.day_sets.len().div_ceil(64);
-        self.running.run((day.class as usize).saturating_mul(words), words)
+        self.running.run(class.saturating_mul(words), words)
+    }
+
+    /// A bit for each course of `line` whose day set is among the `running` ones.
+    pub(crate) fn running_courses(&self, line: &Line, running: &[u64]) -> Checked<Box<[u64]>> {
+        let word = |courses: &[Course]| {
+            courses
+                .iter()
+                .rev()
+                .fold(0, |word, course| word << 1 | u64::from(has_bit(running, course.days.index())))
+        };
+        Ok(self.courses.span(line.courses)?.chunks(64).map(word).collect())
     }
 }

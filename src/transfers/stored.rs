@@ -201,7 +201,7 @@ pub(crate) fn write_list(
 }
 
 /// A line's day table, turned so that one day reads one row: bit `n` says whether the transfers
-/// with `days == n` are needed on the days of `class`.
+/// with `days == n` are needed on the days of `class`, for the courses that run then.
 ///
 /// The table is the words in a row, a 16-bit row number for each class, and then the rows.
 #[inline(always)]

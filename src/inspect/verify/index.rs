@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::rule::{Sound, each, has_len, in_parallel, name, need, whole};
 use crate::database::View;
 use crate::error::Result;
-use crate::model::{DAY, Id, LineId, StopId};
+use crate::model::{DAY, DaysId, Id, LineId, StopId};
 use crate::pages::DayTransfers;
 use crate::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable, has_bit};
 use crate::transfers::{List, Transfer, day_row, split_key};
@@ -44,8 +44,10 @@ fn each_line(
 fn check_lists(view: &View<'_>, line: &Line, by_class: &[AtomicU64]) -> Sound {
     let (timetable, words) = (&view.timetable, &view.index.transfers);
     let (stops, slots) = (timetable.slot_stops.span(line.slots)?, timetable.slots.span(line.slots)?);
-    let mut uses = vec![0u64; (day_row(words, line, 0, by_class.len())?.len() * 64).min(1 << 16)];
+    let bit_count = day_row(words, line, 0, by_class.len())?.len() * 64;
+    let mut uses_by_days = FxHashMap::<DaysId, FxHashMap<u16, u64>>::default();
     for course in timetable.courses.span(line.courses)? {
+        let uses = uses_by_days.entry(course.days).or_default();
         let (list, times) =
             (List::at(*words, course.list, stops.len())?, timetable.course_times(line, course)?);
         for position in 1..stops.len() {
@@ -53,8 +55,8 @@ fn check_lists(view: &View<'_>, line: &Line, by_class: &[AtomicU64]) -> Sound {
             need(transfers.is_sorted_by_key(|transfer| transfer.wait()), "its transfers are out of order")?;
             for &transfer in transfers {
                 need(slots[position].doors & ALIGHTS != 0, "a transfer leaves where no one may get off")?;
-                need(usize::from(transfer.days) < uses.len(), "the days of a transfer do not exist")?;
-                uses[usize::from(transfer.days)] += 1;
+                need(usize::from(transfer.days) < bit_count, "the days of a transfer do not exist")?;
+                *uses.entry(transfer.days).or_default() += 1;
                 check_transfer(timetable, stops[position], course.start + times[position].arrival, transfer)?;
             }
         }
@@ -62,8 +64,11 @@ fn check_lists(view: &View<'_>, line: &Line, by_class: &[AtomicU64]) -> Sound {
     let mut by_row = FxHashMap::default();
     for (class, total) in by_class.iter().enumerate() {
         let row = day_row(words, line, class, by_class.len())?;
-        let count = || uses.iter().enumerate().filter(|days| has_bit(row, days.0)).map(|days| days.1).sum();
-        total.fetch_add(*by_row.entry(row.as_ptr()).or_insert_with(count), Relaxed);
+        let running = timetable.running_in(class)?;
+        for (days, uses) in uses_by_days.iter().filter(|days| has_bit(running, days.0.index())) {
+            let count = || uses.iter().filter(|bit| has_bit(row, usize::from(*bit.0))).map(|bit| bit.1).sum();
+            total.fetch_add(*by_row.entry((days, row.as_ptr())).or_insert_with(count), Relaxed);
+        }
     }
     Ok(())
 }
@@ -91,10 +96,12 @@ fn check_pages(view: &View<'_>, id: LineId, line: &Line) -> Sound {
     for class in 0..index.day_classes.len() {
         let page @ DayTransfers::Page { directory } = DayTransfers::stored(index, class)? else { continue };
         let row = day_row(&index.transfers, line, class, index.day_classes.len())?;
-        if !seen.insert((index.pages.get(directory.wrapping_add(id.index()))?, row.as_ptr())) {
+        let running = timetable.running_courses(line, timetable.running_in(class)?)?;
+        if !seen.insert((index.pages.get(directory.wrapping_add(id.index()))?, row.as_ptr(), running.clone()))
+        {
             continue;
         }
-        for number in 0..line.courses.len as usize {
+        for number in (0..line.courses.len as usize).filter(|&number| has_bit(&running, number)) {
             for (source, list) in [page, DayTransfers::in_place(index, class)].into_iter().zip(&mut lists) {
                 list.clear();
                 source.for_each(timetable, index, id, number, |position, transfer| {
