@@ -190,15 +190,15 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         kept: &mut Vec<Kept<L>>,
     ) -> Checked<()> {
         self.arrivals.reset(self.stop_count, source.lanes);
-        self.reduce_within(timetable, calendar, source, kept, |_| None)
+        self.reduce_within(timetable, calendar, (source, 0), kept, |_| None)
     }
 
-    /// `last_of` may give the position beyond which a target is of no use.
+    /// Looks at the positions from `first` on. `last_of` may give the one beyond which a target is of no use.
     fn reduce_within(
         &mut self,
         timetable: &Timetable<'a>,
         calendar: &mut impl Calendar<'a, L>,
-        source: &Run<'_, L>,
+        (source, first): (&Run<'_, L>, u16),
         kept: &mut Vec<Kept<L>>,
         last_of: impl Fn(u32) -> Option<u16>,
     ) -> Checked<()> {
@@ -206,7 +206,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         let max_wait = timetable.params()?.max_duration;
         self.targets.iter_mut().for_each(|target| target.boarded.clear());
         self.candidates.clear();
-        let calls = path.stops.iter().zip(path.slots).zip(source.timing.times).enumerate();
+        let calls = path.stops.iter().zip(path.slots).zip(source.timing.times).enumerate().skip(first.into());
         for (from, ((&stop, _), times)) in calls.rev().filter(|(_, ((_, slot), _))| slot.doors & ALIGHTS != 0)
         {
             let arrival = source.timing.start.wrapping_add(times.arrival);

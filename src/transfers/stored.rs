@@ -172,6 +172,13 @@ impl<'a> List<'a> {
         Ok(<[Transfer]>::ref_from_bytes(words.as_bytes()).unwrap_or_default())
     }
 
+    /// The transfers of all positions.
+    #[cfg(feature = "update")]
+    pub(crate) fn all(&self) -> Checked<&'a [Transfer]> {
+        let words = self.words.run(self.first, self.ends.last().map_or(0, |&end| end as usize))?;
+        Ok(<[Transfer]>::ref_from_bytes(words.as_bytes()).unwrap_or_default())
+    }
+
     /// Every transfer, with the position that it leaves from.
     pub(crate) fn for_each(&self, mut visit: impl FnMut(usize, Transfer)) -> Checked<()> {
         for position in 1..self.ends.len() {

@@ -1,18 +1,40 @@
 //! Reduces a run for some stops only. Each stop is judged by itself, so an update that changes how a few
 //! can be reached need not look at the lines that serve none of them.
 
-use super::{Calendar, Kept, Network, Reducer, Run};
-use crate::model::{Id, StopId};
+use super::{Calendar, Kept, Network, Path, Reducer, Run};
+use crate::model::{Id, LineId, StopId};
 use crate::store::Checked;
 use crate::timetable::Timetable;
 
 impl<'a> Reducer<'a> {
-    /// As [`Self::reduce`], but appends only the transfers that are needed to alight at `stops`.
+    /// Prepares and begins `line`, of the same network as the last one. If the two have the same stops and
+    /// doors, what is known of their targets stays.
+    pub(crate) fn turn_to<N: Network<'a>>(&mut self, network: &N, line: LineId) -> Checked<()>
+    where
+        for<'n> &'n N: Calendar<'a>,
+    {
+        let path = network.path(line)?;
+        let doors = |path: Path<'a>| path.slots.iter().map(|slot| slot.doors);
+        let alike = |last: Path<'a>| last.stops == path.stops && doors(last).eq(doors(path));
+        match self.known_target(line) {
+            Some(target) if self.source.is_some_and(|last| alike(last.1)) => {
+                self.source = Some((target, path))
+            }
+            _ => {
+                self.prepare(network, line)?;
+                self.begin(&network);
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Self::reduce`], but appends only the transfers that are needed to alight at `stops`, from
+    /// position `first` on.
     pub(crate) fn reduce_toward<N: Network<'a>>(
         &mut self,
         timetable: &Timetable<'a>,
         mut network: &N,
-        (source, stops): (&Run<'_>, &[StopId]),
+        (source, first, stops): (&Run<'_>, u16, &[StopId]),
         kept: &mut Vec<Kept>,
     ) -> Checked<()>
     where
@@ -29,6 +51,8 @@ impl<'a> Reducer<'a> {
                 last[target] = visit.position.max(last[target]);
             }
         }
-        self.reduce_within(timetable, &mut network, source, kept, |target| Some(last[target as usize]))
+        self.reduce_within(timetable, &mut network, (source, first), kept, |target| {
+            Some(last[target as usize])
+        })
     }
 }

@@ -35,8 +35,8 @@ pub(super) enum Reason {
     Loses,
     /// One of its transfers in the base may.
     MayLose,
-    /// It may catch this one of [`Changes::added`], at the position or a later one.
-    Catches { added: u32, position: u16 },
+    /// It may catch this one of [`Changes::added`], changing from and to these positions or later ones.
+    Catches { added: u32, from: u16, to: u16 },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,8 +46,8 @@ pub(super) struct Affected {
     pub reason: Reason,
 }
 
-/// Runs by day, each with the first position at which it can catch some other run.
-type Feeders = FxHashMap<(usize, Source), u16>;
+/// Runs by day, each with the first positions from and to which it can change to some other run.
+type Feeders = FxHashMap<(usize, Source), (u16, u16)>;
 
 /// The runs to look at, in order, and once for each reason.
 pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Checked<Vec<Affected>> {
@@ -61,8 +61,8 @@ pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Che
         let of_run = |&(run, source, added): &(&Placed, Source, Option<u32>)| {
             let before = added.and_then(|added| changes.added[added as usize].2.as_ref());
             let earlier = predecessor(patched, &around, run, source, before, added.is_some())?;
-            let affected = |((day, source), position)| {
-                let reason = added.map_or(Reason::MayLose, |added| Reason::Catches { added, position });
+            let affected = |((day, source), (from, to))| {
+                let reason = added.map_or(Reason::MayLose, |added| Reason::Catches { added, from, to });
                 Affected { day, source, reason }
             };
             Ok(feeders(patched, &around, run, earlier)?.into_iter().map(affected).collect::<Vec<_>>())
@@ -180,7 +180,9 @@ fn feeders<'a>(
                     let within =
                         (arrivals.0.saturating_sub(day.start()), arrivals.1.saturating_sub(day.start()));
                     for_arriving(timetable, day, &visit, within, |source| {
-                        feeders.entry((day.number, source)).or_insert(position as u16);
+                        let (from, _) =
+                            feeders.entry((day.number, source)).or_insert((u16::MAX, position as u16));
+                        *from = visit.position.min(*from);
                     })?;
                 }
             }

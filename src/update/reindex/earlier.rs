@@ -110,16 +110,22 @@ impl<'a> Earlier<'a> {
         let (Source::Base(line, course), timetable) = (source, &self.view.timetable) else { return Ok(()) };
         let (slots, lines, slot_stops) =
             (timetable.slots.all()?, timetable.lines.all()?, timetable.slot_stops.all()?);
-        let place = course.index() - timetable.line(line)?.courses.start as usize;
-        self.in_base.for_each(timetable, &self.view.index, line, place, |_, transfer| {
+        let record = timetable.line(line)?;
+        let place = course.index() - record.courses.start as usize;
+        let (list, row) =
+            self.in_base.list(&self.view.index, (line, record), (place, timetable.course(course)?))?;
+        // Few transfers lead to a removed run, and many are for other days, so this order is the predictable one.
+        for transfer in list.all()? {
             let (day, place) = split_key(transfer.key);
             if let Some(gone) = self.days[day].1
                 && let Some(line) = slots.get(transfer.slot()).and_then(|slot| lines.get(slot.line.index()))
                 && has_bit(&gone.courses, line.courses.start as usize + place)
+                && row.is_none_or(|row| has_bit(row, transfer.days.into()))
             {
                 stops.extend(slot_stops.get(transfer.slot() + 1..line.slots.range().end).unwrap_or_default());
             }
-        })
+        }
+        Ok(())
     }
 
     /// Appends the stops that the transfers of a run in the log led to.

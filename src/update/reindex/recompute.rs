@@ -30,8 +30,16 @@ struct Day<'a> {
 /// The stops for which the transfers of a run are computed again.
 enum Scope {
     Nothing,
-    Stops(Vec<StopId>),
+    /// With the first position that has to be looked at.
+    Stops(Vec<StopId>, u16),
     Everything,
+}
+
+/// Where a run belongs. Runs with one host mostly have the same stops, and so are reduced together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Lines {
+    host: LineId,
+    own: LineId,
 }
 
 /// The list of a course in the base, and the row that picks the transfers of the day from it.
@@ -51,10 +59,10 @@ pub(super) fn transfers(
         let day = Day { view, changes, around, earlier };
         let mut runs = Vec::new();
         for reasons in affected.chunk_by(|a, b| a.source == b.source) {
-            runs.push((day.line_of(reasons[0].source)?, reasons));
+            runs.push((day.lines_of(reasons[0].source)?, reasons));
         }
         runs.sort_by_key(|run| run.0);
-        let lines = runs.par_chunk_by(|a, b| a.0 == b.0);
+        let lines = runs.par_chunk_by(|a, b| a.0.host == b.0.host);
         lines
             .map_init(Reducer::default, |reducer, runs| day.reduce_line(reducer, runs))
             .collect::<Checked<Vec<_>>>()
@@ -68,24 +76,25 @@ impl<'a> Day<'a> {
     fn reduce_line(
         &self,
         reducer: &mut Reducer<'a>,
-        runs: &[(LineId, &[Affected])],
+        runs: &[(Lines, &[Affected])],
     ) -> Checked<Vec<Recomputed>> {
         let (timetable, mut around) = (&self.view.timetable, &self.around);
-        let (mut recomputed, mut kept) = (Vec::new(), Vec::new());
-        for &(line, reasons) in runs {
+        let (mut recomputed, mut kept, mut line) = (Vec::new(), Vec::new(), None);
+        for &(Lines { own, .. }, reasons) in runs {
             let Affected { day, source, .. } = reasons[0];
             let scope = self.scope(reasons)?;
             if matches!(scope, Scope::Nothing) {
                 continue;
             }
             let (run, in_base) = self.run(source)?;
-            if recomputed.is_empty() {
-                reducer.prepare(around, line)?;
-                reducer.begin(&around);
+            if line.replace(own) != Some(own) {
+                reducer.turn_to(around, own)?;
             }
             kept.clear();
             match scope {
-                Scope::Stops(stops) => reducer.reduce_toward(timetable, around, (&run, &stops), &mut kept)?,
+                Scope::Stops(stops, first) => {
+                    reducer.reduce_toward(timetable, around, (&run, first, &stops), &mut kept)?
+                }
                 _ => reducer.reduce(timetable, &mut around, &run, &mut kept)?,
             }
             recomputed.push(Recomputed { day, source, transfers: self.beyond_base(&kept, in_base)? });
@@ -99,21 +108,24 @@ impl<'a> Day<'a> {
         if reason == Reason::Added || self.earlier.is_ambiguous {
             return Ok(Scope::Everything);
         }
-        for affected in reasons {
-            match affected.reason {
-                Reason::MayLose => self.earlier.add_lost_stops(source, &mut stops)?,
-                Reason::Catches { added, position } => {
-                    stops.extend(&self.changes.added[added as usize].0.stops[usize::from(position) + 1..]);
-                }
-                Reason::Added | Reason::Loses => {}
-            }
+        if reasons.iter().any(|affected| affected.reason == Reason::MayLose) {
+            self.earlier.add_lost_stops(source, &mut stops)?;
         }
-        if stops.is_empty() && reason != Reason::Loses {
+        let catches = matches!(reasons.last(), Some(Affected { reason: Reason::Catches { .. }, .. }));
+        if stops.is_empty() && !catches && reason != Reason::Loses {
             return Ok(Scope::Nothing);
         }
         // Its list in the patch is replaced, so that nothing piles up there.
         self.earlier.add_patch_stops(source, &mut stops)?;
-        Ok(Scope::Stops(stops))
+        // A transfer that goes may have stood in for any from an earlier position.
+        let mut first = if stops.is_empty() { u16::MAX } else { 0 };
+        for affected in reasons {
+            if let Reason::Catches { added, from, to } = affected.reason {
+                stops.extend(&self.changes.added[added as usize].0.stops[usize::from(to) + 1..]);
+                first = first.min(from);
+            }
+        }
+        Ok(Scope::Stops(stops, first))
     }
 
     /// The patch of the day, and the number of its first line.
@@ -122,12 +134,14 @@ impl<'a> Day<'a> {
         today.ok_or(Damage::inconsistent(&LOG))
     }
 
-    fn line_of(&self, source: Source) -> Checked<LineId> {
+    fn lines_of(&self, source: Source) -> Checked<Lines> {
         Ok(match source {
-            Source::Base(line, _) => line,
+            Source::Base(line, _) => Lines { host: line, own: line },
             Source::Patch(number) => {
                 let (patch, first_line) = self.patch()?;
-                LineId(first_line.wrapping_add(patch.patch_runs.get(number as usize)?.line.0))
+                let run = patch.patch_runs.get(number as usize)?;
+                let own = LineId(first_line.wrapping_add(run.line.0));
+                Lines { host: run.host.some().unwrap_or(own), own }
             }
         })
     }
