@@ -185,7 +185,7 @@ impl Experiment {
         let snapshots = [self.scheduled.clone(), self.database.snapshot()];
         let (mut routers, mut best) =
             ([Router::new(), Router::new()], [(); 2].map(|()| vec![f64::MAX; count]));
-        for round in 0..4 {
+        for round in 0..10 {
             for side in [round % 2, 1 - round % 2] {
                 for (index, query) in queries.iter().enumerate() {
                     let start = Instant::now();

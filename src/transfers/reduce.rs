@@ -228,7 +228,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 if self.waiting.is_empty() || self.day_starts[day].0 > alighting.limit {
                     break;
                 }
-                self.catch_on(day, timetable, calendar, &alighting)?;
+                self.catch_on(day, timetable, calendar, &alighting, &last_of)?;
                 self.ride_candidates(kept, &last_of);
             }
         }

@@ -84,6 +84,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         timetable: &Timetable<'a>,
         calendar: &mut impl Calendar<'a, L>,
         alighting: &Alighting<'_, '_, L>,
+        last_of: impl Fn(u32) -> Option<u16>,
     ) -> Checked<()> {
         let mut still_waiting = 0;
         for index in 0..self.waiting.len() {
@@ -92,7 +93,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
             if (part.lanes & waiting).any() && !part.has_margins {
                 // Where the runs of this day come too late to be of use, so do all later ones.
                 let start = self.day_starts[day].0.wrapping_add(self.upcoming[part.start as usize].0);
-                waiting = waiting & !self.reached_by(boarding, start, part.lanes & waiting);
+                waiting = waiting & !self.reached_by(boarding, start, part.lanes & waiting, &last_of);
             }
             if (part.lanes & waiting).any()
                 && let Some(ready) = self.ready(timetable, alighting, boarding)?
@@ -108,11 +109,18 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
 
     /// The lanes among `lanes` on which every stop after a boarding is reached by `time`.
     #[inline(always)]
-    fn reached_by(&self, boarding: usize, time: i32, mut lanes: L) -> L {
+    fn reached_by(
+        &self,
+        boarding: usize,
+        time: i32,
+        mut lanes: L,
+        last_of: impl Fn(u32) -> Option<u16>,
+    ) -> L {
         let Boarding { target, position, .. } = self.boardings[boarding];
         let path = self.targets[target as usize].path;
-        for (&stop, slot) in path.stops.iter().zip(path.slots).skip(usize::from(position) + 1) {
-            if slot.doors & ALIGHTS != 0 && self.arrivals.may_improve(stop, time) {
+        let end = last_of(target).map_or(usize::MAX, |last| usize::from(last) + 1);
+        for (&stop, slot) in path.stops.iter().zip(path.slots).take(end).skip(usize::from(position) + 1) {
+            if self.arrivals.may_improve(stop, time) && slot.doors & ALIGHTS != 0 {
                 lanes = lanes & !self.arrivals.later_than(stop, time, lanes);
                 if !lanes.any() {
                     break;
