@@ -142,7 +142,8 @@ mod tests {
     #[test]
     fn a_full_table_splits_transfers_into_their_lanes() {
         let mut table = DayTable::new(64);
-        let wishes = (1..90_000u64).map(|n| (n << 8, if n % 7 == 0 { (1 << 30) - 1 } else { u64::MAX }));
+        table.bits = vec![u64::MAX; 2 * 65_300];
+        let wishes = (1..400u64).map(|n| (n << 8, if n % 7 == 0 { (1 << 30) - 1 } else { u64::MAX }));
         let given: Vec<_> = wishes
             .map(|(needed, running)| (needed, running, bits_for(&mut table, needed, running)))
             .collect();

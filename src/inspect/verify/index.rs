@@ -101,14 +101,17 @@ fn check_pages(view: &View<'_>, id: LineId, line: &Line) -> Sound {
         {
             continue;
         }
-        for number in (0..line.courses.len as usize).filter(|&number| has_bit(&running, number)) {
+        for number in 0..line.courses.len as usize {
             for (source, list) in [page, DayTransfers::in_place(index, class)].into_iter().zip(&mut lists) {
                 list.clear();
                 source.for_each(timetable, index, id, number, |position, transfer| {
                     list.push((position, transfer))
                 })?;
             }
-            need(lists[0] == lists[1], "a page differs from the transfers of its days")?;
+            need(
+                lists[0] == lists[1] || !has_bit(&running, number),
+                "a page differs from the transfers of its days",
+            )?;
         }
     }
     Ok(())
