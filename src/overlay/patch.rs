@@ -49,6 +49,8 @@ records! {
         /// As in [`PatchLine`] and [`PatchParams`], for this run alone.
         host: LineId,
         speedup: u32,
+        /// The place in `host` of a course of its day that precedes it, or `u32::MAX`.
+        leader: u32,
     }
 
     struct PatchVisit {

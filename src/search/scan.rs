@@ -223,6 +223,13 @@ impl<'a, const RIDES: usize> Search<'a, RIDES> {
         }
         let unbeaten = keep(admitted, |segment| !labels.is_beaten(segment));
         admitted.truncate(unbeaten);
+        if self.window.line_count > self.window.lines.len() {
+            // A changed run has left its line, but the runs before it there still make it useless.
+            admitted.retain(|segment| {
+                let leader = self.window.leader(segment.line, segment.key);
+                leader.is_none_or(|(line, key)| labels.is_new(&Segment { line, key, ..*segment }))
+            });
+        }
         Ok(())
     }
 }

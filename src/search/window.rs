@@ -13,7 +13,7 @@ use crate::overlay::{Patch, PatchLine, PatchRun, Removals};
 use crate::pages::{DayTransfers, FlatDay};
 use crate::store::Checked;
 use crate::timetable::{Course, Day, FAR, Line, Party, Slot, Times, Visit};
-use crate::transfers::{KEY_DAYS, key, split_key};
+use crate::transfers::{KEY_DAYS, MAX_COURSES_PER_LINE, key, split_key};
 
 pub(super) struct WindowDay<'a> {
     pub start: i32,
@@ -191,6 +191,19 @@ impl<'a> Window<'a> {
         };
         let run = patch.patch_runs.get(number)?;
         Ok(Some((LineId(first_line.wrapping_add(run.line.0)), key(day as i32, run.rank as usize), run.host)))
+    }
+
+    /// The line and the key of a run of the base that precedes this one, if this is a patch's and has one.
+    #[inline(always)]
+    pub(super) fn leader(&'a self, line: LineId, run_key: u16) -> Option<(LineId, u16)> {
+        if line.index() < self.lines.len() {
+            return None;
+        }
+        let (day, rank) = split_key(run_key);
+        let (patch, line) = self.patch_line(line, day)?;
+        let run = patch.run_of(line, rank).ok()?.1;
+        ((run.leader as usize) < MAX_COURSES_PER_LINE)
+            .then(|| (run.host, key(day as i32, run.leader as usize)))
     }
 
     /// Starts to fetch the records that lead to a run's times and transfers.

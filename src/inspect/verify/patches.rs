@@ -11,7 +11,7 @@ use crate::inspect::network_run::{NetworkRun, Source};
 use crate::model::{CourseId, Date, Id, LineId};
 use crate::overlay::{ChangedCourse, LOG, Patch, PatchLine, PatchRun, json_part, part};
 use crate::store::Checked;
-use crate::timetable::{NEVER, Visit};
+use crate::timetable::{ALIGHTS, NEVER, Slot, Visit};
 
 pub(super) fn check_edits(view: &View<'_>) -> Result<()> {
     json_part::<EditState>(&view.overlay.log, part::STATE)?;
@@ -115,6 +115,16 @@ fn check_added_run(
         patch.patch_margins.run(record.margins as usize, run.times.len())?;
     }
     check_run(&view.timetable, &view.edits_on(run.date)?, &run)?;
+    if record.leader != NEVER {
+        let leader = NetworkRun::stored(view, day, Source::Base(record.host, record.leader as usize))?;
+        let Some(leader) = leader.filter(|leader| leader.stops == run.stops) else {
+            return need(false, "its leader does not run along its stops on that day");
+        };
+        let leads = |(position, slot): (usize, &Slot)| {
+            slot.doors & ALIGHTS == 0 || leader.arrival(position) <= run.arrival(position)
+        };
+        need(run.slots.iter().enumerate().all(leads), "it overtakes its leader")?;
+    }
     let (extent, last) = (view.extent()?, run.times.len() - 1);
     let covered =
         [extent.covered_from, run.departure(0), run.arrival(last), extent.covered_until].is_sorted();

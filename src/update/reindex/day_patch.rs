@@ -68,7 +68,7 @@ impl<'a> DayPatch<'a> {
                 party: run.party,
             };
             let (date, id) = (Date(run.service_date), RunId { trip: run.trip, start: run.scheduled_start });
-            let host = Host { line: run.host, speedup: run.speedup };
+            let host = Host { line: run.host, speedup: run.speedup, leader: run.leader };
             patch.numbers.insert((date, id), number);
             patch.runs.push(Some(AddedRun { date, id, placed, host, transfers: transfers(run.transfers)? }));
         }
@@ -219,6 +219,7 @@ impl<'a> DayPatch<'a> {
                     party: placed.party,
                     host: host.line,
                     speedup: host.speedup,
+                    leader: host.leader,
                 };
             }
             tables.patch_lines.push(PatchLine {

@@ -3,7 +3,7 @@
 use crate::edits::{LiveRun, RunId};
 use crate::model::{CourseId, Date, Id, LineId, StopId};
 use crate::store::Checked;
-use crate::timetable::{Margin, NEVER, Party, Times, Timetable, Timing};
+use crate::timetable::{Margin, NEVER, Party, Times, Timetable, Timing, has_bit};
 use crate::transfers::Network;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +23,8 @@ pub(super) struct Placed {
 pub(super) struct Host {
     pub line: LineId,
     pub speedup: u32,
+    /// As in [`PatchRun`](crate::overlay::PatchRun).
+    pub leader: u32,
 }
 
 impl Placed {
@@ -103,7 +105,7 @@ impl Placed {
         let (line, course) = match (own.filter(|own| lines.contains(&own.0)), lines.first()) {
             (Some(own), _) => own,
             (None, Some(&line)) => (line, CourseId(timetable.line(line)?.courses.start)),
-            (None, None) => return Ok(Host { line: LineId::NONE, speedup: NEVER }),
+            (None, None) => return Ok(Host { line: LineId::NONE, speedup: NEVER, leader: NEVER }),
         };
         let (mut speedup, mut latest_off) = (0, i64::MIN / 2);
         for (own, base) in
@@ -112,6 +114,24 @@ impl Placed {
             speedup = speedup.max(latest_off - (i64::from(own.arrival) - i64::from(base.arrival)));
             latest_off = latest_off.max(i64::from(own.departure) - i64::from(base.departure));
         }
-        Ok(Host { line, speedup: speedup.min(i32::MAX.into()) as u32 })
+        Ok(Host {
+            line,
+            speedup: speedup.min(i32::MAX.into()) as u32,
+            leader: self.find_leader(timetable, line)?,
+        })
+    }
+
+    /// The place of the last course of `host` that precedes this run on its day.
+    fn find_leader(&self, timetable: &Timetable<'_>, host: LineId) -> Checked<u32> {
+        let (line, running) = (timetable.line(host)?, timetable.running_on(timetable.days.get(self.day)?)?);
+        for (place, course) in timetable.courses.span(line.courses)?.iter().enumerate().rev() {
+            if course.start <= self.start
+                && has_bit(running, course.days.index())
+                && timetable.course_timing(line, course)?.precedes(&self.timing(), self.doors.iter().copied())
+            {
+                return Ok(place as u32);
+            }
+        }
+        Ok(NEVER)
     }
 }
