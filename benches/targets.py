@@ -114,11 +114,16 @@ def cold(args: argparse.Namespace, scratch: Path) -> None:
 
 def serving(args: argparse.Namespace, scratch: Path) -> None:
     queries, rows = Queries(args.database, args.count, scratch), []
-    for count, threads in ((args.count // 10, 1), (args.count, 1), (args.count, 2)):
-        runs = [
+    cases = ((args.count // 10, 1), (args.count, 1), (args.count, 2))
+    # The cases take turns, since the speed of a machine drifts.
+    rounds = [
+        [
             run_batch(args.database, queries.file(count), threads, data_limit=args.limit * threads * MIB)
-            for _ in range(args.runs)
+            for count, threads in cases
         ]
+        for _ in range(args.runs)
+    ]
+    for (count, threads), runs in zip(cases, zip(*rounds, strict=True), strict=True):
         batch = min(runs, key=lambda batch: batch.seconds)
         figures = (count / batch.seconds, batch.median_us / 1e3, batch.anonymous_bytes / MIB, batch.mapped_bytes / MIB)
         rows.append([f"{count:,}", threads, args.limit * threads, *map(figure, figures)])
