@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Measures start-up, memory, cold reads and scaling, and prints Markdown tables. It needs Linux."""
+"""Measures start-up, memory, cold reads and scaling, and prints Markdown tables. It needs Linux.
+
+Where times are compared, the cases take turns and the quickest run of each counts, since machines drift.
+"""
 
 import argparse
 import json
@@ -115,7 +118,6 @@ def cold(args: argparse.Namespace, scratch: Path) -> None:
 def serving(args: argparse.Namespace, scratch: Path) -> None:
     queries, rows = Queries(args.database, args.count, scratch), []
     cases = ((args.count // 10, 1), (args.count, 1), (args.count, 2))
-    # The cases take turns, since the speed of a machine drifts.
     rounds = [
         [
             run_batch(args.database, queries.file(count), threads, data_limit=args.limit * threads * MIB)
@@ -145,14 +147,19 @@ def sources(args: argparse.Namespace, _: Path) -> None:
 
 
 def threads(args: argparse.Namespace, scratch: Path) -> None:
-    builds = {count: build(args.feeds, scratch / f"{count}.tripbase", "--threads", count) for count in (1, 2)}
-    if builds[1].summary["id"] != builds[2].summary["id"]:
-        sys.exit("the two builds differ")
+    counts = (1, 2)
+    rounds = [
+        [build(args.feeds, scratch / f"{count}.tripbase", "--threads", count) for count in counts]
+        for _ in range(args.runs)
+    ]
+    if len({built.summary["id"] for builds in rounds for built in builds}) > 1:
+        sys.exit("the builds differ")
+    best = [min(builds, key=lambda built: built.seconds) for builds in zip(*rounds, strict=True)]
     rows = (
-        [count, figure(built.seconds), f"{builds[1].seconds / built.seconds:.2f}", figure(built.peak_bytes / MIB)]
-        for count, built in builds.items()
+        [count, *map(figure, (run.seconds, best[0].seconds / run.seconds, run.cpu_seconds, run.peak_bytes / MIB))]
+        for count, run in zip(counts, best, strict=True)
     )
-    print(table(["threads", "build, s", "speed-up", "peak memory, MiB"], rows))
+    print(table(["threads", "build, s", "speed-up", "CPU time, s", "peak memory, MiB"], rows))
 
 
 def scaling(args: argparse.Namespace, scratch: Path) -> None:
@@ -167,7 +174,6 @@ def scaling(args: argparse.Namespace, scratch: Path) -> None:
             built,
             [built.summary["transfers_considered"], built.summary["transfers"], built.seconds, *sizes],
         )
-    # The queries take turns, since the speed of a machine drifts.
     rounds = [
         [
             query_medians(time_queries(built.path, "--kind", "depart", "--count", 2000))[0]
@@ -212,7 +218,8 @@ def main() -> None:
     for job in (cold, serving):
         parsers[job].add_argument("--count", type=int, default=10_000, help="of queries in the longest run")
     parsers[serving].add_argument("--limit", type=int, default=64, help="MiB for each thread")
-    parsers[serving].add_argument("--runs", type=int, default=3, help="of which the quickest counts")
+    for job in (serving, threads):
+        parsers[job].add_argument("--runs", type=int, default=3, help="of which the quickest counts")
     parsers[sources].add_argument("databases", type=Path, nargs="+")
     parsers[sources].add_argument("--seconds", type=int, default=10, help="for each kind of query")
     parsers[threads].add_argument("feeds", type=Path, nargs="+")
