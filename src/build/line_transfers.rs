@@ -90,11 +90,8 @@ impl<'a, L: LaneSet> Passes<'a, L> {
         let mut mask = vec![0; lanes.examples.len().div_ceil(64)];
         let mut by_course =
             vec![Reduced { running: mask.clone(), kept: Vec::new() }; line.courses.len as usize];
-        self.reduce(id, lanes, shifts, &mut by_course)?;
-        let mut encoded = EncodedLine {
-            considered: std::mem::take(&mut self.reducer.considered),
-            ..EncodedLine::default()
-        };
+        let considered = self.reduce(id, lanes, shifts, &mut by_course)?;
+        let mut encoded = EncodedLine { considered, ..EncodedLine::default() };
         let (mut day_table, mut lists, mut transfers) =
             (DayTable::new(lanes.examples.len()), Vec::new(), Vec::new());
         let target_of = |kept: &Kept<L>| (kept.line, kept.position, kept.shift, kept.course);
@@ -133,25 +130,53 @@ impl<'a, L: LaneSet> Passes<'a, L> {
         Ok(encoded)
     }
 
+    /// Returns how many different transfers there were before reduction.
     fn reduce(
         &mut self,
         id: LineId,
         lanes: &Lanes,
         shifts: Range<i32>,
         by_course: &mut [Reduced<L>],
-    ) -> Checked<()> {
+    ) -> Checked<u64> {
         let (mut sources, mut kept) = (Vec::new(), Vec::new());
-        for (pass, days) in (0..).zip(lanes.examples.chunks(64 * Self::WORDS)) {
+        let passes = lanes.examples.chunks(64 * Self::WORDS);
+        let (mut tally, last_pass) = (Tally::new(by_course.len()), passes.len().saturating_sub(1));
+        for (pass, days) in (0..).zip(passes) {
             self.calendar.begin_pass(days, shifts.clone())?;
             self.reducer.begin(&self.calendar);
             self.calendar.runs(id, 0, &mut sources)?;
             for source in sources.drain(..) {
                 self.reducer.reduce(&self.timetable, &mut self.calendar, &source, &mut kept)?;
+                tally.add(source.course as usize, &mut self.reducer.considered, pass as usize == last_pass);
                 let course = &mut by_course[source.course as usize];
                 unite(&mut course.running[pass as usize * Self::WORDS..], source.lanes.words());
                 course.kept.extend(kept.drain(..).map(|kept| (kept, pass)));
             }
         }
-        Ok(())
+        Ok(tally.count)
+    }
+}
+
+/// Counts the transfers of a line before reduction, each once however many passes meet it.
+struct Tally {
+    count: u64,
+    /// For each course, the keys from earlier passes.
+    met: Vec<Box<[u64]>>,
+}
+
+impl Tally {
+    fn new(courses: usize) -> Self {
+        Self { count: 0, met: vec![Box::default(); courses] }
+    }
+
+    fn add(&mut self, course: usize, keys: &mut Vec<u64>, last_pass: bool) {
+        let met = std::mem::take(&mut self.met[course]);
+        keys.extend_from_slice(&met);
+        keys.sort_unstable();
+        keys.dedup();
+        self.count += (keys.len() - met.len()) as u64;
+        if !last_pass {
+            self.met[course] = keys.as_slice().into();
+        }
     }
 }

@@ -114,8 +114,8 @@ pub(crate) struct Reducer<'a, L = u64> {
     /// For each candidate, its departure above its index.
     turns: Vec<i64>,
     arrivals: Arrivals<L>,
-    /// How many transfers there were before reduction.
-    pub considered: u64,
+    /// A key for each transfer that the last run had before reduction. A clock change repeats some.
+    pub considered: Vec<u64>,
 }
 
 impl<'a, L: LaneSet> Reducer<'a, L> {
@@ -206,6 +206,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         let max_wait = timetable.params()?.max_duration;
         self.targets.iter_mut().for_each(|target| target.boarded.clear());
         self.candidates.clear();
+        self.considered.clear();
         let calls = path.stops.iter().zip(path.slots).zip(source.timing.times).enumerate().skip(first.into());
         for (from, ((&stop, _), times)) in calls.rev().filter(|(_, ((_, slot), _))| slot.doors & ALIGHTS != 0)
         {

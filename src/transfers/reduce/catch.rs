@@ -188,9 +188,10 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 if departure > alighting.limit {
                     continue;
                 }
-                self.considered += 1;
+                let order = order(shift, run.course);
+                self.considered.push((boarding as u64) << 32 | u64::from(order.cast_unsigned()));
                 let line = &mut self.targets[target as usize];
-                let (lanes, last) = line.board(Boarded { order: order(shift, run.course), position, lanes });
+                let (lanes, last) = line.board(Boarded { order, position, lanes });
                 if lanes.any() {
                     let wait = wait_code(slack.wrapping_sub(self.links[link as usize].fastest as i32));
                     let (from, line, course) = (alighting.from, line.line, run.course);
