@@ -176,7 +176,7 @@ def scaling(args: argparse.Namespace, scratch: Path) -> None:
         )
     rounds = [
         [
-            query_medians(time_queries(built.path, "--kind", "depart", "--count", 2000))[0]
+            query_medians(time_queries(built.path, "--kind", "depart", "--count", 1000))[0]
             for built, _ in measured.values()
         ]
         for _ in range(3)

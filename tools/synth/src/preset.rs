@@ -87,13 +87,12 @@ impl Preset {
                 patterns: 52_000,
                 time_zone: "Europe/Zurich",
                 centre: Position { lat: 46.8, lon: 8.2 },
-                country: Some(Country { stops_per_region: 1_000, region_side: 34_000.0, city_share: 0.4 }),
-                block: 240.0,
-                overlay_routes: 1.5,
-                twin_share: 0.6,
-                bays: 5,
-                reach: 14.0,
-
+                country: Some(Country { stops_per_region: 1_000, region_side: 34_000.0, city_share: 0.7 }),
+                block: 295.0,
+                overlay_routes: 0.0,
+                twin_share: 1.0,
+                corridor_pull: 1.0,
+                reach: 2.0,
                 ..GERMANY
             },
             Self::Netherlands => Shape {
