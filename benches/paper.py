@@ -137,7 +137,7 @@ def plot(path: Path, label: str, series: tuple[str, ...], samples: dict[str, lis
     axes.set_xticks(range(len(samples)), [name.replace(" ", "\n", 1) for name in samples])
     axes.set(yscale="log", ylabel=label)
     axes.grid(axis="y", alpha=0.3)
-    axes.legend(loc="upper left")
+    drawing.legend(loc="outside upper center", ncols=len(series), frameon=False)
     drawing.savefig(path, metadata={"Date": None, "Creator": None})
 
 
