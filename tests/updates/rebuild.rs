@@ -6,6 +6,8 @@ use tripbase::{Date, Time};
 
 use crate::support::{Call, DAY, Network, Route, Side, Stop, Timetable, Transfer, Trip, day_start};
 
+const TOUR: &str = "tour";
+
 /// One feed in UTC. Each way in which a trip runs becomes a trip, with a copy of its rules.
 pub fn as_network(original: &Network, timetable: &Timetable) -> Network {
     let plain = |id: &str| id.replace(':', "-");
@@ -30,7 +32,11 @@ pub fn as_network(original: &Network, timetable: &Timetable) -> Network {
     let sides = |side: &Side| -> Vec<Side> {
         let copy = |trip| Side { stop: side.stop, route: side.route.as_deref().map(plain), trip };
         let Some(trip) = &side.trip else { return vec![copy(None)] };
-        trips.get(trip.as_str()).into_iter().flatten().map(|way| copy(Some(way.id.clone()))).collect()
+        // A row can make a walk for everyone, so it must outlive the last run of its trip.
+        let Some(ways) = trips.get(trip.as_str()) else {
+            return vec![Side { route: None, ..copy(Some(TOUR.into())) }];
+        };
+        ways.iter().map(|way| copy(Some(way.id.clone()))).collect()
     };
     let mut transfers = Vec::new();
     for row in &timetable.transfers {
@@ -65,5 +71,5 @@ fn closed_tour(original: &Network, timetable: &Timetable) -> Trip {
     });
     let dates: BTreeSet<Date> = original.trips.iter().flat_map(|trip| trip.dates.iter().copied()).collect();
     let dates = BTreeSet::from([dates.first().unwrap().plus_days(-20), dates.last().unwrap().plus_days(30)]);
-    Trip { id: "tour".into(), route: 0, dates, calls: calls.collect(), frequencies: Vec::new() }
+    Trip { id: TOUR.into(), route: 0, dates, calls: calls.collect(), frequencies: Vec::new() }
 }
