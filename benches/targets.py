@@ -1,8 +1,5 @@
 #!/usr/bin/env python3
-"""Measures start-up, memory, cold reads and scaling, and prints Markdown tables. It needs Linux.
-
-Where times are compared, the cases take turns and the quickest run of each counts, since machines drift.
-"""
+"""Measures start-up, memory, cold reads and scaling, and prints Markdown tables. It needs Linux."""
 
 import argparse
 import json
@@ -13,12 +10,16 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from common import amount, build, build_synthetic, command, figure, query_medians, run, table, time_queries
 
 MIB = 1 << 20
+Case = TypeVar("Case")
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,12 @@ def run_batch(database: Path, queries: Path, threads: int = 1, *flags: str, data
     return Batch(seconds, json.loads(stats)["median_us"], peaks["RssAnon"], peaks["RssFile"], ended[2].ru_inblock * 512)
 
 
+def in_turns(cases: Sequence[Case], runs: int, measure: Callable[[Case], Outcome]) -> list[tuple[Outcome, ...]]:
+    """The outcomes of each case. The cases take turns, since the speed of a machine drifts."""
+    rounds = [[measure(case) for case in cases] for _ in range(runs)]
+    return list(zip(*rounds, strict=True))
+
+
 def evict(database: Path) -> None:
     """Drops the file from the page cache."""
     with database.open("rb") as file:
@@ -118,14 +125,12 @@ def cold(args: argparse.Namespace, scratch: Path) -> None:
 def serving(args: argparse.Namespace, scratch: Path) -> None:
     queries, rows = Queries(args.database, args.count, scratch), []
     cases = ((args.count // 10, 1), (args.count, 1), (args.count, 2))
-    rounds = [
-        [
-            run_batch(args.database, queries.file(count), threads, data_limit=args.limit * threads * MIB)
-            for count, threads in cases
-        ]
-        for _ in range(args.runs)
-    ]
-    for (count, threads), runs in zip(cases, zip(*rounds, strict=True), strict=True):
+
+    def measure(case: tuple[int, int]) -> Batch:
+        count, threads = case
+        return run_batch(args.database, queries.file(count), threads, data_limit=args.limit * threads * MIB)
+
+    for (count, threads), runs in zip(cases, in_turns(cases, args.runs, measure), strict=True):
         batch = min(runs, key=lambda batch: batch.seconds)
         figures = (count / batch.seconds, batch.median_us / 1e3, batch.anonymous_bytes / MIB, batch.mapped_bytes / MIB)
         rows.append([f"{count:,}", threads, args.limit * threads, *map(figure, figures)])
@@ -148,13 +153,10 @@ def sources(args: argparse.Namespace, _: Path) -> None:
 
 def threads(args: argparse.Namespace, scratch: Path) -> None:
     counts = (1, 2)
-    rounds = [
-        [build(args.feeds, scratch / f"{count}.tripbase", "--threads", count) for count in counts]
-        for _ in range(args.runs)
-    ]
-    if len({built.summary["id"] for builds in rounds for built in builds}) > 1:
+    by_count = in_turns(counts, args.runs, lambda n: build(args.feeds, scratch / f"{n}.tripbase", "--threads", n))
+    if len({built.summary["id"] for builds in by_count for built in builds}) > 1:
         sys.exit("the builds differ")
-    best = [min(builds, key=lambda built: built.seconds) for builds in zip(*rounds, strict=True)]
+    best = [min(builds, key=lambda built: built.seconds) for builds in by_count]
     rows = (
         [count, *map(figure, (run.seconds, best[0].seconds / run.seconds, run.cpu_seconds, run.peak_bytes / MIB))]
         for count, run in zip(counts, best, strict=True)
@@ -174,14 +176,9 @@ def scaling(args: argparse.Namespace, scratch: Path) -> None:
             built,
             [built.summary["transfers_considered"], built.summary["transfers"], built.seconds, *sizes],
         )
-    rounds = [
-        [
-            query_medians(time_queries(built.path, "--kind", "depart", "--count", 1000))[0]
-            for built, _ in measured.values()
-        ]
-        for _ in range(3)
-    ]
-    for (_, values), times in zip(measured.values(), zip(*rounds, strict=True), strict=True):
+    paths = [built.path for built, _ in measured.values()]
+    medians = in_turns(paths, 3, lambda path: query_medians(time_queries(path, "--kind", "depart", "--count", 1000))[0])
+    for (_, values), times in zip(measured.values(), medians, strict=True):
         values.append(min(times))
     plain = measured.pop("as it is")[1]
     rows = [["as it is", *map(amount, plain[:2]), *map(figure, plain[2:])]]
