@@ -47,51 +47,37 @@
 #[cfg(target_endian = "big")]
 compile_error!("tripbase reads its little-endian files in place, so it needs a little-endian target");
 
-mod board;
-#[cfg(feature = "build")]
-mod build;
+mod api;
 mod cpu;
 mod database;
-#[cfg(feature = "build")]
-mod draft;
-mod edits;
-mod error;
-#[cfg(feature = "gtfs")]
-mod gtfs;
+mod format;
 mod inspect;
-mod journey;
-mod log;
 mod model;
-mod overlay;
-mod pages;
-mod places;
-mod search;
-mod store;
-mod timetable;
-mod transfers;
-#[cfg(feature = "update")]
-mod update;
+mod query;
+mod storage;
+#[cfg(feature = "build")]
+mod write;
 
-pub use board::{Board, BoardEntry};
-#[cfg(feature = "build")]
-pub use build::{BuildSummary, Builder, Pages, Progress};
 pub use database::{Database, OpenOptions, Snapshot};
-#[cfg(feature = "build")]
-pub use draft::{Feed, FeedRoute, FeedStop, FeedTransfer, FeedTrip, TransferRule};
-pub use error::{Error, Result};
-#[cfg(feature = "gtfs")]
-pub use gtfs::table;
+pub use format::timetable::BuildOptions;
 pub use inspect::{
     DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails, PageLine, PatchSummary, SectionInfo,
     StopDetails, StopLink, TripDetails, UpdatedRun, Verified,
 };
-pub use journey::{Call, Journey, Leg, Ride, Route, Stop, Walk};
-pub use log::Batch;
 pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
-pub use places::{Place, StopKind, StopMatch};
-pub use search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
-pub use timetable::BuildOptions;
+pub use model::{Error, Result};
+pub use query::board::{Board, BoardEntry};
+pub use query::journey::{Call, Journey, Leg, Ride, Route, Stop, Walk};
+pub use query::places::{Place, StopKind, StopMatch};
+pub use query::search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
+pub use storage::log::Batch;
+#[cfg(feature = "build")]
+pub use write::build::{BuildSummary, Builder, Pages, Progress};
+#[cfg(feature = "build")]
+pub use write::draft::{Feed, FeedRoute, FeedStop, FeedTransfer, FeedTrip, TransferRule};
+#[cfg(feature = "gtfs")]
+pub use write::gtfs::table;
 #[cfg(feature = "realtime")]
-pub use update::RealtimeSource;
+pub use write::update::RealtimeSource;
 #[cfg(feature = "update")]
-pub use update::{Applied, Operation, Skipped, StopTime, Updater};
+pub use write::update::{Applied, Operation, Skipped, StopTime, Updater};

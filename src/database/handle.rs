@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use std::time::SystemTime;
 
+use super::View;
+use super::snapshot::lay_over;
 use super::{Base, Snapshot};
-use crate::error::{Error, Result};
-use crate::log::Log;
-use crate::model::Date;
-use crate::store::Bytes;
+use crate::model::{Date, Error, Result};
+use crate::storage::Bytes;
+use crate::storage::log::Log;
 
 const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 /// How often to start over when the base is replaced while its log is being read.
@@ -188,9 +189,9 @@ impl Files {
         match log {
             Err(Error::ForeignLog { .. }) if self.options.ignore_foreign_log => {
                 let log = Log::empty(base.lineage);
-                Ok(Snapshot { ignores_log: true, ..Snapshot::new(base, log)? })
+                Ok(Snapshot { ignores_log: true, ..lay_over(base, log)? })
             }
-            log => Snapshot::new(base, log?),
+            log => lay_over(base, log?),
         }
     }
 
@@ -200,7 +201,7 @@ impl Files {
         if current.ignores_log {
             return Ok(Some(self.with_log(base)?).filter(|snapshot| !snapshot.ignores_log));
         }
-        current.overlay.log.refresh()?.map(|log| Snapshot::new(base, log)).transpose()
+        current.overlay.log.refresh()?.map(|log| lay_over(base, log)).transpose()
     }
 }
 
@@ -234,7 +235,7 @@ impl Database {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let base = Base::open(Bytes::copy_from(bytes), DEFAULT_CACHE_BYTES)?;
         let log = Log::empty(base.lineage);
-        Ok(Self::new(Snapshot::new(Arc::new(base), log)?, None, None))
+        Ok(Self::new(lay_over(Arc::new(base), log)?, None, None))
     }
 
     fn new(snapshot: Snapshot, files: Option<Files>, base: Option<Identity>) -> Self {
@@ -262,7 +263,8 @@ impl Database {
             return Ok(followed?.map(|snapshot| self.publish(snapshot)).is_some());
         }
         if identity == following.refused {
-            let newer = followed?.filter(|snapshot| snapshot.sequence() > current.sequence());
+            let newer =
+                followed?.filter(|snapshot| snapshot.overlay.log.sequence() > current.overlay.log.sequence());
             return Ok(newer.map(|snapshot| self.publish(snapshot)).is_some());
         }
         let (snapshot, loaded) = files.load(files.options.check_replacements, &mut following.refused)?;
@@ -303,14 +305,14 @@ impl Database {
     pub(crate) fn advance(&self, from: &Snapshot, log: Log) -> Result<()> {
         let _following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
         if Arc::ptr_eq(&self.snapshot().base, &from.base) {
-            self.publish(Snapshot::new(Arc::clone(&from.base), log)?);
+            self.publish(lay_over(Arc::clone(&from.base), log)?);
         }
         Ok(())
     }
 }
 
 fn pin(snapshot: &Snapshot, first: Date, last: Date) -> Result<usize> {
-    let view = snapshot.view()?;
+    let view = View::of(snapshot)?;
     let day = |date: Date| {
         Ok::<_, Error>(
             date.days_since(view.timetable.date_of(0)?).clamp(0, view.timetable.day_count() as i32),

@@ -1,6 +1,7 @@
 //! An open database, and the snapshots that queries read.
 
 mod handle;
+pub(crate) mod overlay;
 mod snapshot;
 mod view;
 

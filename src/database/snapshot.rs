@@ -1,15 +1,14 @@
 use std::sync::Arc;
 
-use super::View;
-use crate::edits::Edits;
-use crate::error::Result;
-use crate::log::{BaseId, Batch, Lineage, Log};
-use crate::overlay::Overlay;
-use crate::pages::DayCache;
-use crate::places::Places;
-use crate::store::{Bytes, Checked, Container, Section};
-use crate::timetable::Timetable;
-use crate::transfers::Index;
+use crate::database::overlay::Overlay;
+use crate::format::edits::Edits;
+use crate::format::names::Places;
+use crate::format::pages::DayCache;
+use crate::format::timetable::Timetable;
+use crate::format::transfers::Index;
+use crate::model::Result;
+use crate::storage::log::{BaseId, Lineage, Log};
+use crate::storage::{Bytes, Container, Section};
 
 const BASE_SECTIONS: &[&[Section]] =
     &[Timetable::SECTIONS, Index::SECTIONS, Edits::SECTIONS, Places::SECTIONS];
@@ -49,53 +48,16 @@ impl Base {
 pub struct Snapshot {
     pub(crate) base: Arc<Base>,
     pub(crate) overlay: Arc<Overlay>,
-    pub(super) ignores_log: bool,
+    pub(crate) ignores_log: bool,
 }
 
-impl Snapshot {
-    pub(crate) fn new(base: Arc<Base>, log: Log) -> Result<Self> {
-        Ok(Self { overlay: Arc::new(Overlay::new(log, base.stop_count)?), base, ignores_log: false })
-    }
-
-    #[inline]
-    pub(crate) fn view(&self) -> Checked<View<'_>> {
-        let container = &self.base.container;
-        Ok(View {
-            timetable: Timetable::open(container)?,
-            index: Index::open(container)?,
-            base: &self.base,
-            overlay: &self.overlay,
-        })
-    }
-
-    /// A hash of its base, in hex. With the [`sequence`](Self::sequence), it names the state of a database.
-    pub fn base_id(&self) -> String {
-        format!("{:032x}", u128::from_be_bytes(self.base.container.id()))
-    }
-
-    /// The number of the last batch of updates that it includes, or 0 if there was none.
-    pub fn sequence(&self) -> u64 {
-        self.overlay.log.sequence()
-    }
-
-    /// The latest batches in the log, oldest first.
-    pub fn batches(&self) -> &[Batch] {
-        self.overlay.log.batches()
-    }
-
-    /// Whether a log of another base lies beside this one. See [`OpenOptions::ignore_foreign_log`](crate::OpenOptions::ignore_foreign_log).
-    pub fn ignores_log(&self) -> bool {
-        self.ignores_log
-    }
-
-    /// The heap that cached and pinned days take now.
-    pub fn cached_bytes(&self) -> usize {
-        self.base.cache.bytes()
-    }
+/// `base` under all that `log` holds.
+pub(super) fn lay_over(base: Arc<Base>, log: Log) -> Result<Snapshot> {
+    Ok(Snapshot { overlay: Arc::new(Overlay::new(log, base.stop_count)?), base, ignores_log: false })
 }
 
 impl std::fmt::Debug for Snapshot {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Snapshot").field("sequence", &self.sequence()).finish_non_exhaustive()
+        f.debug_struct("Snapshot").field("sequence", &self.overlay.log.sequence()).finish_non_exhaustive()
     }
 }

@@ -1,12 +1,13 @@
 //! Base and overlay, read as one.
 
-use super::Base;
-use crate::edits::{Edits, LiveRun, RunId, StoredDay};
-use crate::model::{Date, Id, StopId};
-use crate::overlay::{Extent, Overlay};
-use crate::store::Checked;
-use crate::timetable::{Clock, Link, Timetable};
-use crate::transfers::Index;
+use super::{Base, Snapshot};
+use crate::database::overlay::{Extent, Overlay, json_part, part};
+use crate::format::edits::{EditState, Edits, LiveRun, StoredDay};
+use crate::format::patch::Patch;
+use crate::format::timetable::{Clock, Link, Timetable};
+use crate::format::transfers::Index;
+use crate::model::{Date, Error, Id, Result, RunId, StopId};
+use crate::storage::Checked;
 
 /// The columns of a snapshot. Making one reads nothing from the file.
 #[derive(Clone, Copy)]
@@ -18,6 +19,17 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    #[inline]
+    pub(crate) fn of(snapshot: &'a Snapshot) -> Checked<Self> {
+        let container = &snapshot.base.container;
+        Ok(Self {
+            timetable: Timetable::open(container)?,
+            index: Index::open(container)?,
+            base: &snapshot.base,
+            overlay: &snapshot.overlay,
+        })
+    }
+
     pub(crate) fn stop_count(&self) -> usize {
         self.timetable.stops.len() + self.overlay.stops.all().len()
     }
@@ -64,6 +76,28 @@ impl<'a> View<'a> {
         let (covered_from, covered_until, latest_time) =
             (params.covered_from, params.covered_until, params.latest_time);
         Ok(self.overlay.extent.with(Extent { covered_from, covered_until, latest_time }))
+    }
+
+    /// The patches of the log, each with its day.
+    pub(crate) fn patches(&self) -> impl Iterator<Item = Checked<(usize, Patch<'a>)>> + use<'a> {
+        self.overlay.patches.iter().map(|(&day, part)| Ok((day as usize, Patch::open(part.container()?)?)))
+    }
+
+    pub(crate) fn edit_state(&self) -> Result<EditState> {
+        let folded = self.base_edits()?.edit_state;
+        json_part(&self.overlay.log, part::STATE)?.map_or_else(|| Ok(folded.json(0..folded.len())?), Ok)
+    }
+
+    /// Refuses a span of time, given in Unix seconds, that lies wholly outside the timetable.
+    pub(crate) fn check_covered(&self, from: i64, until: i64) -> Result<()> {
+        let (extent, params) = (self.extent()?, self.timetable.params()?);
+        if until < extent.covered_from || from > extent.covered_until {
+            return Err(Error::OutsideCalendar {
+                first: Date(params.first_service_date),
+                last: Date(params.last_service_date),
+            });
+        }
+        Ok(())
     }
 
     /// The edits that compaction folded into the base.

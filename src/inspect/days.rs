@@ -6,14 +6,13 @@ use serde::Serialize;
 
 use super::stretches;
 use crate::database::{Snapshot, View};
-use crate::edits::StoredDay;
-use crate::error::{Error, Result};
-use crate::journey::Stop;
-use crate::model::{Date, DaysId, Id, LineId};
-use crate::overlay::Patch;
-use crate::pages::DayTransfers;
-use crate::store::Checked;
-use crate::timetable::{Day, Timetable, has_bit};
+use crate::format::edits::StoredDay;
+use crate::format::pages::DayTransfers;
+use crate::format::patch::Patch;
+use crate::format::timetable::{Day, Timetable, has_bit};
+use crate::model::{Date, DaysId, Error, Id, LineId, Result};
+use crate::query::journey::{Stop, describe_stop};
+use crate::storage::Checked;
 
 /// The runs of one service date. Each start of a trip from `frequencies.txt` counts.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -97,38 +96,36 @@ impl PatchSummary {
     }
 }
 
-impl Snapshot {
-    /// The runs of every service date from the first to the last, those without any included.
-    pub fn trips_per_day(&self) -> Result<Vec<DayTrips>> {
-        let view = self.view()?;
-        Ok(count_runs(&view.timetable, |date| view.edits_on(date))?)
-    }
+/// See [`Snapshot::trips_per_day`].
+pub(crate) fn trips_per_day(snapshot: &Snapshot) -> Result<Vec<DayTrips>> {
+    let view = View::of(snapshot)?;
+    Ok(count_runs(&view.timetable, |date| view.edits_on(date))?)
+}
 
-    /// The page of one day.
-    pub fn page(&self, date: Date) -> Result<PageDetails<'_>> {
-        let view = self.view()?;
-        let (timetable, params) = (&view.timetable, view.timetable.params()?);
-        let (first, last) = (Date(params.first_service_date), Date(params.last_service_date));
-        let day = timetable.day_with(date)?.ok_or(Error::OutsideCalendar { first, last })?;
-        let (record, mut lines) = (timetable.days.get(day)?, Vec::new());
-        for line in 0..timetable.lines.len() {
-            lines.extend(page_line(&view, record, LineId::at(line))?);
-        }
-        let days = timetable.days.slice(0..timetable.day_count())?.iter().zip(0..);
-        let alike = days.filter(|(other, _)| other.class == record.class);
-        Ok(PageDetails {
-            date,
-            stored: matches!(
-                DayTransfers::stored(&view.index, record.class as usize)?,
-                DayTransfers::Page { .. }
-            ),
-            alike_dates: stretches(alike.map(|(_, day)| Date(params.first_day).plus_days(day))),
-            runs: lines.iter().map(|line| line.runs).sum(),
-            transfers: lines.iter().map(|line| line.transfers).sum(),
-            lines,
-            patch: view.overlay.patch(day)?.as_ref().map(PatchSummary::of).transpose()?,
-        })
+/// See [`Snapshot::page`].
+pub(crate) fn page(snapshot: &Snapshot, date: Date) -> Result<PageDetails<'_>> {
+    let view = View::of(snapshot)?;
+    let (timetable, params) = (&view.timetable, view.timetable.params()?);
+    let (first, last) = (Date(params.first_service_date), Date(params.last_service_date));
+    let day = timetable.day_with(date)?.ok_or(Error::OutsideCalendar { first, last })?;
+    let (record, mut lines) = (timetable.days.get(day)?, Vec::new());
+    for line in 0..timetable.lines.len() {
+        lines.extend(page_line(&view, record, LineId::at(line))?);
     }
+    let days = timetable.days.slice(0..timetable.day_count())?.iter().zip(0..);
+    let alike = days.filter(|(other, _)| other.class == record.class);
+    Ok(PageDetails {
+        date,
+        stored: matches!(
+            DayTransfers::stored(&view.index, record.class as usize)?,
+            DayTransfers::Page { .. }
+        ),
+        alike_dates: stretches(alike.map(|(_, day)| Date(params.first_day).plus_days(day))),
+        runs: lines.iter().map(|line| line.runs).sum(),
+        transfers: lines.iter().map(|line| line.transfers).sum(),
+        lines,
+        patch: view.overlay.patch(day)?.as_ref().map(PatchSummary::of).transpose()?,
+    })
 }
 
 pub(super) fn count_runs<'a>(
@@ -181,6 +178,6 @@ fn page_line<'a>(view: &View<'a>, day: &Day, id: LineId) -> Checked<Option<PageL
             source.for_each(timetable, &view.index, id, number, |_, _| transfers += 1)?;
         }
     }
-    let (from, to) = (view.describe_stop(*from)?, view.describe_stop(*to)?);
+    let (from, to) = (describe_stop(view, *from)?, describe_stop(view, *to)?);
     Ok(Some(PageLine { line: id.0, from, to, calls: line.slots.len, runs, transfers }))
 }

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
+use crate::database::View;
 use crate::database::{Snapshot, section_name};
-use crate::error::Result;
-use crate::model::{Date, FeedInfo, Id, Warning};
-use crate::pages::NO_PAGE;
-use crate::timetable::BuildOptions;
+use crate::format::pages::NO_PAGE;
+use crate::format::timetable::BuildOptions;
+use crate::model::{Date, FeedInfo, Id, Result, Warning};
 
 /// What a database holds. The counts are those of its base.
 #[derive(Clone, Debug, Serialize)]
@@ -88,53 +88,51 @@ pub struct LogInfo {
     pub added_stops: u64,
 }
 
-impl Snapshot {
-    /// What the database holds.
-    pub fn info(&self) -> Result<Info> {
-        let (view, container, log) = (self.view()?, &self.base.container, &self.overlay.log);
-        let (timetable, meta, params) = (&view.timetable, view.timetable.meta()?, view.timetable.params()?);
-        let mut page_dates: Vec<(Date, Date)> = Vec::new();
-        for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
-            if view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
-                super::extend_stretches(&mut page_dates, timetable.date_of(day)?);
-            }
+/// See [`Snapshot::info`].
+pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
+    let (view, container, log) = (View::of(snapshot)?, &snapshot.base.container, &snapshot.overlay.log);
+    let (timetable, meta, params) = (&view.timetable, view.timetable.meta()?, view.timetable.params()?);
+    let mut page_dates: Vec<(Date, Date)> = Vec::new();
+    for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
+        if view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
+            super::extend_stretches(&mut page_dates, timetable.date_of(day)?);
         }
-        let sections = container.entries().iter().map(|entry| SectionInfo {
-            kind: entry.kind,
-            name: section_name(entry.kind),
-            offset: entry.offset,
-            bytes: entry.len,
-            checksum: entry.crc,
-        });
-        let linked_stops = timetable.stop_links.all()?.iter().filter(|links| links.len > 0).count();
-        Ok(Info {
-            id: self.base_id(),
-            format_version: container.version(),
-            bytes: container.len_bytes(),
-            feeds: meta.feeds,
-            options: meta.options,
-            first_date: Date(params.first_service_date),
-            last_date: Date(params.last_service_date),
-            time_zone: timetable.text(timetable.zones.get(params.main_zone.index())?.name)?.to_owned(),
-            stops: timetable.stops.len() as u64,
-            routes: timetable.routes.len() as u64,
-            trips: timetable.trips.len() as u64,
-            stop_times: meta.stop_times,
-            walks: timetable.links.len().saturating_sub(linked_stops) as u64,
-            lines: timetable.lines.len() as u64,
-            transfers_considered: meta.transfers_considered,
-            transfers: meta.transfers,
-            sections: sections.collect(),
-            page_dates,
-            warnings: meta.warnings,
-            log: LogInfo {
-                sequence: log.sequence(),
-                folded_sequence: params.folded_sequence,
-                bytes: log.len_bytes(),
-                torn_bytes: log.torn_bytes(),
-                patched_days: self.overlay.patches.len() as u64,
-                added_stops: self.overlay.stops.all().len() as u64,
-            },
-        })
     }
+    let sections = container.entries().iter().map(|entry| SectionInfo {
+        kind: entry.kind,
+        name: section_name(entry.kind),
+        offset: entry.offset,
+        bytes: entry.len,
+        checksum: entry.crc,
+    });
+    let linked_stops = timetable.stop_links.all()?.iter().filter(|links| links.len > 0).count();
+    Ok(Info {
+        id: snapshot.base_id(),
+        format_version: container.version(),
+        bytes: container.len_bytes(),
+        feeds: meta.feeds,
+        options: meta.options,
+        first_date: Date(params.first_service_date),
+        last_date: Date(params.last_service_date),
+        time_zone: timetable.text(timetable.zones.get(params.main_zone.index())?.name)?.to_owned(),
+        stops: timetable.stops.len() as u64,
+        routes: timetable.routes.len() as u64,
+        trips: timetable.trips.len() as u64,
+        stop_times: meta.stop_times,
+        walks: timetable.links.len().saturating_sub(linked_stops) as u64,
+        lines: timetable.lines.len() as u64,
+        transfers_considered: meta.transfers_considered,
+        transfers: meta.transfers,
+        sections: sections.collect(),
+        page_dates,
+        warnings: meta.warnings,
+        log: LogInfo {
+            sequence: log.sequence(),
+            folded_sequence: params.folded_sequence,
+            bytes: log.len_bytes(),
+            torn_bytes: log.torn_bytes(),
+            patched_days: snapshot.overlay.patches.len() as u64,
+            added_stops: snapshot.overlay.stops.all().len() as u64,
+        },
+    })
 }

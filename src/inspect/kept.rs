@@ -10,11 +10,9 @@ use super::extend_stretches;
 use super::network_run::{Change, NetworkRun, Source};
 use super::trip::TripRuns;
 use crate::database::{Snapshot, View};
-use crate::edits::RunId;
-use crate::error::Result;
-use crate::journey::{Route, Run, Stop, serialize_time_of_day};
-use crate::model::{CourseId, Date, Id};
-use crate::store::Checked;
+use crate::model::{CourseId, Date, Id, Result, RunId};
+use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop, serialize_time_of_day};
+use crate::storage::Checked;
 
 /// A change from one trip to another that a search considers. Any other is never better.
 #[derive(Clone, Debug, Serialize)]
@@ -41,30 +39,29 @@ pub struct KeptTransfer<'a> {
     pub dates: Vec<(Date, Date)>,
 }
 
-impl Snapshot {
-    /// The transfers from a trip as they stand after updates, in the order of its calls.
-    ///
-    /// Of a trip from `frequencies.txt`, they are those of the run that starts at `start_time`, in
-    /// seconds of the service date, or else of the first.
-    pub fn transfers_from(&self, trip_id: &str, start_time: Option<i32>) -> Result<Vec<KeptTransfer<'_>>> {
-        let view = self.view()?;
-        let mut kept = BTreeMap::new();
-        for run in network_runs(&view, &TripRuns::find(&view, trip_id, start_time)?.by_date)? {
-            let route = Run::new(&view, run.date, run.id)?.route;
-            let service_start = view.timetable.route_clock(route)?.service_start(run.date);
-            let time = |unix: i64| unix.saturating_sub(service_start) as i32;
-            for change in run.changes(&view)? {
-                let Change { from, to, target } = change;
-                let times = [time(run.arrival(from)), time(target.departure(to))];
-                let transfer = match kept.entry((from, times, run.stops[from], target.stops[to], target.id)) {
-                    Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => entry.insert(describe(&view, &run, &change, times)?),
-                };
-                extend_stretches(&mut transfer.dates, run.date);
-            }
+/// See [`Snapshot::transfers_from`].
+pub(crate) fn transfers_from<'a>(
+    snapshot: &'a Snapshot,
+    trip_id: &str,
+    start_time: Option<i32>,
+) -> Result<Vec<KeptTransfer<'a>>> {
+    let view = View::of(snapshot)?;
+    let mut kept = BTreeMap::new();
+    for run in network_runs(&view, &TripRuns::find(&view, trip_id, start_time)?.by_date)? {
+        let route = Run::new(&view, run.date, run.id)?.route;
+        let service_start = view.timetable.route_clock(route)?.service_start(run.date);
+        let time = |unix: i64| unix.saturating_sub(service_start) as i32;
+        for change in run.changes(&view)? {
+            let Change { from, to, target } = change;
+            let times = [time(run.arrival(from)), time(target.departure(to))];
+            let transfer = match kept.entry((from, times, run.stops[from], target.stops[to], target.id)) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => entry.insert(describe(&view, &run, &change, times)?),
+            };
+            extend_stretches(&mut transfer.dates, run.date);
         }
-        Ok(kept.into_values().collect())
     }
+    Ok(kept.into_values().collect())
 }
 
 /// Those of the `wanted` runs that go, by date.
@@ -106,13 +103,13 @@ fn describe<'a>(
 ) -> Checked<KeptTransfer<'a>> {
     let target = Run::new(view, change.target.date, change.target.id)?;
     Ok(KeptTransfer {
-        from: view.describe_stop(run.stops[change.from])?,
+        from: describe_stop(view, run.stops[change.from])?,
         arrival,
-        to: view.describe_stop(change.target.stops[change.to])?,
+        to: describe_stop(view, change.target.stops[change.to])?,
         departure,
         trip_id: target.trip_id()?,
         headsign: target.headsign(change.to)?,
-        route: view.describe_route(target.route)?,
+        route: describe_route(view, target.route)?,
         dates: Vec::new(),
     })
 }

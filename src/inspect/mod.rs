@@ -9,11 +9,19 @@ mod trip;
 mod verify;
 
 pub use days::{DayTrips, PageDetails, PageLine, PatchSummary};
+pub(crate) use days::{page, trips_per_day};
+pub(crate) use info::info;
 pub use info::{Info, LogInfo, SectionInfo};
 pub use kept::KeptTransfer;
+pub(crate) use kept::transfers_from;
 pub use stop::{StopDetails, StopLink};
+pub(crate) use stop::{served_stops, stop};
 pub use trip::{Headway, TripDetails, UpdatedRun};
+pub(crate) use trip::{trip, trip_starting};
 pub use verify::Verified;
+#[cfg(feature = "update")]
+pub(crate) use verify::check_schedule_and_edits;
+pub(crate) use verify::{verify, verify_checksums};
 
 use crate::model::Date;
 

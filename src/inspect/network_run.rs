@@ -1,13 +1,12 @@
 //! One run of the network on one day, with the transfers that a search would follow from it.
 
 use crate::database::View;
-use crate::edits::RunId;
-use crate::model::{CourseId, DAY, Date, Id, LineId, StopId};
-use crate::overlay::{Patch, PatchTransfer};
-use crate::pages::DayTransfers;
-use crate::store::Checked;
-use crate::timetable::{Member, Params, Party, Slot, Times, has_bit};
-use crate::transfers::{KEY_DAYS, split_key};
+use crate::format::pages::DayTransfers;
+use crate::format::patch::PatchTransfer;
+use crate::format::timetable::{Party, Slot, Times, has_bit};
+use crate::format::transfers::{shift_of, split_key};
+use crate::model::{CourseId, Date, Id, LineId, RunId, StopId};
+use crate::storage::Checked;
 
 /// Where the record of a run lies.
 #[derive(Clone, Copy, Debug)]
@@ -38,30 +37,6 @@ pub(super) struct Change<'a> {
     pub from: usize,
     pub target: NetworkRun<'a>,
     pub to: usize,
-}
-
-impl Member {
-    /// The service date and the run that it stands for on the day with this date.
-    pub(crate) fn run_on(&self, day: Date) -> (Date, RunId) {
-        (day.plus_days(self.shift.saturating_neg()), RunId { trip: self.trip, start: self.start })
-    }
-}
-
-impl Params {
-    /// The days from the source of a transfer to its target. The key holds them modulo [`KEY_DAYS`], and
-    /// `arrival` counts from the start of the source's day.
-    pub(super) fn shift_of(&self, key: u16, arrival: i64) -> i64 {
-        let shift = split_key(key).0 as i64;
-        let latest = arrival + i64::from(self.max_duration) + i64::from(self.clock_drift);
-        if shift * i64::from(DAY) <= latest { shift } else { shift - KEY_DAYS as i64 }
-    }
-}
-
-impl<'a> View<'a> {
-    /// The patches of the log, each with its day.
-    pub(crate) fn patches(&self) -> impl Iterator<Item = Checked<(usize, Patch<'a>)>> + use<'a> {
-        self.overlay.patches.iter().map(|(&day, part)| Ok((day as usize, Patch::open(part.container()?)?)))
-    }
 }
 
 impl<'a> NetworkRun<'a> {
@@ -141,7 +116,7 @@ impl<'a> NetworkRun<'a> {
         let mut add = |from: usize, key: u16, source: Source, to: usize| {
             let missing = view.index.transfers.damage();
             let arrival = i64::from(self.start.0) + i64::from(self.times.get(from).ok_or(missing)?.arrival);
-            let day = self.day.wrapping_add_signed(params.shift_of(key, arrival) as isize);
+            let day = self.day.wrapping_add_signed(shift_of(params, key, arrival) as isize);
             match Self::live(view, day, source)? {
                 Some(target) if to < target.stops.len() => changes.push(Change { from, target, to }),
                 None if Self::stored(view, day, source)?.is_some() => {}

@@ -6,13 +6,11 @@ use serde::Serialize;
 
 use super::stretches;
 use crate::database::{Snapshot, View};
-use crate::edits::RunId;
-use crate::error::Result;
-use crate::journey::{Route, Run, Stop};
-use crate::model::{Date, Id, LineId, RouteId, StopId};
-use crate::places::StopKind;
-use crate::store::Checked;
-use crate::timetable::NEVER;
+use crate::format::timetable::NEVER;
+use crate::model::{Date, Id, LineId, Result, RouteId, RunId, StopId};
+use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop};
+use crate::query::places::{StopKind, known_stop, stop_kind_and_calls};
+use crate::storage::Checked;
 
 /// All that a database knows of a stop or station.
 #[derive(Clone, Debug, Serialize)]
@@ -57,44 +55,42 @@ pub struct StopLink<'a> {
     pub rules: u32,
 }
 
-impl Snapshot {
-    /// Every stop and platform at which a run of the base calls, and then those that updates add.
-    pub fn served_stops(&self) -> Result<Vec<Stop<'_>>> {
-        let (view, mut served) = (self.view()?, Vec::new());
-        for stop in (0..view.stop_count()).map(StopId::at) {
-            if view.overlay.stops.get(stop).is_some() || !view.timetable.visits_at(stop)?.is_empty() {
-                served.push(view.describe_stop(stop)?);
-            }
+/// See [`Snapshot::served_stops`].
+pub(crate) fn served_stops(snapshot: &Snapshot) -> Result<Vec<Stop<'_>>> {
+    let (view, mut served) = (View::of(snapshot)?, Vec::new());
+    for stop in (0..view.stop_count()).map(StopId::at) {
+        if view.overlay.stops.get(stop).is_some() || !view.timetable.visits_at(stop)?.is_empty() {
+            served.push(describe_stop(&view, stop)?);
         }
-        Ok(served)
     }
+    Ok(served)
+}
 
-    /// The stop or station with this id.
-    pub fn stop(&self, id: &str) -> Result<StopDetails<'_>> {
-        let view = self.view()?;
-        let (timetable, stop) = (&view.timetable, view.known_stop(id)?);
-        let (code, zone, station) = match view.overlay.stops.get(stop) {
-            Some(added) => ("", added.zone, None),
-            None => {
-                let record = timetable.stop(stop)?;
-                (timetable.text(record.code)?, record.zone, record.parent.some())
-            }
-        };
-        let (platforms, (kind, calls)) = (view.platforms(stop)?, view.stop_kind_and_calls(stop)?);
-        let others = platforms.iter().filter(|&&platform| platform != stop);
-        Ok(StopDetails {
-            stop: view.describe_stop(stop)?,
-            kind,
-            code,
-            time_zone: timetable.text(timetable.zones.get(zone.index())?.name)?,
-            calls,
-            station: station.map(|station| view.describe_stop(station)).transpose()?,
-            platforms: others.map(|&platform| view.describe_stop(platform)).collect::<Checked<_>>()?,
-            walks: links(&view, &platforms)?,
-            routes: routes(&view, &platforms)?,
-            closed_dates: stretches(closed_dates(&view, &platforms)?),
-        })
-    }
+/// See [`Snapshot::stop`].
+pub(crate) fn stop<'a>(snapshot: &'a Snapshot, id: &str) -> Result<StopDetails<'a>> {
+    let view = View::of(snapshot)?;
+    let (timetable, stop) = (&view.timetable, known_stop(&view, id)?);
+    let (code, zone, station) = match view.overlay.stops.get(stop) {
+        Some(added) => ("", added.zone, None),
+        None => {
+            let record = timetable.stop(stop)?;
+            (timetable.text(record.code)?, record.zone, record.parent.some())
+        }
+    };
+    let (platforms, (kind, calls)) = (view.platforms(stop)?, stop_kind_and_calls(&view, stop)?);
+    let others = platforms.iter().filter(|&&platform| platform != stop);
+    Ok(StopDetails {
+        stop: describe_stop(&view, stop)?,
+        kind,
+        code,
+        time_zone: timetable.text(timetable.zones.get(zone.index())?.name)?,
+        calls,
+        station: station.map(|station| describe_stop(&view, station)).transpose()?,
+        platforms: others.map(|&platform| describe_stop(&view, platform)).collect::<Checked<_>>()?,
+        walks: links(&view, &platforms)?,
+        routes: routes(&view, &platforms)?,
+        closed_dates: stretches(closed_dates(&view, &platforms)?),
+    })
 }
 
 fn links<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<StopLink<'a>>> {
@@ -103,8 +99,8 @@ fn links<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<StopLink<'a>>> {
         let first = links.len();
         for link in view.links_from(stop)? {
             links.push(StopLink {
-                from: view.describe_stop(stop)?,
-                to: view.describe_stop(link.stop)?,
+                from: describe_stop(view, stop)?,
+                to: describe_stop(view, link.stop)?,
                 walk_seconds: possible(link.walk),
                 change_seconds: possible(link.change),
                 rules: link.rules.len,
@@ -132,7 +128,7 @@ fn routes<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<Route<'a>>> {
         }
     }
     lines.into_iter().try_for_each(|line| add_routes(view, line, &mut ids))?;
-    let mut routes = ids.into_iter().map(|id| view.describe_route(id)).collect::<Checked<Vec<_>>>()?;
+    let mut routes = ids.into_iter().map(|id| describe_route(view, id)).collect::<Checked<Vec<_>>>()?;
     routes.sort_by_key(|route| (route.name, route.id));
     Ok(routes)
 }

@@ -7,11 +7,9 @@ use serde::Serialize;
 
 use super::stretches;
 use crate::database::{Snapshot, View};
-use crate::edits::RunId;
-use crate::error::{Error, Result};
-use crate::journey::{Call, Route, Run, serialize_clock_time, serialize_time_of_day};
-use crate::model::{Date, Id, Time, TripId};
-use crate::store::Checked;
+use crate::model::{Date, Error, Id, Result, RunId, Time, TripId};
+use crate::query::journey::{Call, Route, Run, describe_route, serialize_clock_time, serialize_time_of_day};
+use crate::storage::Checked;
 
 /// A trip, and one of its runs as it stands.
 #[derive(Clone, Debug, Serialize)]
@@ -134,57 +132,52 @@ impl TripRuns {
     }
 }
 
-impl Snapshot {
-    /// The trip with this id, and its run on a service date.
-    ///
-    /// Without a date, that is its next run from today on, or else its last. Of a trip from
-    /// `frequencies.txt`, it is the first run of the date.
-    pub fn trip(&self, id: &str, date: Option<Date>) -> Result<TripDetails<'_>> {
-        self.trip_starting(id, date, None)
-    }
+/// See [`Snapshot::trip`].
+pub(crate) fn trip<'a>(snapshot: &'a Snapshot, id: &str, date: Option<Date>) -> Result<TripDetails<'a>> {
+    trip_starting(snapshot, id, date, None)
+}
 
-    /// As [`Self::trip`], with the run that starts at `start_time`, in seconds of the service date.
-    pub fn trip_starting(
-        &self,
-        id: &str,
-        date: Option<Date>,
-        start_time: Option<i32>,
-    ) -> Result<TripDetails<'_>> {
-        let view = self.view()?;
-        let (timetable, runs) = (&view.timetable, TripRuns::find(&view, id, start_time)?);
-        let today = timetable.clock(timetable.params()?.main_zone)?.show(Time::now().unix()).date();
-        let (date, run) = runs.on(date, today, id)?;
-        let run = Run::new(&view, date, run)?;
-        let frequencies = match runs.scheduled {
-            Some(trip) => timetable.frequencies.span(timetable.trip(trip)?.frequencies)?,
-            None => &[],
-        };
-        let frequencies = frequencies.iter().map(|row| Headway {
-            start_time: row.start,
-            end_time: row.end,
-            headway_seconds: row.headway,
-            inexact: row.exact == 0,
-        });
-        Ok(TripDetails {
-            trip_id: run.trip_id()?,
-            trip_name: run.trip_name()?,
-            headsign: run.headsign(0)?,
-            route: view.describe_route(run.route)?,
-            dates: stretches(runs.by_date.keys().copied()),
-            frequencies: frequencies.collect(),
-            updated_runs: runs
-                .edited
-                .iter()
-                .map(|&(date, id)| updated_run(&view, date, id))
-                .collect::<Checked<_>>()?,
-            service_date: date,
-            start_time: run.frequency()?.0,
-            updated: run.updated(),
-            added: run.live.as_ref().is_some_and(|live| live.added.is_some()),
-            cancelled: run.live.as_ref().is_some_and(|live| live.cancelled),
-            calls: (0..run.len()).map(|position| run.call(position)).collect::<Checked<_>>()?,
-        })
-    }
+/// See [`Snapshot::trip_starting`].
+pub(crate) fn trip_starting<'a>(
+    snapshot: &'a Snapshot,
+    id: &str,
+    date: Option<Date>,
+    start_time: Option<i32>,
+) -> Result<TripDetails<'a>> {
+    let view = View::of(snapshot)?;
+    let (timetable, runs) = (&view.timetable, TripRuns::find(&view, id, start_time)?);
+    let today = timetable.clock(timetable.params()?.main_zone)?.show(Time::now().unix()).date();
+    let (date, run) = runs.on(date, today, id)?;
+    let run = Run::new(&view, date, run)?;
+    let frequencies = match runs.scheduled {
+        Some(trip) => timetable.frequencies.span(timetable.trip(trip)?.frequencies)?,
+        None => &[],
+    };
+    let frequencies = frequencies.iter().map(|row| Headway {
+        start_time: row.start,
+        end_time: row.end,
+        headway_seconds: row.headway,
+        inexact: row.exact == 0,
+    });
+    Ok(TripDetails {
+        trip_id: run.trip_id()?,
+        trip_name: run.trip_name()?,
+        headsign: run.headsign(0)?,
+        route: describe_route(&view, run.route)?,
+        dates: stretches(runs.by_date.keys().copied()),
+        frequencies: frequencies.collect(),
+        updated_runs: runs
+            .edited
+            .iter()
+            .map(|&(date, id)| updated_run(&view, date, id))
+            .collect::<Checked<_>>()?,
+        service_date: date,
+        start_time: run.frequency()?.0,
+        updated: run.updated(),
+        added: run.live.as_ref().is_some_and(|live| live.added.is_some()),
+        cancelled: run.live.as_ref().is_some_and(|live| live.cancelled),
+        calls: (0..run.len()).map(|position| run.call(position)).collect::<Checked<_>>()?,
+    })
 }
 
 fn updated_run(view: &View<'_>, date: Date, id: RunId) -> Checked<UpdatedRun> {

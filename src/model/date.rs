@@ -1,9 +1,6 @@
 use std::fmt;
-use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-use crate::error::Error;
+use serde::{Serialize, Serializer};
 
 /// Days in 400 Gregorian years.
 const ERA: i64 = 146_097;
@@ -84,38 +81,9 @@ impl fmt::Debug for Date {
     }
 }
 
-/// Reads `2026-05-04` or `20260504`.
-impl FromStr for Date {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let parts = match text.as_bytes() {
-            [year @ .., b'-', m, n, b'-', d, e] | [year @ .., m, n, d, e] if year.len() == 4 => {
-                digits(year).zip(digits(&[*m, *n])).zip(digits(&[*d, *e]))
-            }
-            _ => None,
-        };
-        parts
-            .and_then(|((year, month), day)| Self::new(year, month as u8, day as u8))
-            .ok_or_else(|| Error::invalid("date", format!("{text:?} is not a date such as 2026-05-04")))
-    }
-}
-
-/// The value of one to four decimal digits.
-pub(super) fn digits(text: &[u8]) -> Option<i32> {
-    ((1..=4).contains(&text.len()) && text.iter().all(u8::is_ascii_digit))
-        .then(|| text.iter().fold(0, |value, digit| value * 10 + i32::from(digit - b'0')))
-}
-
 impl Serialize for Date {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Date {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
     }
 }
 

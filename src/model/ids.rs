@@ -56,3 +56,11 @@ ids! {
     /// A time zone.
     ZoneId;
 }
+
+/// One run among those of a service date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RunId {
+    pub trip: TripId,
+    /// The scheduled first departure, from noon minus twelve hours on the service date.
+    pub start: i32,
+}

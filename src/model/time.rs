@@ -1,14 +1,12 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::str::FromStr;
+
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Serialize, Serializer};
 
-use super::date::digits;
 use super::{DAY, Date};
-use crate::error::Error;
 
 /// Keeps all arithmetic on instants far from overflow: about 35,000 years.
 const FARTHEST: i64 = 1 << 40;
@@ -73,78 +71,6 @@ impl Time {
 
     fn local(self) -> i64 {
         self.unix + i64::from(self.offset)
-    }
-}
-
-/// A time as typed, in which the date and the offset may be missing.
-pub(crate) struct WrittenTime {
-    pub date: Option<Date>,
-    /// Since midnight.
-    pub seconds: i32,
-    pub offset: Option<i32>,
-}
-
-impl WrittenTime {
-    pub(crate) fn parse(text: &str) -> Result<Self, Error> {
-        Self::split(text.trim()).ok_or_else(|| {
-            let forms = "2026-05-04T08:00:00+02:00, 2026-05-04 08:00 or 08:00";
-            Error::invalid("time", format!("{text:?} is not a time such as {forms}"))
-        })
-    }
-
-    fn split(text: &str) -> Option<Self> {
-        if let Ok(date) = text.parse() {
-            return Some(Self { date: Some(date), seconds: 0, offset: None });
-        }
-        let (date, rest) = match text.split_once(['T', 't', ' ']) {
-            Some((date, rest)) => (Some(date.parse().ok()?), rest.trim_start()),
-            None => (None, text),
-        };
-        let (clock, offset) = rest.split_at(rest.find(['Z', 'z', '+', '-']).unwrap_or(rest.len()));
-        let offset = match offset.as_bytes() {
-            [] => None,
-            [b'Z' | b'z'] => Some(0),
-            [b'+', rest @ ..] => Some(offset_seconds(rest)?),
-            [b'-', rest @ ..] => Some(-offset_seconds(rest)?),
-            _ => return None,
-        };
-        Some(Self { date, seconds: clock_seconds(clock.trim_end())?, offset })
-    }
-
-    /// The instant at which a clock `offset` seconds east of UTC shows this time on `date`.
-    pub(crate) fn at(&self, date: Date, offset: i32) -> Time {
-        let local = i64::from(date.0) * i64::from(DAY) + i64::from(self.seconds);
-        Time::from_unix(local - i64::from(offset)).with_offset(offset)
-    }
-}
-
-fn clock_seconds(clock: &str) -> Option<i32> {
-    let (clock, fraction) = clock.split_once('.').unwrap_or((clock, "0"));
-    let mut parts = clock.split(':').map(|part| digits(part.as_bytes()));
-    let (hour, minute, second) = (parts.next()??, parts.next()??, parts.next().unwrap_or(Some(0))?);
-    let whole = parts.next().is_none() && fraction.bytes().all(|digit| digit.is_ascii_digit());
-    let seconds = hour * 3600 + minute * 60 + second;
-    (whole && minute < 60 && second < 60 && seconds <= DAY).then_some(seconds)
-}
-
-fn offset_seconds(text: &[u8]) -> Option<i32> {
-    let (hours, minutes) = match *text {
-        [a, b] => (digits(&[a, b])?, 0),
-        [a, b, b':', c, d] | [a, b, c, d] => (digits(&[a, b])?, digits(&[c, d])?),
-        _ => return None,
-    };
-    (hours < 24 && minutes < 60).then_some(hours * 3600 + minutes * 60)
-}
-
-impl FromStr for Time {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let written = WrittenTime::parse(text)?;
-        let (date, offset) = written.date.zip(written.offset).ok_or_else(|| {
-            Error::invalid("time", format!("{text:?} needs a date and an offset: 2026-05-04T08:00:00+02:00"))
-        })?;
-        Ok(written.at(date, offset))
     }
 }
 

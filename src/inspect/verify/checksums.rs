@@ -2,8 +2,8 @@
 
 use super::rule::in_parallel;
 use crate::database::section_name;
-use crate::error::{Error, Result};
-use crate::store::Container;
+use crate::model::{Error, Result};
+use crate::storage::Container;
 
 /// Blocks that a thread takes at a time.
 const BLOCKS: usize = 4096;

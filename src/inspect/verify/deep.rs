@@ -11,13 +11,12 @@ use rustc_hash::FxHashMap;
 
 use super::rule::{Sound, in_parallel, name, need};
 use crate::database::View;
-use crate::error::Result;
+use crate::database::overlay::LOG;
+use crate::format::timetable::{ALIGHTS, BOARDS, Link, has_bit};
 use crate::inspect::network_run::{Change, NetworkRun, Source};
-use crate::journey::Run;
-use crate::model::{Id, LineId, StopId};
-use crate::overlay::LOG;
-use crate::store::Checked;
-use crate::timetable::{ALIGHTS, BOARDS, Link, has_bit};
+use crate::model::{Id, LineId, Result, StopId};
+use crate::query::journey::Run;
+use crate::storage::Checked;
 
 /// On how many days of different classes a course is checked.
 const DAYS_PER_COURSE: usize = 3;

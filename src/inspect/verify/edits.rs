@@ -3,11 +3,10 @@
 use super::rule::{Sound, ascending, each, need, whole};
 use super::schedule::check_times;
 use crate::database::View;
-use crate::edits::{Change, EditState, Edits, LiveCall, RunEdit, RunId, StoredDay};
-use crate::error::Result;
+use crate::format::edits::{Change, EditState, Edits, LiveCall, RunEdit, StoredDay};
+use crate::format::timetable::{Times, Timetable};
 use crate::model::limits::{MAX_EARLY_SECONDS, MAX_START_SECONDS};
-use crate::model::{Date, Id};
-use crate::timetable::{Times, Timetable};
+use crate::model::{Date, Id, Result, RunId};
 
 pub(super) fn check_base(view: &View<'_>) -> Result<()> {
     let edits = view.base_edits()?;

@@ -6,11 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rule::{Sound, each, has_len, in_parallel, name, need, whole};
 use crate::database::View;
-use crate::error::Result;
-use crate::model::{DAY, DaysId, Id, LineId, StopId};
-use crate::pages::DayTransfers;
-use crate::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable, has_bit};
-use crate::transfers::{List, Transfer, day_row, split_key};
+use crate::format::pages::DayTransfers;
+use crate::format::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable, has_bit};
+use crate::format::transfers::{List, Transfer, day_row, shift_of, split_key};
+use crate::model::{DAY, DaysId, Id, LineId, Result, StopId};
 
 /// Lines that a thread takes at a time.
 const LINES: usize = 64;
@@ -84,7 +83,7 @@ fn check_transfer(timetable: &Timetable<'_>, stop: StopId, arrival: i32, transfe
     need(change != NEVER, "a transfer has no link")?;
     let departure =
         course.start + timetable.times.get(course.times as usize + usize::from(slot.position))?.departure;
-    let shift = params.shift_of(transfer.key, arrival.into());
+    let shift = shift_of(params, transfer.key, arrival.into());
     let drift = if shift == 0 { 0 } else { params.clock_drift };
     let slack = shift * i64::from(DAY) + i64::from(departure + drift - arrival);
     need(slack >= i64::from(change) + i64::from(transfer.wait()), "a transfer cannot be caught in time")

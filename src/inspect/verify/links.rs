@@ -1,10 +1,9 @@
 //! The rules for walks and changes.
 
 use super::rule::{Sound, each, has_len, need, whole};
-use crate::error::Result;
-use crate::model::{Id, StopId};
-use crate::store::{Column, Record, Span};
-use crate::timetable::{FAR, Link, NEVER, Party, Timetable};
+use crate::format::timetable::{FAR, Link, NEVER, Party, Timetable};
+use crate::model::{Id, Result, StopId};
+use crate::storage::{Column, Record, Span};
 
 pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
     each(&timetable.transfer_rows, |_, row| {

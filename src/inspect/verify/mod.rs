@@ -17,7 +17,7 @@ mod schedule;
 use serde::Serialize;
 
 use crate::database::{Snapshot, View};
-use crate::error::Result;
+use crate::model::Result;
 
 /// What [`Snapshot::verify`] found sound.
 #[derive(Clone, Debug, Serialize)]
@@ -37,56 +37,46 @@ pub struct Verified {
     pub recomputed_runs: u64,
 }
 
-impl Snapshot {
-    /// Checks the checksums of the whole base, on all cores. That is the quick part of [`Self::verify`].
-    /// It also warms the base up: queries need not fetch or check any of it afterwards.
-    pub fn verify_checksums(&self) -> Result<()> {
-        checksums::check(&self.base.container)
-    }
-
-    /// Reads all of the base and the log, on all cores, and checks every checksum and invariant.
-    /// [`Error::Damaged`](crate::Error::Damaged) names the section at fault.
-    ///
-    /// It then picks `deep` trips at random, and as many runs on the days that the log changes. For
-    /// these it works out every possible transfer again: each stored one must be possible, and none
-    /// of the others may be better.
-    pub fn verify(&self, deep: usize) -> Result<Verified> {
-        let (container, log) = (&self.base.container, &self.overlay.log);
-        checksums::check(container)?;
-        log.verify()?;
-        let view = self.view()?;
-        view.check_base()?;
-        patches::check(&view)?;
-        let recomputed_runs = deep::check(&view, deep)?;
-        checksums::check_id(container)?;
-        Ok(Verified {
-            bytes: container.len_bytes(),
-            sections: container.entries().len() as u64,
-            blocks: container.block_count() as u64,
-            log_bytes: log.len_bytes(),
-            sequence: log.sequence(),
-            recomputed_runs,
-        })
-    }
+/// See [`Snapshot::verify_checksums`].
+pub(crate) fn verify_checksums(snapshot: &Snapshot) -> Result<()> {
+    checksums::check(&snapshot.base.container)
 }
 
-impl View<'_> {
-    /// Checks all that a compaction builds from, since the builder trusts its input.
-    #[cfg(feature = "update")]
-    pub(crate) fn check_schedule_and_edits(&self) -> Result<()> {
-        checksums::check(&self.base.container)?;
-        schedule::check(&self.timetable)?;
-        links::check(&self.timetable)?;
-        edits::check_base(self)?;
-        patches::check_edits(self)
-    }
+/// See [`Snapshot::verify`].
+pub(crate) fn verify(snapshot: &Snapshot, deep: usize) -> Result<Verified> {
+    let (container, log) = (&snapshot.base.container, &snapshot.overlay.log);
+    checksums::check(container)?;
+    log.verify()?;
+    let view = View::of(snapshot)?;
+    check_base(&view)?;
+    patches::check(&view)?;
+    let recomputed_runs = deep::check(&view, deep)?;
+    checksums::check_id(container)?;
+    Ok(Verified {
+        bytes: container.len_bytes(),
+        sections: container.entries().len() as u64,
+        blocks: container.block_count() as u64,
+        log_bytes: log.len_bytes(),
+        sequence: log.sequence(),
+        recomputed_runs,
+    })
+}
 
-    fn check_base(&self) -> Result<()> {
-        schedule::check(&self.timetable)?;
-        links::check(&self.timetable)?;
-        edits::check_base(self)?;
-        network::check(self)?;
-        index::check(self)?;
-        places::check(self)
-    }
+/// Checks all that a compaction builds from, since the builder trusts its input.
+#[cfg(feature = "update")]
+pub(crate) fn check_schedule_and_edits(view: &View<'_>) -> Result<()> {
+    checksums::check(&view.base.container)?;
+    schedule::check(&view.timetable)?;
+    links::check(&view.timetable)?;
+    edits::check_base(view)?;
+    patches::check_edits(view)
+}
+
+fn check_base(view: &View<'_>) -> Result<()> {
+    schedule::check(&view.timetable)?;
+    links::check(&view.timetable)?;
+    edits::check_base(view)?;
+    network::check(view)?;
+    index::check(view)?;
+    places::check(view)
 }

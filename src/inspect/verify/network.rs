@@ -5,16 +5,15 @@ use super::links::{check_party, partitions};
 use super::rule::{Sound, each, has_len, need, whole};
 use super::schedule::{check_times, first_and_last};
 use crate::database::View;
-use crate::edits::StoredDay;
-use crate::error::Result;
-use crate::inspect::days::count_runs;
-use crate::inspect::network_run::{NetworkRun, Source};
-use crate::model::{DAY, Date, DaysId, Id, LineId, StopId};
-use crate::store::Checked;
-use crate::timetable::{
+use crate::format::edits::StoredDay;
+use crate::format::timetable::{
     ALIGHTS, BOARDS, Course, FAR, Line, Margin, NEVER, Slot, Times, Timetable, Visit, doors, has_bit,
 };
-use crate::transfers::MAX_COURSES_PER_LINE;
+use crate::format::transfers::MAX_COURSES_PER_LINE;
+use crate::inspect::days::count_runs;
+use crate::inspect::network_run::{NetworkRun, Source};
+use crate::model::{DAY, Date, DaysId, Id, LineId, Result, StopId};
+use crate::storage::Checked;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
     let timetable = &view.timetable;

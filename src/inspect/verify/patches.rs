@@ -4,14 +4,14 @@ use super::links::partitions;
 use super::network::{check_margin, check_order, check_run, check_slot, member_runs, total_runs};
 use super::rule::{Sound, each, has_len, need, whole};
 use crate::database::View;
-use crate::edits::{EditState, Edits};
-use crate::error::{Error, Result};
+use crate::database::overlay::{LOG, json_part, part};
+use crate::format::edits::{EditState, Edits};
+use crate::format::patch::{ChangedCourse, Patch, PatchLine, PatchRun};
+use crate::format::timetable::{ALIGHTS, NEVER, Slot, Visit};
 use crate::inspect::days::PatchSummary;
 use crate::inspect::network_run::{NetworkRun, Source};
-use crate::model::{CourseId, Date, Id, LineId};
-use crate::overlay::{ChangedCourse, LOG, Patch, PatchLine, PatchRun, json_part, part};
-use crate::store::Checked;
-use crate::timetable::{ALIGHTS, NEVER, Slot, Visit};
+use crate::model::{CourseId, Date, Error, Id, LineId, Result};
+use crate::storage::Checked;
 
 pub(super) fn check_edits(view: &View<'_>) -> Result<()> {
     json_part::<EditState>(&view.overlay.log, part::STATE)?;

@@ -5,8 +5,8 @@
 use super::links::partitions;
 use super::rule::{ascending, each, has_len, need, whole};
 use crate::database::View;
-use crate::error::Result;
-use crate::places::{Places, Standing};
+use crate::format::names::{Places, Standing};
+use crate::model::Result;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
     let (timetable, places) = (&view.timetable, Places::open(&view.base.container)?);

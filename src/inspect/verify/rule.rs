@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
-use crate::error::{Error, Result};
-use crate::store::{Column, Damage, Record};
+use crate::model::{Error, Result};
+use crate::storage::{Column, Damage, Record};
 
 /// Records that a thread takes at a time, where each is quick to check.
 const CHUNK: usize = 1024;

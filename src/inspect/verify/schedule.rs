@@ -1,11 +1,10 @@
 //! The rules for what the feeds state: zones, days, stops, routes and trips.
 
 use super::rule::{Sound, ascending, each, has_len, need, whole};
-use crate::error::Result;
+use crate::format::timetable::{Stop, Times, Timetable, Trip};
 use crate::model::limits::{MAX_CALLS, MAX_START_SECONDS, MAX_TRIP_SECONDS};
-use crate::model::{DAY, Date, Id, StopId};
-use crate::store::{Checked, Text};
-use crate::timetable::{Stop, Times, Timetable, Trip};
+use crate::model::{DAY, Date, Id, Result, StopId};
+use crate::storage::{Checked, Text};
 
 pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
     whole(&timetable.meta, || {

@@ -1,0 +1,3 @@
+//! The methods of public types that draw on several layers, each type's in one file.
+
+mod snapshot;

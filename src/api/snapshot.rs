@@ -1,0 +1,181 @@
+//! Every method of a [`Snapshot`]. Each hands over to the layer that does its work.
+
+use std::time::Duration;
+
+use crate::database::Snapshot;
+use crate::inspect::{self, DayTrips, Info, KeptTransfer, PageDetails, StopDetails, TripDetails, Verified};
+use crate::model::{Date, Position, Result, Time};
+use crate::query::board::{self, Board, BoardEntry};
+use crate::query::journey::Stop;
+use crate::query::places::{self, Place, StopMatch};
+use crate::query::search::{self, Destinations};
+use crate::storage::log::Batch;
+#[cfg(feature = "realtime")]
+use crate::write::update::RealtimeSource;
+
+impl Snapshot {
+    /// Reads RFC 3339, or a local time at `place`: `2026-03-29 08:00`, `08:00` for today, or `now`.
+    ///
+    /// A local time that a clock change skips or repeats is an error that shows the offsets to choose from.
+    pub fn local_time(&self, text: &str, place: &Place) -> Result<Time> {
+        places::local_time(self, text, place)
+    }
+
+    /// The stop or station with this id.
+    pub fn place_by_id(&self, id: &str) -> Result<Place> {
+        places::place_by_id(self, id)
+    }
+
+    /// The place that people mean by `text`: an id, or else `lat,lon`, or else a name.
+    ///
+    /// A point walks to the stops within [`Place::DEFAULT_RADIUS`]. Names match as in
+    /// [`Self::search_stops`], and a whole name wins over a part of one. [`Error::Ambiguous`] lists
+    /// the candidates of a name that fits several places, and [`Error::NotFound`] near matches.
+    pub fn place(&self, text: &str) -> Result<Place> {
+        places::place(self, text)
+    }
+
+    /// As [`Self::place`], where a point walks to the stops within `radius` metres.
+    pub fn place_within(&self, text: &str, radius: f64) -> Result<Place> {
+        places::place_within(self, text, radius)
+    }
+
+    /// What to call a place in a heading: the name of its stop, its position, or its number of stops.
+    pub fn place_name(&self, place: &Place) -> Result<String> {
+        places::place_name(self, place)
+    }
+
+    /// The id of the stop or station that a place is, unless it is a point or a list.
+    pub fn place_id(&self, place: &Place) -> Result<Option<&str>> {
+        places::place_id(self, place)
+    }
+
+    /// A point, from which one walks to the stops within `radius` metres at the database's walking speed.
+    pub fn place_near(&self, position: Position, radius: f64) -> Result<Place> {
+        places::place_near(self, position, radius)
+    }
+
+    /// Stops or stations with their own access times, as a street router gives them.
+    ///
+    /// A journey begins or ends at one of them, with no further walk.
+    pub fn place_among<'s>(&self, stops: impl IntoIterator<Item = (&'s str, Duration)>) -> Result<Place> {
+        places::place_among(self, stops)
+    }
+
+    /// At most `limit` stops for `text`: the one with that id, those with that name, and then those in
+    /// whose name each word of `text` begins a word. If there are none, near matches.
+    ///
+    /// Case, accents and punctuation do not matter. Stations come before platforms, and busy stops
+    /// before quiet ones.
+    pub fn search_stops(&self, text: &str, limit: usize) -> Result<Vec<StopMatch<'_>>> {
+        places::search_stops(self, text, limit)
+    }
+
+    /// The entries of a board, by their expected time. Cancelled runs stand at their scheduled time.
+    pub fn board(&self, board: &Board) -> Result<Vec<BoardEntry<'_>>> {
+        board::board(self, board)
+    }
+
+    /// Prepares `places` for [`Router::travel_times`] on this snapshot.
+    pub fn destinations(&self, places: &[Place]) -> Result<Destinations> {
+        search::destinations(self, places)
+    }
+
+    /// Every stop and platform at which a run of the base calls, and then those that updates add.
+    pub fn served_stops(&self) -> Result<Vec<Stop<'_>>> {
+        inspect::served_stops(self)
+    }
+
+    /// The stop or station with this id.
+    pub fn stop(&self, id: &str) -> Result<StopDetails<'_>> {
+        inspect::stop(self, id)
+    }
+
+    /// The trip with this id, and its run on a service date.
+    ///
+    /// Without a date, that is its next run from today on, or else its last. Of a trip from
+    /// `frequencies.txt`, it is the first run of the date.
+    pub fn trip(&self, id: &str, date: Option<Date>) -> Result<TripDetails<'_>> {
+        inspect::trip(self, id, date)
+    }
+
+    /// As [`Self::trip`], with the run that starts at `start_time`, in seconds of the service date.
+    pub fn trip_starting(
+        &self,
+        id: &str,
+        date: Option<Date>,
+        start_time: Option<i32>,
+    ) -> Result<TripDetails<'_>> {
+        inspect::trip_starting(self, id, date, start_time)
+    }
+
+    /// The transfers from a trip as they stand after updates, in the order of its calls.
+    ///
+    /// Of a trip from `frequencies.txt`, they are those of the run that starts at `start_time`, in
+    /// seconds of the service date, or else of the first.
+    pub fn transfers_from(&self, trip_id: &str, start_time: Option<i32>) -> Result<Vec<KeptTransfer<'_>>> {
+        inspect::transfers_from(self, trip_id, start_time)
+    }
+
+    /// The runs of every service date from the first to the last, those without any included.
+    pub fn trips_per_day(&self) -> Result<Vec<DayTrips>> {
+        inspect::trips_per_day(self)
+    }
+
+    /// The page of one day.
+    pub fn page(&self, date: Date) -> Result<PageDetails<'_>> {
+        inspect::page(self, date)
+    }
+
+    /// What the database holds.
+    pub fn info(&self) -> Result<Info> {
+        inspect::info(self)
+    }
+
+    /// Checks the checksums of the whole base, on all cores. That is the quick part of [`Self::verify`].
+    /// It also warms the base up: queries need not fetch or check any of it afterwards.
+    pub fn verify_checksums(&self) -> Result<()> {
+        inspect::verify_checksums(self)
+    }
+
+    /// Reads all of the base and the log, on all cores, and checks every checksum and invariant.
+    /// [`Error::Damaged`](crate::model::Error::Damaged) names the section at fault.
+    ///
+    /// It then picks `deep` trips at random, and as many runs on the days that the log changes. For
+    /// these it works out every possible transfer again: each stored one must be possible, and none
+    /// of the others may be better.
+    pub fn verify(&self, deep: usize) -> Result<Verified> {
+        inspect::verify(self, deep)
+    }
+
+    /// The realtime sources that were applied and not dropped, by name.
+    #[cfg(feature = "realtime")]
+    pub fn realtime_sources(&self) -> Result<Vec<RealtimeSource>> {
+        crate::write::update::realtime_sources(self)
+    }
+
+    /// A hash of its base, in hex. With the [`sequence`](Self::sequence), it names the state of a database.
+    pub fn base_id(&self) -> String {
+        format!("{:032x}", u128::from_be_bytes(self.base.container.id()))
+    }
+
+    /// The number of the last batch of updates that it includes, or 0 if there was none.
+    pub fn sequence(&self) -> u64 {
+        self.overlay.log.sequence()
+    }
+
+    /// The latest batches in the log, oldest first.
+    pub fn batches(&self) -> &[Batch] {
+        self.overlay.log.batches()
+    }
+
+    /// Whether a log of another base lies beside this one. See [`OpenOptions::ignore_foreign_log`](crate::OpenOptions::ignore_foreign_log).
+    pub fn ignores_log(&self) -> bool {
+        self.ignores_log
+    }
+
+    /// The heap that cached and pinned days take now.
+    pub fn cached_bytes(&self) -> usize {
+        self.base.cache.bytes()
+    }
+}

@@ -1,0 +1,145 @@
+//! Flattened days, shared by all threads: pinned by the caller, or cached while they are in demand.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::FlatDay;
+use crate::format::timetable::{Day, Timetable};
+use crate::format::transfers::Index;
+use crate::storage::Checked;
+
+/// A day is extracted once queries have read this many times its transfers in place, which keeps the
+/// cost of extraction a small part of theirs. So no first query waits, and scattered ones do not thrash.
+const READS_PER_EXTRACTION: u64 = 8;
+
+#[derive(Default)]
+struct Entry {
+    flat: Option<Arc<FlatDay>>,
+    pinned: bool,
+    last_used: u64,
+    /// Transfers read in place since it was last considered for extraction.
+    reads: u64,
+}
+
+#[derive(Default)]
+struct State {
+    by_class: FxHashMap<u32, Entry>,
+    clock: u64,
+    /// Of the days that are not pinned, those being extracted included.
+    cached_bytes: usize,
+}
+
+pub(crate) struct DayCache {
+    limit: usize,
+    /// Until a day is flattened, queries need not take the lock to look for one.
+    in_use: AtomicBool,
+    state: Mutex<State>,
+}
+
+impl DayCache {
+    pub(crate) fn new(limit: usize) -> Self {
+        Self { limit, in_use: AtomicBool::new(false), state: Mutex::default() }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn get(&self, day: &Day) -> Option<Arc<FlatDay>> {
+        if !self.in_use.load(Relaxed) {
+            return None;
+        }
+        let mut state = self.lock();
+        state.clock += 1;
+        let now = state.clock;
+        let entry = state.by_class.get_mut(&day.class)?;
+        entry.last_used = now;
+        entry.flat.clone()
+    }
+
+    /// The heap that flattened days take now.
+    pub(crate) fn bytes(&self) -> usize {
+        self.lock().by_class.values().filter_map(|entry| entry.flat.as_ref()).map(|flat| flat.bytes()).sum()
+    }
+
+    /// Notes that a query read transfers of `day` in place, and extracts it if that has come to pay.
+    pub(crate) fn record_reads(
+        &self,
+        timetable: &Timetable<'_>,
+        index: &Index<'_>,
+        day: &Day,
+        reads: u64,
+    ) -> Checked<()> {
+        let transfers = index.day_classes.get(day.class as usize)?.transfers;
+        if transfers.saturating_mul(8) >= self.limit as u64 {
+            return Ok(());
+        }
+        {
+            let mut state = self.lock();
+            let entry = state.by_class.entry(day.class).or_default();
+            entry.reads += reads;
+            if entry.flat.is_some()
+                || entry.reads < READS_PER_EXTRACTION * (transfers + timetable.courses.len() as u64)
+            {
+                return Ok(());
+            }
+            entry.reads = 0;
+        }
+        let bytes = FlatDay::bytes_needed(timetable, index, day)?;
+        if !self.lock().reserve(bytes, self.limit) {
+            return Ok(());
+        }
+        let extracted = FlatDay::extract(timetable, index, day);
+        let mut state = self.lock();
+        state.cached_bytes -= bytes;
+        let (flat, now) = (extracted?, state.clock);
+        let (bytes, entry) = (flat.bytes(), state.by_class.entry(day.class).or_default());
+        if entry.flat.is_none() {
+            (entry.flat, entry.last_used) = (Some(Arc::new(flat)), now);
+            state.cached_bytes += bytes;
+        }
+        self.in_use.store(true, Relaxed);
+        Ok(())
+    }
+
+    /// Flattens `days` outside the limit, in place of those pinned before. Returns the heap they take.
+    pub(crate) fn pin(&self, timetable: &Timetable<'_>, index: &Index<'_>, days: &[Day]) -> Checked<usize> {
+        let mut pinned = FxHashMap::default();
+        for day in days {
+            if let std::collections::hash_map::Entry::Vacant(slot) = pinned.entry(day.class) {
+                let flat =
+                    self.get(day).map_or_else(|| FlatDay::extract(timetable, index, day).map(Arc::new), Ok);
+                slot.insert(flat?);
+            }
+        }
+        let bytes = pinned.values().map(|flat| flat.bytes()).sum();
+        let mut state = self.lock();
+        state.by_class.retain(|_, entry| !entry.pinned);
+        for (class, flat) in pinned {
+            let replaced =
+                state.by_class.insert(class, Entry { flat: Some(flat), pinned: true, ..Entry::default() });
+            state.cached_bytes -= replaced.and_then(|entry| entry.flat).map_or(0, |flat| flat.bytes());
+        }
+        self.in_use.store(true, Relaxed);
+        Ok(bytes)
+    }
+}
+
+impl State {
+    /// Evicts the least recently used days until `bytes` more fit, and counts those as taken.
+    fn reserve(&mut self, bytes: usize, limit: usize) -> bool {
+        while bytes <= limit && self.cached_bytes + bytes > limit {
+            let cached = self.by_class.values_mut().filter(|entry| entry.flat.is_some() && !entry.pinned);
+            let Some(evicted) =
+                cached.min_by_key(|entry| entry.last_used).and_then(|entry| entry.flat.take())
+            else {
+                return false;
+            };
+            self.cached_bytes -= evicted.bytes();
+        }
+        self.cached_bytes += if bytes <= limit { bytes } else { 0 };
+        bytes <= limit
+    }
+}

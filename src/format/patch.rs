@@ -1,0 +1,158 @@
+//! How the network of one day differs from that of the base.
+//!
+//! A changed run is removed from its line and added to a line of the patch. The transfers of the base
+//! stay in use, except those to removed runs; a patch holds only the ones that are needed besides.
+
+use crate::format::timetable::{Margin, NEVER, Party, Slot, Times, Timing, Visit};
+use crate::model::{CourseId, Id, LineId, StopId, TripId};
+use crate::storage::{Checked, Span, records, sections};
+
+records! {
+    struct PatchParams {
+        /// No run rides between two stops more than this much faster than the bounds of the base
+        /// allow. `u32::MAX` if one serves stops that they know nothing of.
+        speedup: u32,
+        /// The first departure and the last arrival of its runs, from the start of the day.
+        earliest_time: i32,
+        latest_time: i32,
+    }
+
+    /// An entry of a hash table. A free one has no course.
+    struct ChangedCourse {
+        course: CourseId,
+        /// 1 if its run of this day is gone.
+        removed: u32,
+        transfers: Span,
+    }
+
+    struct PatchLine {
+        slots: Span,
+        /// Into `line_runs`.
+        runs: Span,
+        /// A line of the base with these stops and at least these doors, or none.
+        host: LineId,
+    }
+
+    /// A run keeps its number while it lasts, since patches of other days name it. A free one has no line.
+    struct PatchRun {
+        line: LineId,
+        /// Its place in that line.
+        rank: u32,
+        start: i32,
+        times: u32,
+        margins: u32,
+        transfers: Span,
+        trip: TripId,
+        scheduled_start: i32,
+        service_date: i32,
+        party: Party,
+        /// As in [`PatchLine`] and [`PatchParams`], for this run alone.
+        host: LineId,
+        speedup: u32,
+        /// The place in `host` of a course of its day that precedes it, or `u32::MAX`.
+        leader: u32,
+    }
+
+    struct PatchVisit {
+        stop: StopId,
+        visit: Visit,
+    }
+
+    /// Sorted by `from` in each list.
+    #[derive(Eq, Hash)]
+    struct PatchTransfer {
+        /// A line of the base, or with `added` the number of a run in the patch of the target's day.
+        target: u32,
+        from: u16,
+        position: u16,
+        /// As in a [`Transfer`](crate::format::transfers::Transfer). With `added`, only its day counts.
+        key: u16,
+        wait: u8,
+        added: u8,
+    }
+}
+
+sections! {
+    struct Patch, PatchTables {
+        70 patch_params: PatchParams,
+        71 changed_courses: ChangedCourse,
+        72 patch_lines: PatchLine,
+        73 patch_slots: Slot,
+        74 patch_stops: StopId,
+        75 line_runs: u32,
+        76 patch_runs: PatchRun,
+        77 patch_times: Times,
+        78 patch_margins: Margin,
+        /// Sorted by stop.
+        79 patch_visits: PatchVisit,
+        80 patch_transfers: PatchTransfer,
+    }
+}
+
+/// Where the search for a course starts in a table of `len` entries. It goes on at the next ones.
+#[inline(always)]
+pub(crate) fn first_probe(course: CourseId, len: usize) -> usize {
+    ((u64::from(course.0.wrapping_mul(0x9e37_79b1)) * len as u64) >> 32) as usize
+}
+
+impl<'a> Patch<'a> {
+    #[inline(always)]
+    pub(crate) fn changed(&self, course: CourseId) -> Checked<Option<&'a ChangedCourse>> {
+        let table = self.changed_courses.slice(0..self.changed_courses.len())?;
+        let (wrapped, first) = table.split_at(first_probe(course, table.len()));
+        let found = first
+            .iter()
+            .chain(wrapped)
+            .find(|entry| entry.course == course || entry.course == CourseId::NONE);
+        Ok(found.filter(|entry| entry.course != CourseId::NONE))
+    }
+
+    /// Starts to fetch what [`Self::changed`] reads.
+    #[inline(always)]
+    pub(crate) fn prefetch_changed(&self, course: CourseId) {
+        crate::cpu::prefetch(
+            self.changed_courses.unchecked(),
+            first_probe(course, self.changed_courses.len()),
+        );
+    }
+
+    #[inline(always)]
+    pub(crate) fn removes(&self, course: CourseId) -> Checked<bool> {
+        Ok(self.changed(course)?.is_some_and(|changed| changed.removed != 0))
+    }
+
+    pub(crate) fn visits_at(&self, stop: StopId) -> Checked<impl Iterator<Item = Visit> + use<'a>> {
+        let visits = self.patch_visits.all()?;
+        let from_stop = &visits[visits.partition_point(|visit| visit.stop < stop)..];
+        Ok(from_stop.iter().take_while(move |visit| visit.stop == stop).map(|visit| visit.visit))
+    }
+
+    pub(crate) fn margins_of(&self, line: &PatchLine, run: &PatchRun) -> Checked<&'a [Margin]> {
+        if run.margins == NEVER {
+            Ok(&[])
+        } else {
+            self.patch_margins.run(run.margins as usize, line.slots.len as usize)
+        }
+    }
+
+    pub(crate) fn timing(&self, line: &PatchLine, run: &PatchRun) -> Checked<Timing<'a>> {
+        Ok(Timing {
+            start: run.start,
+            times: self.times_of(line, run)?,
+            margins: self.margins_of(line, run)?,
+            party: run.party,
+        })
+    }
+
+    /// The run at `rank` of a line, with its number.
+    #[inline]
+    pub(crate) fn run_of(&self, line: &PatchLine, rank: usize) -> Checked<(u32, &'a PatchRun)> {
+        let number = *self.line_runs.span(line.runs)?.get(rank).ok_or(self.line_runs.damage())?;
+        Ok((number, self.patch_runs.get(number as usize)?))
+    }
+
+    #[inline]
+    pub(crate) fn times_of(&self, line: &PatchLine, run: &PatchRun) -> Checked<&'a [Times]> {
+        self.patch_times.run(run.times as usize, line.slots.len as usize)
+    }
+}

@@ -1,9 +1,0 @@
-//! What queries return, and how stops and runs are described in it.
-
-mod describe;
-mod json;
-mod types;
-
-pub(crate) use describe::Run;
-pub(crate) use json::{serialize_clock_time, serialize_time_of_day};
-pub use types::{Call, Journey, Leg, Ride, Route, Stop, Walk};

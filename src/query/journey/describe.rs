@@ -1,0 +1,191 @@
+//! Turns numbers of stops, routes and runs into what people read.
+
+use std::borrow::Cow;
+
+use super::{Call, Ride, Route, Stop};
+use crate::database::View;
+use crate::format::edits::{LiveCall, LiveRun};
+use crate::format::timetable::{self, ALIGHTS, BOARDS, NEVER, Trip, doors};
+use crate::model::{Date, Id, RouteId, RunId, StopId};
+use crate::storage::Checked;
+
+pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>> {
+    let nonempty = |text: &'a str| Some(text).filter(|text| !text.is_empty());
+    if let Some(stop) = view.overlay.stops.get(id) {
+        return Ok(Stop {
+            id: &stop.id,
+            name: &stop.name,
+            platform: nonempty(&stop.platform_code),
+            position: stop.position,
+        });
+    }
+    let (timetable, stop) = (&view.timetable, view.timetable.stop(id)?);
+    let platform = nonempty(timetable.text(stop.platform_code)?);
+    Ok(Stop {
+        id: timetable.text(stop.id)?,
+        name: timetable.stop_name(id)?,
+        platform,
+        position: stop.position(),
+    })
+}
+
+pub(crate) fn describe_route<'a>(view: &View<'a>, id: RouteId) -> Checked<Route<'a>> {
+    let (timetable, route) = (&view.timetable, view.timetable.route(id)?);
+    let (id, short_name, long_name) =
+        (timetable.text(route.id)?, timetable.text(route.short_name)?, timetable.text(route.long_name)?);
+    let color = |color: u32| Some(color).filter(|&color| color != NEVER);
+    Ok(Route {
+        id,
+        name: [short_name, long_name].into_iter().find(|name| !name.is_empty()).unwrap_or(id),
+        long_name,
+        kind: route.kind,
+        color: color(route.color),
+        text_color: color(route.text_color),
+        agency: timetable.text(timetable.agencies.get(route.agency.index())?.name)?,
+    })
+}
+
+/// A run that is being described. One that no update touches is read in place.
+pub(crate) struct Run<'v, 'a> {
+    view: &'v View<'a>,
+    pub id: RunId,
+    pub date: Date,
+    pub route: RouteId,
+    /// The trip of the schedule that it is, or is a copy of.
+    trip: Option<&'a Trip>,
+    calls: &'a [timetable::Call],
+    pub live: Option<LiveRun>,
+    /// The instant that its times count from.
+    service_start: i64,
+}
+
+impl<'v, 'a> Run<'v, 'a> {
+    /// `id` must be a run of `date`, in the schedule or among the edits.
+    pub(crate) fn new(view: &'v View<'a>, date: Date, id: RunId) -> Checked<Self> {
+        let (timetable, edits) = (&view.timetable, view.edits_on(date)?);
+        let live = if edits.touches(id) { edits.live_run(timetable, id)? } else { None };
+        let added = live.as_ref().and_then(|live| live.added.as_ref());
+        let trip = added
+            .map_or(Some(id.trip), |added| added.copy_of)
+            .map(|trip| timetable.trip(trip))
+            .transpose()?;
+        let route = added.map(|added| added.route).or(trip.map(|trip| trip.route)).unwrap_or(RouteId::NONE);
+        let calls = trip.map_or(Ok(&[][..]), |trip| timetable.calls.span(trip.calls))?;
+        let service_start = timetable.route_clock(route)?.service_start(date);
+        Ok(Self { view, id, date, route, trip, calls, live, service_start })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.live.as_ref().map_or(self.calls.len(), |live| live.calls.len())
+    }
+
+    pub(crate) fn live_call(&self, position: usize) -> Checked<LiveCall> {
+        let timetable = &self.view.timetable;
+        let call = match (&self.live, self.trip.zip(self.calls.get(position))) {
+            (Some(live), _) => live.calls.get(position).copied(),
+            (None, Some((trip, call))) => Some(LiveCall::scheduled(
+                call,
+                timetable.times.get(trip.times as usize + position)?,
+                self.id.start,
+            )),
+            (None, None) => None,
+        };
+        call.ok_or(timetable.calls.damage())
+    }
+
+    pub(crate) fn call(&self, position: usize) -> Checked<Call<'a>> {
+        let call = self.live_call(position)?;
+        let clock = self.view.stop_clock(call.stop)?;
+        let show = |time: i32| clock.show(self.service_start + i64::from(time));
+        let doors = doors(position, self.len(), call.pickup && !call.skipped, call.drop_off && !call.skipped);
+        let (arrival, departure) = (show(call.arrival), show(call.departure));
+        Ok(Call {
+            stop: describe_stop(self.view, call.stop)?,
+            arrival,
+            departure,
+            scheduled_arrival: if call.planned_arrival == call.arrival {
+                arrival
+            } else {
+                show(call.planned_arrival)
+            },
+            scheduled_departure: if call.planned_departure == call.departure {
+                departure
+            } else {
+                show(call.planned_departure)
+            },
+            boards: doors & BOARDS != 0,
+            alights: doors & ALIGHTS != 0,
+            skipped: call.skipped,
+        })
+    }
+
+    fn added(&self) -> Option<&crate::format::edits::AddedTrip> {
+        self.live.as_ref()?.added.as_ref()
+    }
+
+    fn trip_text(&self, field: impl Fn(&Trip) -> crate::storage::Text) -> Checked<&'a str> {
+        self.trip.map_or(Ok(""), |trip| self.view.timetable.text(field(trip)))
+    }
+
+    pub(crate) fn trip_id(&self) -> Checked<Cow<'a, str>> {
+        self.added().map_or_else(
+            || self.trip_text(|trip| trip.id).map(Cow::from),
+            |added| Ok(added.id.clone().into()),
+        )
+    }
+
+    pub(crate) fn trip_name(&self) -> Checked<&'a str> {
+        self.trip_text(|trip| trip.short_name)
+    }
+
+    pub(crate) fn headsign(&self, position: usize) -> Checked<Cow<'a, str>> {
+        if let Some(added) = self.added().filter(|added| !added.headsign.is_empty()) {
+            return Ok(added.headsign.clone().into());
+        }
+        let sequence = self.live_call(position)?.sequence;
+        let is_it = |call: &&timetable::Call| Some(call.sequence) == sequence;
+        let scheduled = self.calls.get(position).filter(is_it).or_else(|| self.calls.iter().find(is_it));
+        let at_stop = scheduled.map_or(Ok(""), |call| self.view.timetable.text(call.headsign))?;
+        Ok(Cow::Borrowed(
+            match if at_stop.is_empty() { self.trip_text(|trip| trip.headsign)? } else { at_stop } {
+                "" => describe_stop(self.view, self.live_call(self.len().saturating_sub(1))?.stop)?.name,
+                headsign => headsign,
+            },
+        ))
+    }
+
+    /// For a run from `frequencies.txt`, its start and whether its times are estimates.
+    pub(crate) fn frequency(&self) -> Checked<(Option<i32>, bool)> {
+        let Some(trip) = self.trip.filter(|trip| trip.frequencies.len > 0 && self.added().is_none()) else {
+            return Ok((None, false));
+        };
+        let rows = self.view.timetable.frequencies.span(trip.frequencies)?;
+        Ok((Some(self.id.start), !rows.iter().any(|row| row.exact != 0 && row.has_start(self.id.start))))
+    }
+
+    pub(crate) fn updated(&self) -> bool {
+        self.live.as_ref().is_some_and(|live| live.updated)
+    }
+
+    pub(crate) fn ride(&self, board: usize, alight: usize, intermediate_stops: bool) -> Checked<Ride<'a>> {
+        let (from, to, (start_time, inexact)) = (self.call(board)?, self.call(alight)?, self.frequency()?);
+        let between = || (board + 1..alight).map(|position| self.call(position)).collect();
+        Ok(Ride {
+            from: from.stop,
+            to: to.stop,
+            departure: from.departure,
+            arrival: to.arrival,
+            scheduled_departure: from.scheduled_departure,
+            scheduled_arrival: to.scheduled_arrival,
+            trip_id: self.trip_id()?,
+            service_date: self.date,
+            start_time,
+            inexact,
+            updated: self.updated(),
+            headsign: self.headsign(board)?,
+            trip_name: self.trip_name()?,
+            route: describe_route(self.view, self.route)?,
+            intermediate_stops: intermediate_stops.then(between).transpose()?,
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! The goal of a search between two places.
+
+use std::ops::Range;
+
+use super::Window;
+use super::day_runs::Event;
+use super::ends::Accesses;
+use super::scan::{Alighting, Cutoffs, Goal};
+use crate::format::timetable::{ALIGHTS, FAR};
+use crate::model::limits::MAX_RIDES;
+use crate::storage::Checked;
+
+/// An arrival this close to a cutoff leaves too little to gain by looking for the last one.
+const CLOSE_TO_LIMIT: i32 = 3600;
+const CLOSE_TO_JOURNEY: i32 = 60;
+
+/// The best arrival for each number of rides, in one run of the loop.
+///
+/// To beat an arrival, a journey must come in on an earlier run. So a cutoff can be *sharpened* to the
+/// last time before it at which anything arrives, and the sparser the service, the more that prunes.
+pub(super) struct Destination<'a> {
+    last_walks: &'a Accesses,
+    best: [Option<(i32, Alighting)>; MAX_RIDES + 1],
+    /// A bit for each number of rides that has a best arrival, and for those whose cutoff is still blunt.
+    found: u32,
+    blunt: u32,
+    /// No journey arrives earlier. Without it, cutoffs stay as they are.
+    earliest: Option<i32>,
+}
+
+impl<'a> Destination<'a> {
+    pub(super) fn new(last_walks: &'a Accesses) -> Self {
+        Self { last_walks, best: [None; MAX_RIDES + 1], found: 0, blunt: 0, earliest: None }
+    }
+
+    /// From now on, only arrivals within `times` count.
+    pub(super) fn expect(
+        &mut self,
+        window: &Window<'_>,
+        times: Range<i32>,
+        cutoffs: &mut Cutoffs,
+    ) -> Checked<()> {
+        self.earliest = Some(times.start);
+        cutoffs.lower(0, self.sharpened(window, times, CLOSE_TO_LIMIT)?);
+        Ok(())
+    }
+
+    /// For searches that will not try to beat the arrivals that they find.
+    pub(super) fn stop_sharpening(&mut self) {
+        self.earliest = None;
+    }
+
+    /// The arrivals of the last run, by their rides.
+    pub(super) fn take_best(&mut self) -> impl Iterator<Item = (i32, Alighting)> {
+        let past_last = (u32::BITS - std::mem::take(&mut self.found).leading_zeros()) as usize;
+        self.best[..past_last].iter_mut().filter_map(Option::take)
+    }
+
+    /// A time that every arrival within `times` is earlier than.
+    fn sharpened(&self, window: &Window<'_>, times: Range<i32>, close: i32) -> Checked<i32> {
+        let (mut past_last, end) = (times.start, times.end.clamp(-FAR, FAR));
+        for walk in &self.last_walks.0 {
+            let worth_it = window.visits_at(walk.stop, ALIGHTS, |visit, _| {
+                let later = past_last - walk.seconds..end - walk.seconds;
+                if let Some((_, arrival)) = window.last_run(&visit, Event::Arrival, later, None)? {
+                    past_last = arrival + walk.seconds + 1;
+                }
+                Ok(past_last <= end - close)
+            })?;
+            if !worth_it {
+                return Ok(end);
+            }
+        }
+        Ok(past_last)
+    }
+}
+
+impl Goal for Destination<'_> {
+    #[inline]
+    fn alight(&mut self, alighting: Alighting, cutoffs: &mut Cutoffs) {
+        let rides = usize::from(alighting.rides);
+        let arrival =
+            self.last_walks.at(alighting.stop).map(|walk| alighting.time.saturating_add(walk.seconds));
+        if let Some(arrival) = arrival.filter(|&arrival| arrival < cutoffs.at(rides)) {
+            self.best[rides] = Some((arrival, alighting));
+            self.found |= 1 << rides;
+            self.blunt |= 1 << rides;
+            cutoffs.lower(rides, arrival);
+        }
+    }
+
+    #[inline]
+    fn sharpen(&mut self, window: &Window<'_>, cutoffs: &mut Cutoffs) -> Checked<()> {
+        while let Some(earliest) = self.earliest.filter(|_| self.blunt != 0) {
+            let rides = self.blunt.trailing_zeros() as usize;
+            self.blunt &= self.blunt - 1;
+            cutoffs.lower(rides, self.sharpened(window, earliest..cutoffs.at(rides), CLOSE_TO_JOURNEY)?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! Checks each block of a container when it is first read, and remembers that.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+
+use zerocopy::{FromZeros, IntoBytes};
+
+use super::header::{BLOCK_BYTES, HEADER_BYTES, KINDS, Section};
+use super::{Checked, Damage};
+use crate::storage::Bytes;
+
+pub(super) struct Checksums {
+    bytes: Bytes,
+    /// The address of `bytes`, to find the block of any slice of them.
+    origin: usize,
+    /// Where the blocks end and their checksums begin.
+    offset: usize,
+    /// Nonzero for each block that matched its checksum. Untouched, it takes no memory.
+    checked_blocks: Box<[AtomicU8]>,
+    /// For each kind of section, whether all its blocks have been checked.
+    checked_sections: [AtomicBool; KINDS],
+}
+
+impl Checksums {
+    /// None if there is no memory for so many blocks.
+    pub(super) fn new(bytes: Bytes, offset: usize) -> Option<Self> {
+        Some(Self {
+            origin: bytes.as_ptr().addr(),
+            bytes,
+            offset,
+            checked_blocks: <[AtomicU8]>::new_box_zeroed_with_elems(offset.div_ceil(BLOCK_BYTES)).ok()?,
+            checked_sections: FromZeros::new_zeroed(),
+        })
+    }
+
+    pub(super) fn block_count(&self) -> usize {
+        self.checked_blocks.len()
+    }
+
+    pub(super) fn trust_all(&self) {
+        self.checked_sections.iter().for_each(|checked| checked.store(true, Relaxed));
+    }
+
+    pub(super) fn mark_checked(&self, section: &Section) {
+        self.checked_sections[section.kind as usize].store(true, Relaxed);
+    }
+
+    #[inline]
+    pub(super) fn has_checked(&self, section: &Section) -> bool {
+        self.checked_sections[section.kind as usize].load(Relaxed)
+    }
+
+    /// Makes sure that `part`, a slice of these bytes, is as it was written.
+    #[inline(always)]
+    pub(super) fn check(&self, section: &'static Section, part: &[u8]) -> Checked<()> {
+        let start = part.as_ptr().addr().wrapping_sub(self.origin);
+        let blocks = (start / BLOCK_BYTES, (start + part.len().max(1) - 1) / BLOCK_BYTES);
+        if blocks.1 - blocks.0 <= 1 && self.is_checked(blocks.0) & self.is_checked(blocks.1) {
+            return Ok(());
+        }
+        self.check_blocks(section, blocks.0..blocks.1 + 1)
+    }
+
+    #[inline(always)]
+    fn is_checked(&self, block: usize) -> bool {
+        self.checked_blocks.get(block).is_some_and(|checked| checked.load(Relaxed) != 0)
+    }
+
+    #[inline(never)]
+    fn check_blocks(&self, section: &'static Section, blocks: Range<usize>) -> Checked<()> {
+        for block in blocks.filter(|&block| !self.is_checked(block)) {
+            let checked = self.checked_blocks.get(block).filter(|_| self.block_matches(block));
+            checked.ok_or(Damage::checksum(section, block * BLOCK_BYTES))?.store(1, Relaxed);
+        }
+        Ok(())
+    }
+
+    pub(super) fn block_matches(&self, block: usize) -> bool {
+        let checksums = self.offset;
+        let bytes = (block * BLOCK_BYTES).max(HEADER_BYTES)..((block + 1) * BLOCK_BYTES).min(checksums);
+        let stored = &self.bytes[checksums + block * 4..][..4];
+        self.bytes.get(bytes).is_some_and(|bytes| crc32fast::hash(bytes).as_bytes() == stored)
+    }
+}

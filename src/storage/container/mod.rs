@@ -1,0 +1,22 @@
+//! A *container* is a header, then sections that each hold one column of fixed-size records.
+//!
+//! A base is one, and so is each part of a log. `format-spec/base.md` gives the bytes.
+
+mod checksums;
+mod column;
+mod damage;
+mod header;
+mod reader;
+mod schema;
+#[cfg(all(test, feature = "build"))]
+mod tests;
+#[cfg(feature = "build")]
+mod writer;
+
+pub(crate) use column::{Column, Jagged};
+pub(crate) use damage::{Checked, Damage};
+pub(crate) use header::Section;
+pub(crate) use reader::Container;
+pub(crate) use schema::{Record, Span, Text, records, sections};
+#[cfg(feature = "build")]
+pub(crate) use writer::{ContainerWriter, Sink};

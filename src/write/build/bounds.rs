@@ -1,0 +1,211 @@
+//! Computes, for each cell, how few rides and how little time any journey there still needs.
+//!
+//! The bounds ignore waiting and the calendar, so cancelling or delaying runs leaves them true.
+
+use rayon::prelude::*;
+
+use super::{Stages, ordered};
+use crate::cpu::with_wide_vectors;
+use crate::format::bounds::{LineBound, StopBound};
+use crate::format::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable};
+use crate::model::limits::MAX_RIDES;
+use crate::model::{Id, Result, StopId};
+use crate::storage::Checked;
+use crate::write::reduce::{Network, Path};
+
+/// Cells that are worked out together, side by side in vector registers.
+const WIDTH: usize = 32;
+/// Times are counted in steps of this many seconds, rounded down.
+const STEP: u32 = 4;
+/// The fastest time between two stops of a line is exact up to this many stops apart.
+const BAND: usize = 64;
+const MOST_CELLS: usize = 2048;
+
+type Vector = [u16; WIDTH];
+const UNREACHED: Vector = [u16::MAX; WIDTH];
+
+/// As many cells as fit in a small share of the file.
+pub(super) fn cell_count(timetable: &Timetable<'_>, stop_times: u64) -> usize {
+    let row_bytes = 2 * (timetable.stops.len() + timetable.lines.len()) as u64;
+    (((8 * stop_times).clamp(8 << 20, 256 << 20) / row_bytes) as usize).clamp(1, MOST_CELLS)
+}
+
+pub(super) fn write(
+    timetable: &Timetable<'_>,
+    cells: &[u32],
+    stages: &Stages<'_>,
+    mut append: impl FnMut(&[u16]) -> Result<()> + Send,
+) -> Result<()> {
+    let cell_count = cells.iter().max().map_or(0, |&last| last as usize + 1);
+    let stage = stages.begin("bounds", cell_count.div_ceil(WIDTH));
+    let ride = |(index, line)| Ok((timetable.path(Id::at(index))?, fastest_rides(timetable, line)?));
+    let lines: Vec<_> = timetable.lines.all()?.par_iter().enumerate().map(ride).collect::<Checked<_>>()?;
+    let graph = Graph { timetable, lines };
+    let rows =
+        |_: &mut (), batch: usize| Ok(graph.rows(cells, batch * WIDTH..cell_count.min((batch + 1) * WIDTH))?);
+    ordered::stream(
+        cell_count.div_ceil(WIDTH),
+        || (),
+        rows,
+        |rows| {
+            stage.step();
+            append(&rows)
+        },
+    )
+}
+
+fn steps(seconds: u32) -> u16 {
+    (seconds / STEP).min(u16::MAX.into()) as u16
+}
+
+/// For each position from the last to the first, the fastest ride to each of the next [`BAND`].
+///
+/// Adding up the fastest hops would be far weaker: in whole minutes, most hops take 0 on some trip.
+fn fastest_rides(timetable: &Timetable<'_>, line: &Line) -> Checked<Vec<u16>> {
+    let len = line.slots.len as usize;
+    let mut profiles: Vec<u32> =
+        timetable.courses.span(line.courses)?.iter().map(|course| course.times).collect();
+    profiles.sort_unstable();
+    profiles.dedup();
+    let mut fastest = vec![i32::MAX; (0..len).map(|ahead| ahead.min(BAND)).sum()];
+    for profile in profiles {
+        let (times, mut rest) = (timetable.times.run(profile as usize, len)?, &mut fastest[..]);
+        for from in (0..len).rev() {
+            let row = rest.split_off_mut(..(len - 1 - from).min(BAND)).unwrap_or_default();
+            for (fastest, to) in row.iter_mut().zip(&times[from + 1..]) {
+                *fastest = (*fastest).min(to.arrival - times[from].departure);
+            }
+        }
+    }
+    Ok(fastest.into_iter().map(|seconds| steps(seconds as u32)).collect())
+}
+
+/// Lowers `least` to `other + cost` wherever that is less.
+#[inline(always)]
+fn relax(least: &mut Vector, other: &Vector, cost: u16) {
+    let (mut lowered, other) = (*least, *other);
+    for lane in 0..WIDTH {
+        lowered[lane] = lowered[lane].min(other[lane].saturating_add(cost));
+    }
+    *least = lowered;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Cost {
+    Time,
+    Rides,
+}
+
+struct Graph<'a> {
+    timetable: &'a Timetable<'a>,
+    lines: Vec<(Path<'a>, Vec<u16>)>,
+}
+
+impl Graph<'_> {
+    fn rows(&self, cells: &[u32], batch: std::ops::Range<usize>) -> Checked<Vec<u16>> {
+        let (mut times, mut rides) = (vec![UNREACHED; cells.len()], vec![UNREACHED; cells.len()]);
+        for (stop, &cell) in cells.iter().enumerate().filter(|(_, cell)| batch.contains(&(**cell as usize))) {
+            let lane = cell as usize - batch.start;
+            for link in self.timetable.links_to(StopId::at(stop))?.iter().filter(|link| link.walk != NEVER) {
+                let time = &mut times[link.stop.index()][lane];
+                (*time, rides[link.stop.index()][lane]) = (steps(link.walk).min(*time), 0);
+            }
+        }
+        with_wide_vectors(
+            #[inline(always)]
+            || self.spread(&mut times, Cost::Time).and(self.spread(&mut rides, Cost::Rides)),
+        )?;
+        let row_len = cells.len() + self.lines.len();
+        let mut rows = vec![0; batch.len() * row_len];
+        for (stop, (times, rides)) in times.iter().zip(&rides).enumerate() {
+            for lane in 0..batch.len() {
+                rows[lane * row_len + stop] = StopBound::new(rides[lane], u32::from(times[lane]) * STEP).0;
+            }
+        }
+        for (line, (path, _)) in self.lines.iter().enumerate() {
+            let mut least = UNREACHED;
+            for (stop, slot) in path.stops.iter().zip(path.slots).filter(|call| call.1.doors & ALIGHTS != 0) {
+                relax(
+                    &mut least,
+                    &rides[stop.index()].map(|rides| LineBound::new(rides, slot.position).0),
+                    0,
+                );
+            }
+            (0..batch.len()).for_each(|lane| rows[lane * row_len + cells.len() + line] = least[lane]);
+        }
+        Ok(rows)
+    }
+
+    /// Lowers the cost on alighting at each stop, a ride at a time, until no journey could have more rides.
+    #[inline(always)]
+    fn spread(&self, alighting: &mut [Vector], kind: Cost) -> Checked<()> {
+        let (mut boarding, mut scratch) = (vec![UNREACHED; alighting.len()], Vec::new());
+        let mut changed: Vec<bool> = alighting.iter().map(|cost| *cost != UNREACHED).collect();
+        for _ in 0..MAX_RIDES {
+            for (path, fastest) in
+                self.lines.iter().filter(|line| line.0.stops.iter().any(|stop| changed[stop.index()]))
+            {
+                match kind {
+                    Cost::Time => board_by_time(*path, fastest, alighting, &mut boarding, &mut scratch),
+                    Cost::Rides => board_by_rides(*path, alighting, &mut boarding),
+                }
+            }
+            for (stop, cost) in alighting.iter_mut().enumerate() {
+                let before = *cost;
+                for link in
+                    self.timetable.links_from(StopId::at(stop))?.iter().filter(|link| link.fastest != NEVER)
+                {
+                    relax(
+                        cost,
+                        &boarding[link.stop.index()],
+                        if kind == Cost::Time { steps(link.fastest) } else { 0 },
+                    );
+                }
+                changed[stop] = *cost != before;
+            }
+            if !changed.contains(&true) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn board_by_rides(path: Path<'_>, alighting: &[Vector], boarding: &mut [Vector]) {
+    let mut on_board = UNREACHED;
+    for (stop, slot) in path.stops.iter().zip(path.slots).rev() {
+        if slot.doors & BOARDS != 0 {
+            relax(&mut boarding[stop.index()], &on_board, 1);
+        }
+        if slot.doors & ALIGHTS != 0 {
+            relax(&mut on_board, &alighting[stop.index()], 0);
+        }
+    }
+}
+
+/// `behind` holds, for the positions passed so far, the time on alighting there and on leaving there.
+#[inline(always)]
+fn board_by_time(
+    path: Path<'_>,
+    mut fastest: &[u16],
+    alighting: &[Vector],
+    boarding: &mut [Vector],
+    behind: &mut Vec<[Vector; 2]>,
+) {
+    behind.clear();
+    for (stop, slot) in path.stops.iter().zip(path.slots).rev() {
+        let row = fastest.split_off(..behind.len().min(BAND)).unwrap_or_default();
+        let mut leaving = UNREACHED;
+        for (&ride, [alighting, _]) in row.iter().zip(behind.iter().rev()) {
+            relax(&mut leaving, alighting, ride);
+        }
+        if row.len() == BAND {
+            relax(&mut leaving, &behind[behind.len() - BAND][1], row[BAND - 1]);
+        }
+        if slot.doors & BOARDS != 0 {
+            relax(&mut boarding[stop.index()], &leaving, 0);
+        }
+        behind.push([if slot.doors & ALIGHTS != 0 { alighting[stop.index()] } else { UNREACHED }, leaving]);
+    }
+}

@@ -1,0 +1,218 @@
+//! Merges placed runs into courses, and groups those into lines without overtaking.
+//!
+//! Two courses need to be in order only if they ever run on the same or on nearby days. That keeps
+//! the weekday and the Sunday service of a route in one line, though their running times differ.
+
+use std::collections::hash_map::Entry;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::day_sets::{DaySets, meet, unite};
+use super::links::by_stop;
+use super::placement::{Placed, Placement};
+use super::schedule::Shared;
+use super::within_limit;
+use crate::format::timetable::*;
+use crate::format::transfers::{KEY_DAYS, MAX_COURSES_PER_LINE, MAX_SLOTS};
+use crate::model::{DAY, Id, LineId, Result, StopId};
+use crate::storage::{Checked, Span};
+
+/// How many lines or courses are tried for a fit, so that endless overtaking or duplicates cost linear time.
+const MOST_TRIED: usize = 128;
+
+/// A course before it has a line.
+struct Merged<'a> {
+    first: &'a Placed,
+    times: &'a [Times],
+    margins: Vec<Margin>,
+    days: Vec<u64>,
+    members: Vec<Member>,
+    /// It precedes, without a closer look, any course whose `opens` is no earlier than its `closes`.
+    opens: i32,
+    closes: i32,
+}
+
+impl Merged<'_> {
+    fn timing(&self) -> Timing<'_> {
+        Timing {
+            start: self.first.start,
+            times: self.times,
+            margins: &self.margins,
+            party: self.first.member.party,
+        }
+    }
+}
+
+pub(super) fn store(
+    tables: &mut TimetableTables,
+    day_sets: &mut DaySets,
+    placement: Placement,
+) -> Result<()> {
+    let Placement { paths, mut runs } = placement;
+    let timetable = tables.columns();
+    let last_arrival = |run: &Placed| tables.times[run.times as usize + run.path.len as usize - 1].arrival;
+    runs.par_sort_by_cached_key(|run| {
+        (run.path.start, run.start, last_arrival(run), run.times, run.member.party)
+    });
+    let order = Order::new(&timetable)?;
+    let by_path: Vec<&[Placed]> = runs.chunk_by(|a, b| a.path == b.path).collect();
+    let group = |runs| {
+        let courses = merge(&timetable, day_sets, &paths, runs)?;
+        Ok(order.group(&paths[runs[0].path.range()], courses))
+    };
+    let lines: Vec<Vec<Vec<Merged<'_>>>> = by_path.into_par_iter().map(group).collect::<Checked<_>>()?;
+
+    let mut network = TimetableTables::default();
+    let (mut shared_margins, mut visits) = (Shared::default(), Vec::new());
+    for courses in lines.into_iter().flatten() {
+        let (line, path) = (LineId::at(network.lines.len()), &paths[courses[0].first.path.range()]);
+        for (position, &(stop, doors)) in path.iter().enumerate() {
+            let latest = courses.iter().map(|course| course.times[position].departure).max().unwrap_or(0);
+            network.slots.push(Slot { line, position: position as u16, doors });
+            visits.push((stop, Visit { line, position: position as u16, doors, latest }));
+        }
+        let mut line_days = day_sets.empty();
+        let mut records = Vec::new();
+        for Merged { first, margins, days, members, .. } in courses {
+            unite(&mut line_days, &days);
+            let margins = if margins.is_empty() {
+                NEVER
+            } else {
+                shared_margins.store(&mut network.margins, &margins)?.start
+            };
+            let (days, members) = (day_sets.intern(&days), Span::append(&mut network.members, members)?);
+            records.push(Course { list: 0, start: first.start, times: first.times, days, margins, members });
+        }
+        network.lines.push(Line {
+            slots: Span::append(&mut network.slot_stops, path.iter().map(|call| call.0))?,
+            courses: Span::append(&mut network.courses, records)?,
+            days: day_sets.intern(&line_days),
+            ..Line::default()
+        });
+    }
+    within_limit(network.slots.len(), MAX_SLOTS, || "the number of stops on all lines together".into())?;
+    (tables.stop_visits, tables.visits) = by_stop(tables.stops.len(), visits.into_iter());
+    let TimetableTables { lines, slots, slot_stops, courses, members, margins, .. } = network;
+    (tables.lines, tables.slots, tables.slot_stops) = (lines, slots, slot_stops);
+    (tables.courses, tables.members, tables.margins) = (courses, members, margins);
+    Ok(())
+}
+
+/// Makes one course of runs that have the same times and rules, on different days.
+fn merge<'a>(
+    timetable: &Timetable<'a>,
+    day_sets: &DaySets,
+    paths: &[(StopId, u16)],
+    runs: &'a [Placed],
+) -> Checked<Vec<Merged<'a>>> {
+    let stops: Vec<StopId> = paths[runs[0].path.range()].iter().map(|call| call.0).collect();
+    let mut margins_of = FxHashMap::default();
+    let mut courses: Vec<Merged<'a>> = Vec::new();
+    for alike in
+        runs.chunk_by(|a, b| (a.start, a.times, a.member.party) == (b.start, b.times, b.member.party))
+    {
+        let (first, known) = (&alike[0], courses.len());
+        let times = timetable.times.run(first.times as usize, stops.len())?;
+        let margins = match margins_of.entry(first.member.party) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(timetable.margins_of(first.member.party, &stops)?),
+        };
+        let opens = first.start - margins.iter().map(|margin| margin.advantage).max().unwrap_or(0);
+        let closes = first.start
+            + times[times.len() - 1].arrival
+            + margins.iter().map(|margin| margin.penalty).max().unwrap_or(0);
+        for run in alike {
+            let days = day_sets.get(run.member.days);
+            match courses[known..]
+                .iter_mut()
+                .rev()
+                .take(MOST_TRIED)
+                .find(|course| !meet(&course.days, days, 0))
+            {
+                Some(course) => {
+                    unite(&mut course.days, days);
+                    course.members.push(run.member);
+                }
+                None => {
+                    let (margins, days, members) = (margins.clone(), days.to_vec(), vec![run.member]);
+                    courses.push(Merged { first, times, margins, days, members, opens, closes });
+                }
+            }
+        }
+    }
+    Ok(courses)
+}
+
+/// Decides whether courses overtake each other.
+struct Order {
+    /// For each number of days, the days from which those are shorter than usual, and their length.
+    short_spans: Vec<Vec<(usize, i32)>>,
+    clock_drift: i32,
+}
+
+impl Order {
+    fn new(timetable: &Timetable<'_>) -> Checked<Self> {
+        let days = timetable.days.all()?;
+        let short_spans = |apart: usize| {
+            let spans = days.windows(apart + 1).map(|span| (span[apart].start - span[0].start) as i32);
+            spans.enumerate().filter(|span| span.1 < apart as i32 * DAY).collect()
+        };
+        Ok(Self {
+            short_spans: (0..KEY_DAYS).map(short_spans).collect(),
+            clock_drift: timetable.params()?.clock_drift,
+        })
+    }
+
+    /// Puts each course, in order, on the first line that it fits.
+    fn group<'a>(&self, path: &[(StopId, u16)], courses: Vec<Merged<'a>>) -> Vec<Vec<Merged<'a>>> {
+        let mut lines: Vec<Vec<Merged<'a>>> = Vec::new();
+        for course in courses {
+            let fits = |line: &&mut Vec<Merged<'a>>| {
+                line.len() < MAX_COURSES_PER_LINE
+                    && line.iter().rev().all(|other| {
+                        self.precedes(path, other, &course, 0) && self.precedes(path, &course, other, 1)
+                    })
+            };
+            let untried = lines.len().saturating_sub(MOST_TRIED);
+            match lines[untried..].iter_mut().find(fits) {
+                Some(line) => line.push(course),
+                None => lines.push(vec![course]),
+            }
+        }
+        lines
+    }
+
+    /// Whether each run of `first` precedes those of `second` that run `least_apart` days or more after it.
+    #[inline]
+    fn precedes(
+        &self,
+        path: &[(StopId, u16)],
+        first: &Merged<'_>,
+        second: &Merged<'_>,
+        least_apart: usize,
+    ) -> bool {
+        for apart in least_apart..KEY_DAYS {
+            let usual = apart as i32 * DAY;
+            let shortest = (usual - self.clock_drift).max(0);
+            let holds = |gap: i32| {
+                first.timing().precedes(&second.timing().later(gap), path.iter().map(|call| call.1))
+            };
+            if first.closes <= second.opens + shortest {
+                return true;
+            }
+            if !meet(&first.days, &second.days, apart) {
+                continue;
+            }
+            if holds(shortest) {
+                return true;
+            }
+            let meets = |day: usize| has_bit(&first.days, day) && has_bit(&second.days, day + apart);
+            if !holds(usual) || self.short_spans[apart].iter().any(|&(day, gap)| meets(day) && !holds(gap)) {
+                return false;
+            }
+        }
+        // No query holds runs that are further apart.
+        true
+    }
+}

@@ -1,0 +1,33 @@
+//! Turns feeds into a base file, streaming.
+
+mod bounds;
+mod builder;
+mod cells;
+mod day_classes;
+mod day_sets;
+mod day_table;
+mod lanes;
+mod line_transfers;
+mod lines;
+mod links;
+mod names;
+mod ordered;
+mod pages;
+mod pipeline;
+mod placement;
+mod schedule;
+mod stages;
+mod zones;
+
+pub use builder::{BuildSummary, Builder, Pages};
+#[cfg(feature = "update")]
+pub(crate) use pipeline::Folded;
+pub(crate) use pipeline::write_base;
+pub use stages::Progress;
+pub(crate) use stages::Stages;
+
+use crate::model::{Error, Result};
+
+fn within_limit(count: usize, limit: usize, what: impl FnOnce() -> String) -> Result<()> {
+    if count > limit { Err(Error::Limit { what: what(), limit: limit as u64 }) } else { Ok(()) }
+}

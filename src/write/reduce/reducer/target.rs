@@ -1,0 +1,49 @@
+//! A line that can be changed to, and what has been boarded on it.
+
+use super::Path;
+use crate::model::LineId;
+use crate::write::reduce::LaneSet;
+
+pub(super) struct Target<'a, L> {
+    pub line: LineId,
+    pub path: Path<'a>,
+    /// The runs boarded so far from the source run, where none stands in for another.
+    pub boarded: Vec<Boarded<L>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Boarded<L> {
+    pub order: i32,
+    pub position: u16,
+    pub lanes: L,
+}
+
+pub(super) fn order(shift: i32, course: u32) -> i32 {
+    (shift << 16) + course as i32
+}
+
+impl<L: LaneSet> Target<'_, L> {
+    /// The lanes on which no run as early was boarded as soon, and the last position that is new on them.
+    #[inline(always)]
+    pub(super) fn board(&mut self, new: Boarded<L>) -> (L, u16) {
+        let (mut lanes, mut last) = (new.lanes, u16::MAX);
+        for old in self.boarded.iter().rev().filter(|old| old.order <= new.order) {
+            if old.position <= new.position {
+                lanes = lanes & !old.lanes;
+                if !lanes.any() {
+                    return (lanes, last);
+                }
+            } else if !(lanes & !old.lanes).any() {
+                last = last.min(old.position);
+            }
+        }
+        self.boarded.retain_mut(|old| {
+            if old.order >= new.order && old.position >= new.position {
+                old.lanes = old.lanes & !lanes;
+            }
+            old.lanes.any()
+        });
+        self.boarded.push(Boarded { lanes, ..new });
+        (lanes, last)
+    }
+}

@@ -1,0 +1,180 @@
+//! Builds a new base from the old one and its log.
+
+use rustc_hash::FxHashMap;
+
+use super::Updater;
+use crate::database::{Base, View};
+use crate::format::edits::DayEdits;
+use crate::format::timetable::{NEVER, Timetable};
+use crate::inspect::check_schedule_and_edits;
+use crate::inspect::info;
+use crate::model::{Error, Id, Result, ZoneId};
+use crate::storage::{Bytes, Checked, StagedFile, Text};
+use crate::write::build::{BuildSummary, Folded, Progress, Stages, write_base};
+use crate::write::draft::{self, Draft};
+
+impl Updater {
+    /// Writes a new base that includes the log, without the feeds, and starts an empty log.
+    ///
+    /// No answer changes, and later operations still count from the schedule. Readers go on with the
+    /// old base until they refresh. A crash at any point leaves one state or the other, whole.
+    pub fn compact(&mut self) -> Result<BuildSummary> {
+        self.compact_with_progress(|_| {})
+    }
+
+    /// As [`compact`](Self::compact), and reports as [`Builder::progress`](crate::Builder::progress) does.
+    pub fn compact_with_progress(
+        &mut self,
+        progress: impl Fn(Progress) + Send + Sync,
+    ) -> Result<BuildSummary> {
+        let snapshot = self.current()?;
+        let (view, container) = (View::of(&snapshot)?, &snapshot.base.container);
+        check_schedule_and_edits(&view)?;
+        let mut folded = Folded {
+            state: view.edit_state()?,
+            base: container.id(),
+            sequence: snapshot.sequence(),
+            ..Folded::default()
+        };
+        for date in view.edited_dates()? {
+            let edits = view.edits_on(date)?.load()?;
+            folded.edits.extend((edits != DayEdits::default()).then_some((date, edits)));
+        }
+        let path = self.database.files()?.base.clone();
+        let (staged, stages) = (StagedFile::create(&path)?, Stages::new(&progress));
+        write_base(draft_of(&view)?, view.timetable.meta()?.options, Some(folded), &staged, &stages)?;
+        let written = staged.file().metadata().and_then(|metadata| Bytes::map(staged.file(), metadata.len()));
+        let lineage = Base::open(written.map_err(Error::io("map", staged.path()))?, 0)?.lineage;
+        if let Ok(old) = std::fs::metadata(&path) {
+            // Some file systems have no permissions to set.
+            let _ = staged.file().set_permissions(old.permissions());
+        }
+        // A build takes no lock, and its result must not be overwritten with the old timetable.
+        if self.current()?.base.lineage != snapshot.base.lineage {
+            return Err(Error::io("replace", &path)(std::io::Error::other("it was built again meanwhile")));
+        }
+        self.writer.replace_base(staged.path(), &path, lineage)?;
+        Ok(BuildSummary { info: info(&self.current()?)?, seconds: stages.finish(), stale_log: None })
+    }
+}
+
+/// The schedule as a feed would state it, with the added stops. Every row keeps its number, which edits name.
+fn draft_of(view: &View<'_>) -> Checked<Draft> {
+    let (timetable, meta) = (&view.timetable, view.timetable.meta()?);
+    let text = |text: Text| timetable.text(text).map(str::to_owned);
+    let zone = |zone: ZoneId| text(timetable.zones.get(zone.index())?.name);
+    let given = |value: u32| Some(value).filter(|&value| value != NEVER);
+    let mut draft = Draft { feeds: meta.feeds, warnings: meta.warnings, ..Draft::default() };
+    for agency in timetable.agencies.all()? {
+        draft.agencies.push(draft::Agency {
+            id: text(agency.id)?,
+            name: text(agency.name)?,
+            url: text(agency.url)?,
+            zone: zone(agency.zone)?,
+        });
+    }
+    for stop in timetable.stops.all()? {
+        draft.stops.push(draft::Stop {
+            id: text(stop.id)?,
+            name: text(stop.name)?,
+            code: text(stop.code)?,
+            platform_code: text(stop.platform_code)?,
+            position: stop.position(),
+            kind: stop.kind as u8,
+            parent: stop.parent.some(),
+            zone: zone(stop.zone)?,
+            wheelchair: stop.wheelchair as u8,
+        });
+    }
+    for route in timetable.routes.all()? {
+        draft.routes.push(draft::Route {
+            id: text(route.id)?,
+            agency: route.agency,
+            short_name: text(route.short_name)?,
+            long_name: text(route.long_name)?,
+            kind: route.kind,
+            color: given(route.color),
+            text_color: given(route.text_color),
+        });
+    }
+    draft.transfers.extend(timetable.transfer_rows.all()?.iter().map(|row| draft::Transfer {
+        from_stop: row.from_stop,
+        to_stop: row.to_stop,
+        from_route: row.from.route.some(),
+        to_route: row.to.route.some(),
+        from_trip: row.from.trip.some(),
+        to_trip: row.to.trip.some(),
+        kind: row.kind as u8,
+        seconds: given(row.seconds),
+    }));
+    for stop in view.overlay.stops.all() {
+        let (id, name, platform_code) = (stop.id.clone(), stop.name.clone(), stop.platform_code.clone());
+        draft.stops.push(draft::Stop {
+            id,
+            name,
+            platform_code,
+            position: stop.position,
+            zone: zone(stop.zone)?,
+            ..Default::default()
+        });
+        // A row for a default walk to a station would spread to all its platforms.
+        draft.transfers.extend(stop.walks.iter().filter(|walk| walk.stated).map(|walk| draft::Transfer {
+            from_stop: walk.from,
+            to_stop: walk.to,
+            kind: 2,
+            seconds: Some(walk.seconds),
+            ..Default::default()
+        }));
+    }
+    add_trips(timetable, &mut draft)?;
+    Ok(draft)
+}
+
+fn add_trips(timetable: &Timetable<'_>, draft: &mut Draft) -> Checked<()> {
+    let text = |text: Text| timetable.text(text).map(str::to_owned);
+    let mut headsigns = FxHashMap::from_iter([(Text::default(), 0)]);
+    for call in timetable.calls.all()? {
+        if let std::collections::hash_map::Entry::Vacant(entry) = headsigns.entry(call.headsign) {
+            draft.stop_headsigns.push(text(call.headsign)?);
+            entry.insert(draft.stop_headsigns.len() as u32);
+        }
+    }
+    let mut services = FxHashMap::default();
+    for trip in timetable.trips.all()? {
+        let service = *services.entry(trip.dates).or_insert(draft.services.len());
+        if service == draft.services.len() {
+            draft.services.push(timetable.dates(trip.dates)?.collect());
+        }
+        let times = timetable.times.run(trip.times as usize, trip.calls.len as usize)?;
+        let calls = timetable.calls.span(trip.calls)?.iter().zip(times).map(|(call, times)| draft::Call {
+            stop: call.stop,
+            sequence: call.sequence,
+            arrival: trip.start.saturating_add(times.arrival),
+            departure: trip.start.saturating_add(times.departure),
+            headsign: headsigns[&call.headsign],
+            pickup: call.pickup as u8,
+            drop_off: call.drop_off as u8,
+        });
+        let frequencies = timetable.frequencies.span(trip.frequencies)?.iter();
+        let frequencies = frequencies.map(|row| draft::Frequency {
+            start: row.start,
+            end: row.end,
+            headway: row.headway,
+            exact: row.exact != 0,
+        });
+        draft.trips.push(draft::Trip {
+            id: text(trip.id)?,
+            route: trip.route,
+            service: service as u32,
+            headsign: text(trip.headsign)?,
+            short_name: text(trip.short_name)?,
+            block: text(trip.block)?,
+            direction: Some(trip.direction).filter(|&direction| direction != u8::MAX),
+            wheelchair: trip.wheelchair,
+            bikes: trip.bikes,
+            calls: calls.collect(),
+            frequencies: frequencies.collect(),
+        });
+    }
+    Ok(())
+}

@@ -1,0 +1,29 @@
+//! Changes the timetable through the log, and folds the log into a new base.
+//!
+//! Operations and realtime messages become edits in a [`Transaction`]. On commit, [`reindex`] works
+//! out which runs changed and recomputes the transfers around them, and both go into one log record.
+
+mod clock_time;
+mod compact;
+mod lookup;
+mod ops;
+#[cfg(feature = "realtime")]
+mod realtime;
+mod reindex;
+mod transaction;
+mod updater;
+
+use clock_time::ClockTime;
+use lookup::check_calls;
+pub use ops::{Operation, StopTime};
+#[cfg(feature = "realtime")]
+pub use realtime::RealtimeSource;
+#[cfg(feature = "realtime")]
+pub(crate) use realtime::realtime_sources;
+use transaction::Transaction;
+pub use updater::{Applied, Skipped, Updater};
+
+/// Refuses a batch. Whoever knows the line adds it.
+fn rejected(message: impl Into<String>) -> crate::model::Error {
+    crate::model::Error::Rejected { line: None, message: message.into() }
+}

@@ -1,0 +1,136 @@
+//! Operations: changes that an operator states, as opposed to those of a realtime feed.
+
+mod add_stop;
+mod calls;
+mod fields;
+mod operation;
+mod runs;
+
+use std::io::{BufRead, Read};
+
+pub use operation::{Operation, StopTime};
+
+use self::fields::{Fields, Kind, required};
+use super::{Applied, Transaction, Updater, rejected};
+use crate::model::{Error, Result};
+
+/// Far more than a trip with the most stops takes.
+const MAX_LINE_BYTES: u64 = 4 << 20;
+
+impl Updater {
+    /// Applies operations in order, as one batch. If one is refused, [`Error::Rejected`] gives its
+    /// number, and nothing changes.
+    ///
+    /// ```no_run
+    /// use tripbase::{Database, Operation, Updater};
+    ///
+    /// let database = Database::open("city.tripbase")?;
+    /// let date = "2026-05-04".parse()?;
+    /// let batch = [Operation::delay("t1", date, 300), Operation::cancel("t2", date)];
+    /// let applied = Updater::open(&database)?.apply(&batch)?;
+    /// assert_eq!(database.snapshot().sequence(), applied.sequence);
+    /// # Ok::<(), tripbase::Error>(())
+    /// ```
+    pub fn apply(&mut self, operations: &[Operation]) -> Result<Applied> {
+        self.apply_numbered((1..).zip(operations))
+    }
+
+    /// As [`apply`](Self::apply), for one JSON object a line. Blank lines are passed over.
+    pub fn apply_json_lines(&mut self, input: impl BufRead) -> Result<Applied> {
+        let operations = read_json_lines(input)?;
+        self.apply_numbered(operations.iter().map(|(line, operation)| (*line, operation)))
+    }
+
+    fn apply_numbered<'o>(
+        &mut self,
+        operations: impl Iterator<Item = (u64, &'o Operation)>,
+    ) -> Result<Applied> {
+        self.commit("operations", None, |transaction| {
+            let mut count = 0;
+            for (line, operation) in operations {
+                transaction.apply(&operation.0).map_err(|error| match error {
+                    Error::Rejected { message, .. } => Error::Rejected { line: Some(line), message },
+                    other => other,
+                })?;
+                count += 1;
+            }
+            Ok(Applied { operations: count, matched: count, ..Applied::default() })
+        })
+    }
+}
+
+fn read_json_lines(mut input: impl BufRead) -> Result<Vec<(u64, Operation)>> {
+    let (mut operations, mut bytes) = (Vec::new(), Vec::new());
+    for line in 1.. {
+        let refuse = |message: String| Error::Rejected { line: Some(line), message };
+        bytes.clear();
+        match input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes) {
+            Ok(0) => break,
+            Ok(len) if len as u64 == MAX_LINE_BYTES => {
+                return Err(refuse(format!("it is longer than {} MiB", MAX_LINE_BYTES >> 20)));
+            }
+            Ok(_) => {}
+            Err(error) => return Err(refuse(format!("it cannot be read: {error}"))),
+        }
+        let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).trim_ascii_end();
+        if !json.is_empty() {
+            // Each line is parsed alone, so the parser's own line number would always be 1.
+            let explain =
+                |error: serde_json::Error| error.to_string().replace(" at line 1 column ", " at column ");
+            operations.push((line, serde_json::from_slice(json).map_err(|error| refuse(explain(error)))?));
+        }
+    }
+    Ok(operations)
+}
+
+impl Transaction<'_> {
+    fn apply(&mut self, fields: &Fields) -> Result<()> {
+        fields.check()?;
+        match fields.op {
+            Kind::Delay | Kind::Divert | Kind::SkipStop | Kind::ChangePlatform => self.revise_runs(fields),
+            Kind::Cancel | Kind::Restore => self.cancel_or_restore(fields),
+            Kind::AddTrip => self.add_trip(fields),
+            Kind::CloseStop | Kind::ReopenStop => self.close_or_reopen(fields),
+            Kind::AddStop => self.add_stop(fields),
+        }
+    }
+
+    fn close_or_reopen(&mut self, fields: &Fields) -> Result<()> {
+        let platforms = self.platforms(self.stop_named(required(&fields.stop_id, "stop_id")?)?)?;
+        for date in self.dates(fields)? {
+            let closed = &mut self.day(date)?.closed_stops;
+            match fields.op {
+                Kind::CloseStop => closed.extend(&platforms),
+                _ => closed.retain(|stop| !platforms.contains(stop)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Those of the operation's dates that the timetable has.
+    fn dates(&self, fields: &Fields) -> Result<Vec<crate::model::Date>> {
+        let ((from, to), (first, last)) = (fields.dates()?, self.service_dates()?);
+        if to < first || from > last {
+            let dates = if from == to { from.to_string() } else { format!("{from} to {to}") };
+            return Err(rejected(format!(
+                "{dates} lies outside the timetable, which covers {first} to {last}"
+            )));
+        }
+        Ok(from.max(first).through(to.min(last)).collect())
+    }
+
+    fn stop_named(&self, id: &str) -> Result<crate::model::StopId> {
+        self.find_stop(id)?.ok_or_else(|| self.unknown("stop", id))
+    }
+
+    fn unknown(&self, kind: &str, id: &str) -> Error {
+        let feeds = self.view.timetable.meta().map(|meta| meta.feeds).unwrap_or_default();
+        let hint = match &feeds[..] {
+            [first, _, ..] if !feeds.iter().any(|feed| id.starts_with(&format!("{}:", feed.name))) => {
+                format!("; with several feeds, an id starts with its feed's name, as in \"{}:\"", first.name)
+            }
+            _ => String::new(),
+        };
+        rejected(format!("no {kind} has the id {id:?}{hint}"))
+    }
+}

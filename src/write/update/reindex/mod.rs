@@ -1,0 +1,170 @@
+//! Brings the patches in line with changed runs.
+//!
+//! The transfers of a run are *enough* if every run that it could change to alights nowhere earlier
+//! than one that it has a transfer to. Removing a run can only break that for those with a transfer
+//! to it, and adding one only for those that catch it but not the run before it. Just these are
+//! reduced again, on the changed timetable, by the routine that built the base, and only toward the
+//! stops that the removed and added runs go on to.
+
+mod affected;
+mod around;
+mod day_patch;
+mod earlier;
+mod memo;
+mod placed;
+mod recompute;
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use self::affected::{Changes, Source};
+use self::around::Patched;
+use self::day_patch::DayPatch;
+use self::earlier::Gone;
+use self::placed::Placed;
+use self::recompute::Recomputed;
+use super::transaction::{Parts, Touched};
+use crate::database::View;
+use crate::database::overlay::{AddedStops, Extent, part};
+use crate::format::edits::{AddedStop, to_json};
+use crate::format::patch::{Patch, PatchParams, PatchTables};
+use crate::model::Result;
+use crate::storage::log::PartKey;
+use crate::storage::{Checked, ContainerWriter};
+
+pub(super) struct Reindexed {
+    pub parts: Parts,
+    pub changed_runs: u64,
+    pub recomputed_runs: u64,
+}
+
+/// The patches that a batch rewrites.
+struct Rewritten<'v, 'a> {
+    view: &'v View<'a>,
+    days: BTreeMap<usize, DayPatch<'a>>,
+}
+
+pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched>) -> Result<Reindexed> {
+    let (mut rewritten, mut changes, mut changed_runs) =
+        (Rewritten { view, days: BTreeMap::new() }, Changes::default(), 0);
+    for run in touched {
+        changed_runs += u64::from(rewritten.move_run(&run, &mut changes)?);
+    }
+    // The runs are final now, and all that follows reads them as queries will.
+    let skeletons: BTreeMap<usize, PatchTables> =
+        rewritten.days.iter().map(|(&day, patch)| Ok((day, patch.skeleton()?))).collect::<Result<_>>()?;
+    let mut patches = BTreeMap::new();
+    for day in view.overlay.patches.keys().map(|&day| day as usize).filter(|day| !skeletons.contains_key(day))
+    {
+        patches.extend(view.overlay.patch(day)?.map(|patch| (day, patch)));
+    }
+    patches.extend(skeletons.iter().map(|(&day, tables)| (day, tables.columns())));
+    let stops = AddedStops::new(view.timetable.stops.len(), stops.to_vec());
+    let patched = Patched::new(view, &stops, patches)?;
+    let gone = Gone::new(view, &changes);
+    let mut affected = affected::find(&patched, &changes, &gone)?;
+    // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
+    let logged_days = view.overlay.patches.keys().map(|&day| day as usize);
+    let mut untouched = BTreeSet::new();
+    for day in logged_days
+        .chain(affected.chunk_by(|a, b| a.day == b.day).map(|runs| runs[0].day))
+        .collect::<BTreeSet<_>>()
+    {
+        untouched.extend(patched.is_untouched(day)?.then_some(day));
+    }
+    affected.retain(|run| !untouched.contains(&run.day));
+    untouched.into_iter().for_each(|day| rewritten.clear(day));
+    let recomputed = recompute::transfers(&patched, &changes, &gone, &affected)?;
+    let recomputed_runs = recomputed.len() as u64;
+    for Recomputed { day, source, transfers } in recomputed {
+        if !transfers.is_empty()
+            || view.overlay.patches.contains_key(&(day as i32))
+            || rewritten.days.contains_key(&day)
+        {
+            rewritten.day(day)?.set_transfers(source, transfers);
+        }
+    }
+    let encode = |(&day, patch): (&usize, &DayPatch<'_>)| {
+        let tables = patch.changed.then(|| patch.tables()).transpose()?;
+        let bytes = |tables: PatchTables| {
+            (!patch.is_empty()).then(|| ContainerWriter::in_memory(|writer| tables.write(writer))).transpose()
+        };
+        tables
+            .map(|tables| Ok((PartKey { kind: part::PATCH, index: day as i32 }, bytes(tables)?)))
+            .transpose()
+    };
+    let mut parts: Parts =
+        rewritten.days.par_iter().map(encode).filter_map(Result::transpose).collect::<Result<_>>()?;
+    if patched.extent != view.overlay.extent {
+        let bytes = (patched.extent != Extent::NOTHING).then(|| to_json(&patched.extent));
+        parts.push((PartKey { kind: part::EXTENT, index: 0 }, bytes));
+    }
+    Ok(Reindexed { parts, changed_runs, recomputed_runs })
+}
+
+/// How far the runs of these patches reach.
+fn extent_of(view: &View<'_>, patches: &BTreeMap<usize, Patch<'_>>) -> Checked<Extent> {
+    let mut extent = Extent::NOTHING;
+    for (&day, patch) in patches.iter().filter(|(_, patch)| patch.patch_lines.len() > 0) {
+        let (start, &PatchParams { earliest_time, latest_time, .. }) =
+            (view.timetable.days.get(day)?.start, patch.patch_params.get(0)?);
+        let [covered_from, covered_until] =
+            [earliest_time, latest_time].map(|time| start.saturating_add(time.into()));
+        extent = extent.with(Extent { covered_from, covered_until, latest_time });
+    }
+    Ok(extent)
+}
+
+impl<'a> Rewritten<'_, 'a> {
+    fn day(&mut self, day: usize) -> Checked<&mut DayPatch<'a>> {
+        Ok(match self.days.entry(day) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(DayPatch::load(self.view.overlay.patch(day)?)?),
+        })
+    }
+
+    fn clear(&mut self, day: usize) {
+        let mut patch = DayPatch::default();
+        patch.changed = self.view.overlay.patches.contains_key(&(day as i32));
+        self.days.insert(day, patch);
+    }
+
+    /// Removes a run as it was and adds it as it is, unless the two are alike. Says whether it did.
+    fn move_run(&mut self, run: &Touched, changes: &mut Changes) -> Checked<bool> {
+        let (view, timetable) = (self.view, &self.view.timetable);
+        let (before, after) =
+            (Placed::new(timetable, run.before.as_ref())?, Placed::new(timetable, run.after.as_ref())?);
+        if before == after {
+            return Ok(false);
+        }
+        let in_base =
+            Placed::new(timetable, view.base_edits()?.on(run.date)?.live_run(timetable, run.id)?.as_ref())?;
+        let base_course =
+            in_base.as_ref().map(|placed| placed.find_course(timetable, run.date, run.id)).transpose()?;
+        let source_in_base = |placed: &Placed| base_course.filter(|_| Some(placed) == in_base.as_ref());
+        if let Some(placed) = &before {
+            let patch = self.day(placed.day)?;
+            let source = match source_in_base(placed) {
+                Some((line, course)) => Source::Base(line, patch.remove_course(course)),
+                None => Source::Patch(patch.remove_run(run.date, run.id)?),
+            };
+            changes.removed.push((placed.clone(), source));
+        }
+        if let Some(placed) = after {
+            let patch = self.day(placed.day)?;
+            let source = match source_in_base(&placed) {
+                Some((line, course)) => Source::Base(line, patch.restore_course(course)),
+                None => Source::Patch(patch.add_run(
+                    run.date,
+                    run.id,
+                    placed.clone(),
+                    placed.find_host(timetable, base_course)?,
+                )),
+            };
+            changes.added.push((placed, source, before));
+        }
+        Ok(true)
+    }
+}

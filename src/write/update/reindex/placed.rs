@@ -1,0 +1,137 @@
+//! A run as the network sees it, and its relatives in the base.
+
+use crate::format::edits::LiveRun;
+use crate::format::timetable::{Margin, NEVER, Party, Times, Timetable, Timing, has_bit};
+use crate::model::{CourseId, Date, Id, LineId, RunId, StopId};
+use crate::storage::Checked;
+use crate::write::reduce::Network;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Placed {
+    /// The day that holds its first departure.
+    pub day: usize,
+    pub start: i32,
+    pub stops: Vec<StopId>,
+    pub doors: Vec<u16>,
+    pub times: Vec<Times>,
+    pub margins: Vec<Margin>,
+    pub party: Party,
+}
+
+/// The line of the base whose lower bounds hold for a run, once eased by `speedup`.
+#[derive(Clone, Copy)]
+pub(super) struct Host {
+    pub line: LineId,
+    pub speedup: u32,
+    /// As in [`PatchRun`](crate::format::patch::PatchRun).
+    pub leader: u32,
+}
+
+impl Placed {
+    /// None if there is no run, or it is cancelled.
+    pub(super) fn new(timetable: &Timetable<'_>, run: Option<&LiveRun>) -> Checked<Option<Self>> {
+        let Some(run) = run.filter(|run| !run.cancelled) else { return Ok(None) };
+        let (start, times) = run.start_and_times();
+        let instant = timetable.route_clock(run.route)?.service_start(run.date) + i64::from(start);
+        let day = timetable.day_at(instant)?;
+        let (stops, party) =
+            (run.calls.iter().map(|call| call.stop).collect::<Vec<_>>(), run.party(timetable)?);
+        let start = instant.wrapping_sub(timetable.days.get(day)?.start) as i32;
+        Ok(Some(Self {
+            day,
+            start,
+            margins: timetable.margins_of(party, &stops)?,
+            stops,
+            doors: run.doors().collect(),
+            times,
+            party,
+        }))
+    }
+
+    pub(super) fn timing(&self) -> Timing<'_> {
+        Timing { start: self.start, times: &self.times, margins: &self.margins, party: self.party }
+    }
+
+    /// Whether a run with these stops and doors can be boarded and left wherever this one can.
+    pub(super) fn is_served_by(&self, stops: &[StopId], doors: impl Iterator<Item = u16>) -> bool {
+        self.stops == stops && self.doors.iter().zip(doors).all(|(own, other)| own & !other == 0)
+    }
+
+    fn serving_lines(&self, timetable: &Timetable<'_>) -> Checked<Vec<LineId>> {
+        let mut lines = Vec::new();
+        for visit in timetable.visits_at(self.stops[0])?.iter().filter(|visit| visit.position == 0) {
+            let path = timetable.path(visit.line)?;
+            lines.extend(
+                self.is_served_by(path.stops, path.slots.iter().map(|slot| slot.doors)).then_some(visit.line),
+            );
+        }
+        Ok(lines)
+    }
+
+    /// The course of the base that is this run.
+    pub(super) fn find_course(
+        &self,
+        timetable: &Timetable<'_>,
+        date: Date,
+        id: RunId,
+    ) -> Checked<(LineId, CourseId)> {
+        let day = timetable.date_of(self.day)?;
+        for line in self.serving_lines(timetable)? {
+            let courses = timetable.line(line)?.courses;
+            for (index, course) in courses
+                .range()
+                .zip(timetable.courses.span(courses)?)
+                .filter(|course| course.1.start == self.start)
+            {
+                for member in timetable.members.span(course.members)? {
+                    if (member.trip, member.start, member.shift) == (id.trip, id.start, day.days_since(date))
+                        && timetable.has_date(member.days, day)?
+                    {
+                        return Ok((line, CourseId::at(index)));
+                    }
+                }
+            }
+        }
+        Err(timetable.members.damage())
+    }
+
+    /// `own` is the course that the run has in the base, which it resembles most.
+    pub(super) fn find_host(
+        &self,
+        timetable: &Timetable<'_>,
+        own: Option<(LineId, CourseId)>,
+    ) -> Checked<Host> {
+        let lines = self.serving_lines(timetable)?;
+        let (line, course) = match (own.filter(|own| lines.contains(&own.0)), lines.first()) {
+            (Some(own), _) => own,
+            (None, Some(&line)) => (line, CourseId(timetable.line(line)?.courses.start)),
+            (None, None) => return Ok(Host { line: LineId::NONE, speedup: NEVER, leader: NEVER }),
+        };
+        let (mut speedup, mut latest_off) = (0, i64::MIN / 2);
+        for (own, base) in
+            self.times.iter().zip(timetable.course_times(timetable.line(line)?, timetable.course(course)?)?)
+        {
+            speedup = speedup.max(latest_off - (i64::from(own.arrival) - i64::from(base.arrival)));
+            latest_off = latest_off.max(i64::from(own.departure) - i64::from(base.departure));
+        }
+        Ok(Host {
+            line,
+            speedup: speedup.min(i32::MAX.into()) as u32,
+            leader: self.find_leader(timetable, line)?,
+        })
+    }
+
+    /// The place of the last course of `host` that precedes this run on its day.
+    fn find_leader(&self, timetable: &Timetable<'_>, host: LineId) -> Checked<u32> {
+        let (line, running) = (timetable.line(host)?, timetable.running_on(timetable.days.get(self.day)?)?);
+        for (place, course) in timetable.courses.span(line.courses)?.iter().enumerate().rev() {
+            if course.start <= self.start
+                && has_bit(running, course.days.index())
+                && timetable.course_timing(line, course)?.precedes(&self.timing(), self.doors.iter().copied())
+            {
+                return Ok(place as u32);
+            }
+        }
+        Ok(NEVER)
+    }
+}

@@ -1,0 +1,209 @@
+//! Reduces runs on the changed timetable, and keeps what the base does not have already.
+
+use rayon::prelude::*;
+
+use super::affected::{Affected, Changes, Reason, Source};
+use super::around::{Around, Patched};
+use super::earlier::{Earlier, Gone};
+use crate::database::View;
+use crate::database::overlay::LOG;
+use crate::format::patch::{Patch, PatchTransfer};
+use crate::format::timetable::has_bit;
+use crate::format::transfers::{List, key};
+use crate::model::{Id, LineId, StopId};
+use crate::storage::{Checked, Damage};
+use crate::write::reduce::{Kept, Reducer, Run};
+
+/// A run with all its transfers in the patch of its day.
+pub(super) struct Recomputed {
+    pub day: usize,
+    pub source: Source,
+    pub transfers: Vec<PatchTransfer>,
+}
+
+/// What the runs of one day share.
+struct Day<'a> {
+    view: &'a View<'a>,
+    changes: &'a Changes,
+    around: Around<'a>,
+    earlier: Earlier<'a>,
+}
+
+/// The stops for which the transfers of a run are computed again.
+enum Scope {
+    Nothing,
+    /// With the first position that has to be looked at.
+    Stops(Vec<StopId>, u16),
+    Everything,
+}
+
+/// Where a run belongs. Runs with one host mostly have the same stops, and so are reduced together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Lines {
+    host: LineId,
+    own: LineId,
+}
+
+/// The list of a course in the base, and the row that picks the transfers of the day from it.
+type InBase<'a> = (List<'a>, Option<&'a [u64]>);
+
+/// Reduces those of the `affected` runs that need it.
+pub(super) fn transfers(
+    patched: &Patched<'_>,
+    changes: &Changes,
+    gone: &Gone,
+    affected: &[Affected],
+) -> Checked<Vec<Recomputed>> {
+    let reduce_day = |affected: &[Affected]| {
+        let (view, number) = (patched.view, affected[0].day);
+        let (around, earlier) =
+            (patched.around(number, patched.shifts.clone())?, Earlier::new(patched, gone, number)?);
+        let day = Day { view, changes, around, earlier };
+        let mut runs = Vec::new();
+        for reasons in affected.chunk_by(|a, b| a.source == b.source) {
+            runs.push((day.lines_of(reasons[0].source)?, reasons));
+        }
+        runs.sort_by_key(|run| run.0);
+        let lines = runs.par_chunk_by(|a, b| a.0.host == b.0.host);
+        lines
+            .map_init(Reducer::default, |reducer, runs| day.reduce_line(reducer, runs))
+            .collect::<Checked<Vec<_>>>()
+    };
+    let days: Vec<_> =
+        affected.par_chunk_by(|a, b| a.day == b.day).map(reduce_day).collect::<Checked<_>>()?;
+    Ok(days.into_iter().flatten().flatten().collect())
+}
+
+impl<'a> Day<'a> {
+    fn reduce_line(
+        &self,
+        reducer: &mut Reducer<'a>,
+        runs: &[(Lines, &[Affected])],
+    ) -> Checked<Vec<Recomputed>> {
+        let (timetable, mut around) = (&self.view.timetable, &self.around);
+        let (mut recomputed, mut kept, mut line) = (Vec::new(), Vec::new(), None);
+        for &(Lines { own, .. }, reasons) in runs {
+            let Affected { day, source, .. } = reasons[0];
+            let scope = self.scope(reasons)?;
+            if matches!(scope, Scope::Nothing) {
+                continue;
+            }
+            let (run, in_base) = self.run(source)?;
+            if line.replace(own) != Some(own) {
+                reducer.turn_to(around, own)?;
+            }
+            kept.clear();
+            match scope {
+                Scope::Stops(stops, first) => {
+                    reducer.reduce_toward(timetable, around, (&run, first, &stops), &mut kept)?
+                }
+                _ => reducer.reduce(timetable, &mut around, &run, &mut kept)?,
+            }
+            recomputed.push(Recomputed { day, source, transfers: self.beyond_base(&kept, in_base)? });
+        }
+        Ok(recomputed)
+    }
+
+    /// At all other stops, the transfers that are left in the base are enough.
+    fn scope(&self, reasons: &[Affected]) -> Checked<Scope> {
+        let (Affected { source, reason, .. }, mut stops) = (reasons[0], Vec::new());
+        if reason == Reason::Added || self.earlier.is_ambiguous {
+            return Ok(Scope::Everything);
+        }
+        if reasons.iter().any(|affected| affected.reason == Reason::MayLose) {
+            self.earlier.add_lost_stops(source, &mut stops)?;
+        }
+        let catches = matches!(reasons.last(), Some(Affected { reason: Reason::Catches { .. }, .. }));
+        if stops.is_empty() && !catches && reason != Reason::Loses {
+            return Ok(Scope::Nothing);
+        }
+        // Its list in the patch is replaced, so that nothing piles up there.
+        self.earlier.add_patch_stops(source, &mut stops)?;
+        // A transfer that goes may have stood in for any from an earlier position.
+        let mut first = if stops.is_empty() { u16::MAX } else { 0 };
+        for affected in reasons {
+            if let Reason::Catches { added, from, to } = affected.reason {
+                stops.extend(&self.changes.added[added as usize].0.stops[usize::from(to) + 1..]);
+                first = first.min(from);
+            }
+        }
+        Ok(Scope::Stops(stops, first))
+    }
+
+    /// The patch of the day, and the number of its first line.
+    fn patch(&self) -> Checked<(&'a Patch<'a>, u32)> {
+        let today = self.around.day(0).and_then(|today| Some((today.patch?, today.first_line)));
+        today.ok_or(Damage::inconsistent(&LOG))
+    }
+
+    fn lines_of(&self, source: Source) -> Checked<Lines> {
+        Ok(match source {
+            Source::Base(line, _) => Lines { host: line, own: line },
+            Source::Patch(number) => {
+                let (patch, first_line) = self.patch()?;
+                let run = patch.patch_runs.get(number as usize)?;
+                let own = LineId(first_line.wrapping_add(run.line.0));
+                Lines { host: run.host.some().unwrap_or(own), own }
+            }
+        })
+    }
+
+    fn run(&self, source: Source) -> Checked<(Run<'a>, Option<InBase<'a>>)> {
+        let timetable = &self.view.timetable;
+        Ok(match source {
+            Source::Base(id, course) => {
+                let (line, record) = (timetable.line(id)?, timetable.course(course)?);
+                let place = course.0.wrapping_sub(line.courses.start);
+                let list =
+                    self.earlier.in_base.list(&self.view.index, (id, line), (place as usize, record))?;
+                (Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place }, Some(list))
+            }
+            Source::Patch(number) => {
+                let patch = self.patch()?.0;
+                let run = patch.patch_runs.get(number as usize)?;
+                let timing = patch.timing(patch.patch_lines.get(run.line.index())?, run)?;
+                (Run { timing, lanes: 1, course: run.rank }, None)
+            }
+        })
+    }
+
+    /// Those of `kept` that the base lacks, by their position.
+    fn beyond_base(&self, kept: &[Kept], in_base: Option<InBase<'_>>) -> Checked<Vec<PatchTransfer>> {
+        let mut list = Vec::new();
+        for from_stop in kept.chunk_by(|a, b| a.from == b.from).rev() {
+            let (known, row) = in_base
+                .map_or(Ok((&[][..], None)), |(list, row)| Ok((list.from(from_stop[0].from.into())?, row)))?;
+            for transfer in from_stop {
+                let transfer = encode(&self.around, transfer)?;
+                if transfer.added == 0 {
+                    let slots = self.view.timetable.line(LineId(transfer.target))?.slots;
+                    let slot = slots.start as usize + usize::from(transfer.position);
+                    let mut same =
+                        known.iter().filter(|known| known.key == transfer.key && known.slot() == slot);
+                    if same.any(|known| row.is_none_or(|row| has_bit(row, known.days.into()))) {
+                        continue;
+                    }
+                }
+                list.push(transfer);
+            }
+        }
+        Ok(list)
+    }
+}
+
+fn encode(around: &Around<'_>, kept: &Kept) -> Checked<PatchTransfer> {
+    let Kept { from, position, wait, shift, course, line, .. } = *kept;
+    Ok(match around.day(shift).and_then(|day| day.patch_line(line)) {
+        Some((patch, line)) => PatchTransfer {
+            target: patch.run_of(line, course as usize)?.0,
+            from,
+            position,
+            key: key(shift, 0),
+            wait,
+            added: 1,
+        },
+        None => {
+            PatchTransfer { target: line.0, from, position, key: key(shift, course as usize), wait, added: 0 }
+        }
+    })
+}
