@@ -16,9 +16,15 @@ use crate::write::update::RealtimeSource;
 impl Snapshot {
     /// Reads RFC 3339, or a local time at `place`: `2026-03-29 08:00`, `08:00` for today, or `now`.
     ///
-    /// A local time that a clock change skips or repeats is an error that shows the offsets to choose from.
+    /// It takes AM and PM, and a date in any form that [`Date`] reads. A local time that a clock change
+    /// skips or repeats is an error that shows the offsets to choose from.
     pub fn local_time(&self, text: &str, place: &Place) -> Result<Time> {
-        places::local_time(self, text, place)
+        places::local_time(self, text, None, place)
+    }
+
+    /// As [`Self::local_time`], where a time of day alone is one of `date`.
+    pub fn local_time_on(&self, text: &str, date: Date, place: &Place) -> Result<Time> {
+        places::local_time(self, text, Some(date), place)
     }
 
     /// The stop or station with this id.

@@ -9,6 +9,7 @@ mod origin;
 mod parse;
 mod position;
 mod time;
+mod written_date;
 
 pub use date::Date;
 pub(crate) use days::DaySet;
@@ -19,6 +20,8 @@ pub(crate) use parse::WrittenTime;
 pub(crate) use position::EARTH_RADIUS;
 pub use position::Position;
 pub use time::Time;
+#[cfg(feature = "gtfs")]
+pub(crate) use written_date::{NoDate, read_date};
 
 /// Seconds in a day without a clock change.
 pub(crate) const DAY: i32 = 86_400;

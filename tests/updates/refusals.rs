@@ -25,7 +25,7 @@ const REFUSED: &str = "
     'op':'cancel','trip_id':'t','from':'2026-05-04' => give either `date`, or both
     'op':'cancel','trip_id':'t','from':'2026-05-05','to':'2026-05-04' => lies after `to`
     'op':'delay','trip_id':'t' => `seconds` is missing
-    'op':'delay','trip_id':'t','seconds':'5' => invalid type: string
+    'op':'delay','trip_id':'t','seconds':'5 min' => expected a whole number
     'op':'delay','trip_id':'t','seconds':2147483647 => to 30 days after the start of its service date
     'op':'delay','trip_id':'t','seconds':-2147483648 => from 7 days before
     'op':'delay','trip_id':'t','seconds':2147483647,'stop_id':'E' => at most 30 days
@@ -79,7 +79,8 @@ fn what_is_not_json_is_named_with_its_line() {
     assert_refused(&live, b"delay t 60", "expected value at column 1");
     assert_refused(&live, br#"{"op":"cancel""#, "EOF while parsing");
     assert_refused(&live, b"{\"op\":\"cancel\",\"trip_id\":\"\xff\"}", "invalid unicode");
-    assert_refused(&live, &vec![b' '; 5 << 20], "longer than 4 MiB");
+    assert_refused(&live, &[b"{", &vec![b' '; 5 << 20][..]].concat(), "longer than 4 MiB");
+    assert_refused(&live, b"{\n\"op\": cancel}", "expected value at line 4, column 7");
 }
 
 #[test]
@@ -96,7 +97,30 @@ fn a_refused_batch_leaves_no_trace_in_the_next() {
 }
 
 #[test]
-fn a_byte_order_mark_and_windows_line_ends_are_read() {
-    let (live, text) = (Live::line(""), format!("\u{feff}{}\n", json_lines(&[GOOD])).replace('\n', "\r\n"));
-    assert_eq!(live.update(|updater| updater.apply_json_lines(text.as_bytes())).unwrap().changed_runs, 1);
+fn operations_are_read_as_scripts_write_them() {
+    let live = Live::line("");
+    let apply = |bytes: &[u8]| live.update(|updater| updater.apply_json_lines(bytes));
+    let delay = |seconds: &str| {
+        format!(r#"{{"op": "delay", "trip_id": "t", "date": "{}", "seconds": {seconds}}}"#, day(TODAY))
+    };
+    apply(delay("300").as_bytes()).unwrap();
+    let late = live.run("t");
+    let windows = format!("\u{feff}{}\r\n", delay("300"));
+    let forms = [
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        windows.encode_utf16().skip(1).flat_map(u16::to_be_bytes).collect(),
+        windows.into_bytes(),
+        delay("300.0").into_bytes(),
+        delay("\"300\"").into_bytes(),
+        format!("[\n{},\n{}\n]", delay("60"), delay("3e2").replace(", ", ",\n")).into_bytes(),
+    ];
+    for form in forms {
+        apply(delay("0").as_bytes()).unwrap();
+        assert_ne!(live.run("t"), late);
+        apply(&form).unwrap();
+        assert_eq!(live.run("t"), late);
+    }
+    for (text, cause) in [(delay("300.5"), "whole number"), (format!("[{},", delay("0")), "cut short")] {
+        assert!(apply(text.as_bytes()).unwrap_err().to_string().contains(cause), "{text}");
+    }
 }

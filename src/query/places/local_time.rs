@@ -3,11 +3,11 @@
 use super::{Place, check_place};
 use crate::database::{Snapshot, View};
 use crate::format::timetable::Clock;
-use crate::model::{Error, Result, Time, WrittenTime};
+use crate::model::{Date, Error, Result, Time, WrittenTime};
 use crate::storage::Checked;
 
-/// See [`Snapshot::local_time`].
-pub(crate) fn local_time(snapshot: &Snapshot, text: &str, place: &Place) -> Result<Time> {
+/// See [`Snapshot::local_time_on`]. Without a `day`, it is today.
+pub(crate) fn local_time(snapshot: &Snapshot, text: &str, day: Option<Date>, place: &Place) -> Result<Time> {
     let view = View::of(snapshot)?;
     check_place(&view, place, "place")?;
     let clock = place_clock(&view, place)?;
@@ -16,7 +16,7 @@ pub(crate) fn local_time(snapshot: &Snapshot, text: &str, place: &Place) -> Resu
         return Ok(now());
     }
     let written = WrittenTime::parse(text)?;
-    let date = written.date.unwrap_or_else(|| now().date());
+    let date = written.date.or(day).unwrap_or_else(|| now().date());
     if let Some(offset) = written.offset {
         return Ok(clock.show(written.at(date, offset).unix()));
     }

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::parse::{self, Parsed};
-use super::table::Row;
+use super::table::{Row, is_null};
 use super::warnings::INVALID_VALUE;
 use crate::model::{Error, Location, Result};
 use crate::write::draft::warnings::{Kind, Warnings};
@@ -30,7 +30,7 @@ impl Field<'_> {
     }
 
     pub(super) fn is_blank(&self) -> bool {
-        self.text.is_empty() || parse::is_null(self.text)
+        self.text.is_empty() || is_null(self.text)
     }
 
     /// Text for people to read, with accents composed whichever way the file stores them.

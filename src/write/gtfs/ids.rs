@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::field::Field;
-use super::parse;
+use super::table::is_null;
 use super::warnings::{DUPLICATE_ID, MISSING_ID};
 use crate::write::draft::warnings::{Kind, Warnings};
 
@@ -52,7 +52,7 @@ impl Ids {
         // A data frame turns a column of numbers into decimals when it has gaps.
         let whole = || id.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
         match self.get(id).or_else(|| self.get(whole()?)) {
-            None if !id.is_empty() && !parse::is_null(id) => None,
+            None if !id.is_empty() && !is_null(id) => None,
             number => Some(number),
         }
     }

@@ -2,14 +2,9 @@
 //!
 //! An error is the message for the user.
 
-use crate::model::Date;
+use crate::model::{Date, NoDate, read_date};
 
 pub(super) type Parsed<T> = Result<T, &'static str>;
-
-/// Whether this is how a database or a data frame exports a missing value.
-pub(super) fn is_null(text: &str) -> bool {
-    ["null", "\\N", "nan", "none", "na", "n/a"].iter().any(|null| text.eq_ignore_ascii_case(null))
-}
 
 /// The value of one to eighteen decimal digits.
 #[inline]
@@ -103,32 +98,23 @@ fn any_time(text: &str) -> Option<i32> {
         .then(|| (hour * 3600 + minute * 60 + second) as i32)
 }
 
-/// `20260504`, `2026-05-04` or `2026/5/4`, also with a time of midnight.
+/// `20260504`, also as a decimal, or any other form of one reading. A time of midnight may follow.
 pub(super) fn date(text: &str) -> Parsed<Date> {
-    const EXPECTED: &str = "expected a date such as 20260504";
-    const AMBIGUOUS: &str =
-        "the order of day, month and year is ambiguous; write dates as YYYYMMDD, such as 20260504";
     let day = match text.split_once([' ', 'T']) {
         Some((day, clock)) if time(clock.trim_end_matches('Z')) == Ok(0) => day,
         _ => text,
     };
-    // A date with an exponent may have lost its last digits.
-    let (year, month, day) = if let Ok(number @ 10_000_000..100_000_000) = integer(day)
-        && !day.contains(['e', 'E'])
-    {
-        (number / 10_000, number / 100 % 100, number % 100)
-    } else {
-        let mut parts = day.split(['-', '/', '.']).map(digits);
-        match std::array::from_fn(|_| parts.next()) {
-            [Some(Some(year @ 1000..10_000)), Some(Some(month)), Some(Some(day)), None] => (year, month, day),
-            [Some(Some(..100)), Some(Some(..100)), Some(Some(_)), None] => return Err(AMBIGUOUS),
-            _ => return Err(EXPECTED),
+    let day = day
+        .split_once(['.', ','])
+        .filter(|(whole, _)| whole.len() == 8 && integer(day).is_ok())
+        .map_or(day, |parts| parts.0);
+    read_date(day).map_err(|cause| match cause {
+        NoDate::Unknown => "expected a date such as 20260504",
+        NoDate::NoSuchDay => "the calendar has no such date; write dates as YYYYMMDD, such as 20260504",
+        NoDate::Ambiguous => {
+            "the order of day, month and year is ambiguous; write dates as YYYYMMDD, such as 20260504"
         }
-    };
-    let month_and_day = u8::try_from(month).ok().zip(u8::try_from(day).ok());
-    month_and_day
-        .and_then(|(month, day)| Date::new(year as i32, month, day))
-        .ok_or("the calendar has no such date; write dates as YYYYMMDD, such as 20260504")
+    })
 }
 
 /// `FF8800` or `#FF8800`, or `8800` where a spreadsheet took `008800` for a number.

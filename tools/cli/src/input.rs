@@ -58,10 +58,30 @@ impl Flaws {
     }
 }
 
-/// Undoes the guards of our own CSV on `cell`, unless it is the id of a stop as it stands.
+/// Undoes the guards of our own CSV on `cell`, and the `.0` that a data frame puts behind a number,
+/// unless it is the id of a stop as it stands.
 pub fn restore_id(snapshot: &Snapshot, cell: &mut String) {
     let is_id = |text: &str| snapshot.place_by_id(text).is_ok();
-    if let Some(plain) = csv::unguard(cell).filter(|_| !is_id(cell)) {
+    let whole = cell.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
+    if let Some(plain) = whole.map(str::to_owned).or_else(|| csv::unguard(cell)).filter(|_| !is_id(cell)) {
         *cell = plain;
+    }
+}
+
+/// Names the columns of `table` that are not among those `read`, as one may be misspelt.
+pub fn warn_of_unread_columns(file: &str, table: &InputTable, read: &[&str]) {
+    let unread = table.unread_columns(read);
+    let describe = |name: &&str| {
+        let lacking = read.iter().filter(|column| !table.has(column));
+        let alike = lacking.map(|column| (strsim::osa_distance(&name.to_lowercase(), column), column)).min();
+        match alike.filter(|&(edits, column)| edits <= column.len() / 4) {
+            Some((_, column)) => format!("{name:?} (did you mean {column}?)"),
+            None => format!("{name:?}"),
+        }
+    };
+    if !unread.is_empty() {
+        let subject = if unread.len() == 1 { "this column is" } else { "these columns are" };
+        let names: Vec<_> = unread.iter().map(describe).collect();
+        output::warning(format_args!("{file}: {subject} not read: {}", names.join(", ")));
     }
 }

@@ -7,6 +7,7 @@ mod interrupt;
 mod open;
 mod output;
 mod parallel;
+mod points;
 mod request;
 mod search_args;
 mod serve;

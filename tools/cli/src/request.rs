@@ -3,17 +3,18 @@
 use std::time::Duration;
 
 use serde::Serialize;
-use tripbase::{Error, Journey, Place, Query, Router, Snapshot, Time};
+use tripbase::{Date, Error, Journey, Place, Query, Router, Snapshot, Time};
 
 use crate::values;
 
 /// The names of the parameters: the columns of `batch`, and the query string of the server.
-pub const PARAMETERS: [&str; 11] = [
+pub const PARAMETERS: [&str; 12] = [
     "from",
     "to",
     "depart",
     "until",
     "arrive_by",
+    "date",
     "max_duration",
     "max_transfers",
     "next",
@@ -106,7 +107,11 @@ impl When {
         if let Some((kind, other)) = kind.zip(clash) {
             return Err(RequestError::malformed(other, format!("it cannot be combined with {kind}")));
         }
-        let read = |parameter| time(snapshot, parameter, get(parameter), from);
+        let date = optional(&get, "date", values::date)?;
+        let read = |parameter| match (get(parameter), date) {
+            ("", Some(_)) => Err(RequestError::malformed(parameter, "with a date, give a time of day")),
+            (text, date) => time_on(snapshot, parameter, text, date, from),
+        };
         let count = |parameter| {
             let count = optional(&get, parameter, |text| values::whole(text, 1..=MOST_JOURNEYS));
             count.map(|count| count.unwrap_or(1) as usize)
@@ -217,10 +222,22 @@ pub fn time(
     text: &str,
     place: &Place,
 ) -> Result<Time, RequestError> {
-    let respelt = values::respell_date(text).transpose();
-    let respelt = respelt.map_err(|message| RequestError::malformed(parameter, message))?;
-    let text = respelt.as_deref().unwrap_or(text);
-    snapshot.local_time(if text.is_empty() { "now" } else { text }, place).map_err(|cause| match cause {
+    time_on(snapshot, parameter, text, None, place)
+}
+
+/// A time of day alone is one of `date`, or else of today.
+fn time_on(
+    snapshot: &Snapshot,
+    parameter: &'static str,
+    text: &str,
+    date: Option<Date>,
+    place: &Place,
+) -> Result<Time, RequestError> {
+    let time = match date {
+        Some(date) => snapshot.local_time_on(text, date, place),
+        None => snapshot.local_time(if text.is_empty() { "now" } else { text }, place),
+    };
+    time.map_err(|cause| match cause {
         Error::Invalid { message, .. } => RequestError::malformed(parameter, message),
         cause => RequestError::Failed(cause),
     })
@@ -228,13 +245,11 @@ pub fn time(
 
 /// The value of `until`. A time of day alone is the next such time from `start` on, not one of today.
 pub fn end_time(snapshot: &Snapshot, text: &str, start: Time, place: &Place) -> Result<Time, RequestError> {
-    let is_time_of_day = text.trim().find(':').is_some_and(|colon| colon <= 2);
-    let on = |date| time(snapshot, "until", &format!("{date} {}", text.trim()), place);
-    let end = match is_time_of_day.then(|| on(start.date())).transpose()? {
-        Some(end) if end < start => on(start.date().plus_days(1))?,
-        Some(end) => end,
-        None => time(snapshot, "until", text, place)?,
-    };
+    let on = |date| time_on(snapshot, "until", text, Some(date), place);
+    let mut end = on(start.date())?;
+    if end < start {
+        end = on(start.date().plus_days(1))?;
+    }
     if end < start {
         return Err(RequestError::malformed("until", format!("{end} lies before the start, {start}")));
     }

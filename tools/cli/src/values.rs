@@ -20,7 +20,11 @@ fn quantity(text: &str) -> Option<(f64, String, &str)> {
 /// `45s`, `90m`, `72h`, `3d` or `1h30m`. A bare number other than 0 is refused, as its unit is a guess.
 pub fn duration(text: &str) -> Result<Duration, String> {
     let wrong = || format!("{text:?} is not a duration such as 45s, 90m, 72h or 3d");
-    let (mut rest, mut seconds) = (text.trim(), 0.0);
+    if let Some(duration) = clock_duration(text.trim()) {
+        return Ok(duration);
+    }
+    let mut rest = text.trim().strip_prefix("PT").unwrap_or(text.trim());
+    let mut seconds = 0.0;
     loop {
         let (number, unit, after) = quantity(rest).ok_or_else(wrong)?;
         seconds += number
@@ -41,6 +45,13 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         }
         rest = after;
     }
+}
+
+/// `1:30:00` as a spreadsheet writes it, or `0 days 01:30:00` as pandas does. `1:30` may be either unit.
+fn clock_duration(text: &str) -> Option<Duration> {
+    let (days, clock) = text.split_once(" days ").unwrap_or(("0", text));
+    let seconds = service_time(clock).ok().filter(|_| clock.matches(':').count() == 2)?;
+    Some(Duration::from_secs(u64::from(days.parse::<u16>().ok()?) * 86_400 + seconds as u64))
 }
 
 /// A [`duration`], or a bare number of seconds.
@@ -64,29 +75,10 @@ pub fn size(text: &str) -> Result<u64, String> {
 }
 
 pub fn date(text: &str) -> Result<Date, String> {
-    text.trim().parse().map_err(|_| format!("{text:?} is not a date such as 2027-05-04"))
-}
-
-/// A date and time as spreadsheets write them, `2027/05/04 8:00` or `4.5.2027 8:00`, with the date in
-/// ISO form. `None` if the text does not start like that.
-pub fn respell_date(text: &str) -> Option<Result<String, String>> {
-    let (date, rest) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
-    if date.contains('-') {
-        return None;
-    }
-    let parts: Vec<_> = date.split(['/', '.']).collect();
-    let (year, month, day) = match parts[..] {
-        _ if !parts.iter().all(|part| part.parse::<u16>().is_ok()) => return None,
-        [year, month, day] if year.len() == 4 => (year, month, day),
-        [day, month, year] if year.len() == 4 && !date.contains('/') => (year, month, day),
-        [_, _, _] => {
-            return Some(Err(format!(
-                "in {date:?}, the order of day and month is a guess; write it like 2027-05-04"
-            )));
-        }
-        _ => return None,
-    };
-    Some(Ok(format!("{year}-{month:0>2}-{day:0>2} {rest}")))
+    text.parse().map_err(|error| match error {
+        tripbase::Error::Invalid { message, .. } => message,
+        other => other.to_string(),
+    })
 }
 
 /// `FROM..TO` with both ends included, or one date.
@@ -163,6 +155,9 @@ mod tests {
         }
         for text in ["", "90", "1h30", "-5m", "h", "3 weeks", "1:30", "99999999999999999999d", "1é"] {
             assert!(duration(text).is_err(), "{text}");
+        }
+        for text in ["1:30:00", "0 days 01:30:00", "PT1H30M"] {
+            assert_eq!(duration(text), Ok(Duration::from_mins(90)), "{text}");
         }
         assert_eq!(seconds("90"), Ok(Duration::from_secs(90)));
     }

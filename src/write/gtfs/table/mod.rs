@@ -30,14 +30,16 @@ use encoding_rs::Encoding;
 use self::decode::Decoder;
 pub(crate) use self::decode::encoding_named;
 use self::header::{Header, filled_lines, normal_name};
-pub(crate) use self::row::shorten;
 pub use self::row::{Flaw, Row};
+pub(crate) use self::row::{is_null, shorten};
 use self::split::{Fields, MAX_COLUMNS};
 use crate::model::{Error, Location, Result};
 use crate::write::draft::limits::MAX_FIELD_BYTES;
 
 /// Bytes in one row, with the columns that nobody reads.
 const MAX_ROW_BYTES: usize = 1 << 20;
+/// How many of the known columns a message names.
+const NAMED_COLUMNS: usize = 10;
 
 /// A table that is read row by row, in constant memory.
 pub struct Table<R> {
@@ -125,6 +127,17 @@ impl<R: Read> Table<R> {
             .any(|(known, place)| known == column && place.is_some())
     }
 
+    /// The columns of the header, as written, that are none of `read`. Those without a name are left out.
+    pub fn unread_columns(&self, read: &[&str]) -> Vec<&str> {
+        let is_read = |name: &str| read.iter().any(|column| normal_name(column) == normal_name(name));
+        self.layout
+            .names
+            .iter()
+            .map(String::as_str)
+            .filter(|name| !name.is_empty() && !is_read(name))
+            .collect()
+    }
+
     /// Fails with a message for the user unless the header has this column.
     pub fn require(&self, column: &str) -> Result<()> {
         if self.has(column) {
@@ -171,7 +184,8 @@ impl<R: Read> Table<R> {
                 None if self.decoder.is_finished() => return Ok(()),
                 first => first.unwrap_or_default(),
             };
-            let (columns, first) = (self.layout.known.join(", "), shorten(first));
+            let columns = self.layout.known[..known.len().min(NAMED_COLUMNS)].join(", ");
+            let first = shorten(first);
             let message =
                 format!("found no header with columns such as {columns}; the table starts with {first:?}");
             return Err(self.layout.error(above + 1, message));

@@ -64,6 +64,11 @@ impl<'a> Row<'a> {
         self.layout.known.iter().position(|known| known == column).map_or("", |index| self.known(index))
     }
 
+    /// As [`Self::get`], where `NA`, `NaN`, `NULL` and the like are empty too. Not for ids, which may be such.
+    pub fn value(&self, column: &str) -> &'a str {
+        Some(self.get(column)).filter(|text| !is_null(text)).unwrap_or("")
+    }
+
     /// What is doubtful about the row. Most rows have nothing.
     pub fn flaws(&self) -> impl Iterator<Item = Flaw> + use<> {
         self.flawed_places().map(|(flaw, _)| flaw)
@@ -123,4 +128,9 @@ pub(crate) fn shorten(value: &str) -> String {
         Some((end, _)) => format!("{}…", &value[..end]),
         None => value.to_owned(),
     }
+}
+
+/// Whether this is how a database or a data frame exports a missing value.
+pub(crate) fn is_null(text: &str) -> bool {
+    ["null", "\\N", "nan", "none", "na", "n/a"].iter().any(|null| text.eq_ignore_ascii_case(null))
 }

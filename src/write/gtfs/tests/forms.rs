@@ -148,8 +148,8 @@ fn times() {
 }
 
 #[test]
-fn dates_with_the_year_first() {
-    for written in ["2026-05-04", "2026/5/4", "20260504.0", "2026-05-04 00:00:00"] {
+fn dates_of_one_reading() {
+    for written in ["2026-05-04", "2026/5/4", "20260504.0", "2026-05-04 00:00:00", "04.05.2026", "4-May-26"] {
         feed().replace("calendar.txt", "20260504", written).reads_clean(&[]);
     }
     for (written, cause) in [

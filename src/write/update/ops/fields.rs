@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::StopTime;
+use super::{StopTime, lenient};
 use crate::model::{Date, Result};
 use crate::write::update::{ClockTime, rejected};
 
@@ -22,12 +22,12 @@ pub(super) enum Kind {
 }
 
 macro_rules! optional_fields {
-    ($($field:ident: $type:ty,)*) => {
+    ($($(#[$meta:meta])* $field:ident: $type:ty,)*) => {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(deny_unknown_fields, expecting = "an object with a field `op`")]
         pub(super) struct Fields {
             pub op: Kind,
-            $(#[serde(skip_serializing_if = "Option::is_none")] pub $field: Option<$type>,)*
+            $($(#[$meta])* #[serde(default, skip_serializing_if = "Option::is_none")] pub $field: Option<$type>,)*
         }
 
         impl Fields {
@@ -43,23 +43,36 @@ macro_rules! optional_fields {
 }
 
 optional_fields! {
+    #[serde(deserialize_with = "lenient::read")]
     trip_id: String,
+    #[serde(deserialize_with = "lenient::read")]
     route_id: String,
     date: Date,
     from: Date,
     to: Date,
     start_time: ClockTime,
+    #[serde(deserialize_with = "lenient::read")]
     seconds: i32,
+    #[serde(deserialize_with = "lenient::read")]
     stop_id: String,
+    #[serde(deserialize_with = "lenient::read")]
     stop_sequence: u32,
+    #[serde(deserialize_with = "lenient::read")]
     new_stop_id: String,
+    #[serde(deserialize_with = "lenient::read")]
     rejoin_stop_id: String,
+    #[serde(deserialize_with = "lenient::read")]
     rejoin_stop_sequence: u32,
+    #[serde(deserialize_with = "lenient::read")]
     headsign: String,
     stops: Vec<StopTime>,
+    #[serde(deserialize_with = "lenient::read")]
     name: String,
+    #[serde(deserialize_with = "lenient::read")]
     platform_code: String,
+    #[serde(deserialize_with = "lenient::read")]
     lat: f64,
+    #[serde(deserialize_with = "lenient::read")]
     lon: f64,
     walks: Vec<Walk>,
 }
@@ -67,7 +80,9 @@ optional_fields! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Walk {
+    #[serde(deserialize_with = "lenient::read")]
     pub stop_id: String,
+    #[serde(deserialize_with = "lenient::read")]
     pub seconds: u32,
     #[serde(default)]
     pub direction: Direction,

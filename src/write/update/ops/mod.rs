@@ -3,19 +3,18 @@
 mod add_stop;
 mod calls;
 mod fields;
+mod json_lines;
+mod lenient;
 mod operation;
 mod runs;
 
-use std::io::{BufRead, Read};
+use std::io::BufRead;
 
 pub use operation::{Operation, StopTime};
 
 use self::fields::{Fields, Kind, required};
 use super::{Applied, Transaction, Updater, rejected};
 use crate::model::{Error, Result};
-
-/// Far more than a trip with the most stops takes.
-const MAX_LINE_BYTES: u64 = 4 << 20;
 
 impl Updater {
     /// Applies operations in order, as one batch. If one is refused, [`Error::Rejected`] gives its
@@ -36,8 +35,10 @@ impl Updater {
     }
 
     /// As [`apply`](Self::apply), for one JSON object a line. Blank lines are passed over.
+    ///
+    /// The text may be UTF-8 or UTF-16, and the objects may span lines or stand in an array.
     pub fn apply_json_lines(&mut self, input: impl BufRead) -> Result<Applied> {
-        let operations = read_json_lines(input)?;
+        let operations = json_lines::read(input)?;
         self.apply_numbered(operations.iter().map(|(line, operation)| (*line, operation)))
     }
 
@@ -57,30 +58,6 @@ impl Updater {
             Ok(Applied { operations: count, matched: count, ..Applied::default() })
         })
     }
-}
-
-fn read_json_lines(mut input: impl BufRead) -> Result<Vec<(u64, Operation)>> {
-    let (mut operations, mut bytes) = (Vec::new(), Vec::new());
-    for line in 1.. {
-        let refuse = |message: String| Error::Rejected { line: Some(line), message };
-        bytes.clear();
-        match input.by_ref().take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes) {
-            Ok(0) => break,
-            Ok(len) if len as u64 == MAX_LINE_BYTES => {
-                return Err(refuse(format!("it is longer than {} MiB", MAX_LINE_BYTES >> 20)));
-            }
-            Ok(_) => {}
-            Err(error) => return Err(refuse(format!("it cannot be read: {error}"))),
-        }
-        let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).trim_ascii_end();
-        if !json.is_empty() {
-            // Each line is parsed alone, so the parser's own line number would always be 1.
-            let explain =
-                |error: serde_json::Error| error.to_string().replace(" at line 1 column ", " at column ");
-            operations.push((line, serde_json::from_slice(json).map_err(|error| refuse(explain(error)))?));
-        }
-    }
-    Ok(operations)
 }
 
 impl Transaction<'_> {

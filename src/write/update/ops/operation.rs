@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::fields::{Direction, Fields, Kind, Walk};
+use super::lenient;
 use crate::model::{Date, Position};
 use crate::write::update::ClockTime;
 
@@ -173,9 +174,9 @@ impl Operation {
 #[serde(deny_unknown_fields)]
 #[must_use]
 pub struct StopTime {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "lenient::read", skip_serializing_if = "Option::is_none")]
     pub(super) stop_id: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "lenient::read", skip_serializing_if = "Option::is_none")]
     pub(super) stop_sequence: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) arrival: Option<ClockTime>,

@@ -105,9 +105,10 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
 
 /// A realtime message can start with a line feed and a brace, but its header has control bytes.
 fn holds_operations(path: &Path, bytes: &[u8]) -> bool {
-    let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).trim_ascii_start();
+    // Without byte-order marks and the zeros of UTF-16, the start of JSON is ASCII.
+    let start: Vec<u8> = bytes.iter().take(512).copied().filter(|byte| (1..128).contains(byte)).collect();
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jsonl"))
-        || text.starts_with(b"{") && text.iter().take(256).all(|&byte| byte >= b'\t')
+        || matches!(start.trim_ascii_start(), [b'{' | b'[', ..]) && start.iter().all(|&byte| byte >= b'\t')
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Failure {

@@ -101,3 +101,42 @@ fn a_file_without_the_needed_columns_is_refused_whole() {
     sandbox.fails(&format!("{BATCH} b.csv"), 1, "needs a column depart or arrive_by");
     sandbox.fails(&format!("{BATCH} c.csv"), 1, "cannot open c.csv");
 }
+
+#[test]
+fn dates_times_and_points_may_stand_in_columns_of_their_own() {
+    let sandbox = Sandbox::demo();
+    let answer = |table: &str| {
+        let outcome = sandbox.run_with_input(&format!("{BATCH} -"), table);
+        assert_eq!((outcome.status, outcome.stderr.as_str()), (0, ""), "{table}");
+        records(&outcome.stdout).iter().map(|row| row["departure"].clone()).collect::<Vec<_>>()
+    };
+    let evening = answer("from,to,depart,until\nALD,FEN,2027-05-14 17:30,2027-05-14 20:00");
+    assert!(evening[0].starts_with("2027-05-14T18:"), "{evening:?}");
+    assert_eq!(answer("from,to,date,depart,until\nALD,FEN,14.5.2027,17:30,20:00"), evening);
+    assert_eq!(answer("from,to,depart,until\nALD,FEN,5/14/2027 5:30 PM,8 PM"), evening);
+
+    assert_eq!(answer("from,to,depart,until,arrive_by,next\nALD,FEN,2027-05-14 17:30,20:00,NA,NaN"), evening);
+
+    let from_point = answer("from,to,depart\n\"54.41,2.03\",FEN,2027-05-04 08:00");
+    assert!(!from_point.is_empty());
+    assert_eq!(answer("from_x,from_y,to,depart\n2.03,54.41,FEN,2027-05-04 08:00"), from_point);
+    assert_eq!(answer("from_geometry,to,depart\nPOINT (2.03 54.41),FEN,2027-05-04 08:00"), from_point);
+    let in_metres = "from_x,from_y,to,depart\n437000,6029000,FEN,2027-05-04 08:00";
+    assert_contains(&sandbox.run_with_input(&format!("{BATCH} -"), in_metres).stderr, "WGS 84");
+}
+
+#[test]
+fn a_column_that_is_not_read_is_named() {
+    let sandbox = Sandbox::demo();
+    let queries = "from,to,depart,max_transfer,weight\nALD,FEN,2027-05-04 08:00,0,3";
+    let outcome = sandbox.run_with_input(&format!("{BATCH} -"), queries);
+    assert_eq!((outcome.status, records(&outcome.stdout)[0]["rides"].as_str()), (0, "2"));
+    assert_contains(&outcome.stderr, r#"not read: "max_transfer" (did you mean max_transfers?), "weight""#);
+
+    sandbox.write("points.csv", "id,X,Y,jobs\nALD,2.03,54.41,7\n");
+    sandbox.write("plain.csv", "id,lat,lon\nALD,54.41,2.03\n");
+    sandbox.write("to.csv", "place\nFEN\n");
+    let matrix = |file| sandbox.run(&format!("matrix demo.tripbase {file} to.csv --at '2027-05-04 08:00'"));
+    assert_eq!(matrix("points.csv").stdout, matrix("plain.csv").stdout);
+    assert_contains(&matrix("points.csv").stderr, r#"this column is not read: "jobs""#);
+}

@@ -37,6 +37,10 @@ impl<'a> Answerer<'a> {
                 self.reject(&mut answered, &row, None, &flaw.to_string())?;
                 continue;
             }
+            if let Some(cell) = &row.bad_position {
+                self.reject(&mut answered, &row, Some(&cell.column), &cell.message)?;
+                continue;
+            }
             let start = Instant::now();
             match self.answer(&mut row) {
                 Ok(journeys) => {

@@ -3,17 +3,16 @@
 use std::path::Path;
 
 use tripbase::table::Row;
-use tripbase::{Place, Position, Snapshot};
+use tripbase::{Place, Snapshot};
 
 use crate::failure::Failure;
 use crate::input::{self, Flaws, InputTable};
 use crate::output::{self, format};
+use crate::points::{BadCell, PointColumns};
 use crate::request::{self, RequestError};
 use crate::search_args::{SearchArgs, no_stop_near};
 
 const NAMED: [&str; 2] = ["place", "stop_id"];
-const LATITUDE: [&str; 3] = ["lat", "latitude", "stop_lat"];
-const LONGITUDE: [&str; 4] = ["lon", "lng", "longitude", "stop_lon"];
 
 #[derive(Default)]
 pub struct PlaceList {
@@ -30,13 +29,14 @@ impl PlaceList {
         encoding: Option<&str>,
         search: &SearchArgs,
     ) -> Result<Self, Failure> {
-        let mut table = input::table(path, &[&["id"][..], &NAMED, &LATITUDE, &LONGITUDE].concat(), encoding)?;
+        let positions: Vec<_> = PointColumns::names("").collect();
+        let known: Vec<_> =
+            ["id"].into_iter().chain(NAMED).chain(positions.iter().map(String::as_str)).collect();
+        let mut table = input::table(path, &known, encoding)?;
         let file = input::name(path);
-        let columns = Columns::find(&table).ok_or_else(|| {
-            Failure::Failed(format!(
-                "{file}: the header needs a column place, stop_id or id, or both lat and lon"
-            ))
-        })?;
+        let columns =
+            Columns::find(&table).map_err(|message| Failure::Failed(format!("{file}: {message}")))?;
+        input::warn_of_unread_columns(&file, &table, &columns.in_use());
         let (mut list, mut flaws) = (Self::default(), Flaws::default());
         while let Some(row) = table.next_row()? {
             let problem = match flaws.check(&file, &row) {
@@ -47,12 +47,16 @@ impl PlaceList {
                         list.places.push(place);
                         continue;
                     }
-                    Err(RequestError::Failed(cause)) => return Err(cause.into()),
-                    Err(error) => (error.parameter(), error.message()),
+                    Err(Problem::Fatal(cause)) => return Err(cause.into()),
+                    Err(Problem::Cell(cell)) => (Some(cell.column), cell.message),
                 },
             };
             list.has_bad_rows = true;
-            output::error(format_args!("{}: {}", input::location(&file, row.line(), problem.0), problem.1));
+            output::error(format_args!(
+                "{}: {}",
+                input::location(&file, row.line(), problem.0.as_deref()),
+                problem.1
+            ));
         }
         list.warn_of_lonely_points(&file, search);
         Ok(list)
@@ -70,21 +74,37 @@ impl PlaceList {
     }
 }
 
+enum Problem {
+    Cell(BadCell),
+    /// The row is not at fault.
+    Fatal(tripbase::Error),
+}
+
 struct Columns {
     named: Option<&'static str>,
-    position: Option<[&'static str; 2]>,
+    position: Option<PointColumns>,
     /// The column `id` is there only to name the rows.
     labels: bool,
 }
 
 impl Columns {
-    fn find(table: &InputTable) -> Option<Self> {
-        let first = |names: &[&'static str]| names.iter().copied().find(|name| table.has(name));
-        match (first(&NAMED), first(&LATITUDE), first(&LONGITUDE)) {
-            (None, None, None) => Some(Self { named: Some(first(&["id"])?), position: None, labels: false }),
-            (None, None, _) | (None, _, None) => None,
-            (named, lat, lon) => Some(Self { named, position: lat.zip(lon).map(Into::into), labels: true }),
+    fn find(table: &InputTable) -> Result<Self, String> {
+        let named = NAMED.into_iter().find(|name| table.has(name));
+        match (named, PointColumns::find("", |name| table.has(name))) {
+            (Some(_), position) => Ok(Self { named, position: position.unwrap_or(None), labels: true }),
+            (None, Ok(None)) if table.has("id") => {
+                Ok(Self { named: Some("id"), position: None, labels: false })
+            }
+            (None, Ok(None)) => {
+                Err("the header needs a column place, stop_id or id, or both lat and lon".to_owned())
+            }
+            (None, position) => Ok(Self { named, position: position?, labels: true }),
         }
+    }
+
+    fn in_use(&self) -> Vec<&str> {
+        let positions = self.position.iter().flat_map(PointColumns::columns);
+        ["id"].into_iter().chain(self.named).chain(positions).collect()
     }
 
     fn label<'r>(&self, row: &Row<'r>) -> Option<&'r str> {
@@ -97,24 +117,19 @@ impl Columns {
         snapshot: &Snapshot,
         row: &Row<'_>,
         radius: Option<f64>,
-    ) -> Result<(String, Place), RequestError> {
+    ) -> Result<(String, Place), Problem> {
         let named = self.named.unwrap_or(NAMED[0]);
         let mut text = row.get(named).to_owned();
-        if let Some([lat, lon]) = self.position.filter(|_| text.is_empty()) {
-            let position = Position { lat: degrees(row, lat, 90.0)?, lon: degrees(row, lon, 180.0)? };
+        if let Some(columns) = self.position.as_ref().filter(|_| text.is_empty()) {
+            let position = columns.read(|column| row.get(column)).map_err(Problem::Cell)?;
             let place = snapshot.place_near(position, radius.unwrap_or(Place::DEFAULT_RADIUS));
-            return Ok((format!("{},{}", position.lat, position.lon), place.map_err(RequestError::Failed)?));
+            return Ok((format!("{},{}", position.lat, position.lon), place.map_err(Problem::Fatal)?));
         }
         input::restore_id(snapshot, &mut text);
-        request::place(snapshot, named, &text, radius).map(|place| (text, place))
+        match request::place(snapshot, named, &text, radius) {
+            Ok(place) => Ok((text, place)),
+            Err(RequestError::Failed(cause)) => Err(Problem::Fatal(cause)),
+            Err(error) => Err(Problem::Cell(BadCell { column: named.to_owned(), message: error.message() })),
+        }
     }
-}
-
-fn degrees(row: &Row<'_>, column: &'static str, most: f64) -> Result<f64, RequestError> {
-    let text = row.get(column);
-    let degrees = text.replace(',', ".").replace('\u{2212}', "-").parse::<f64>().ok();
-    degrees.filter(|degrees| degrees.abs() <= most).ok_or_else(|| RequestError::Malformed {
-        parameter: column,
-        message: format!("{text:?} is not a number of degrees from -{most} to {most}"),
-    })
 }
