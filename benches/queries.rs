@@ -76,7 +76,9 @@ fn main() -> Result<()> {
 
 impl Options {
     fn parse() -> Result<Option<Self>> {
-        let (path, output, limit) = (String::new(), String::new(), Duration::from_mins(10));
+        let path = String::new();
+        let output = String::new();
+        let limit = Duration::from_mins(10);
         let mut options = Self { path, range: true, count: 10_000, limit, paged: false, output };
         let mut arguments = std::env::args().skip(1);
         while let Some(argument) = arguments.next() {
@@ -140,7 +142,8 @@ impl Drawn<'_> {
     /// The number of its journeys, and the microseconds from its ids to their legs.
     fn time(&self, router: &mut Router, snapshot: &Snapshot) -> Result<(usize, f64)> {
         let start = Instant::now();
-        let (from, to) = (snapshot.place_by_id(self.from)?, snapshot.place_by_id(self.to)?);
+        let from = snapshot.place_by_id(self.from)?;
+        let to = snapshot.place_by_id(self.to)?;
         let query = match self.until {
             Some(until) => Query::range(from, to, self.depart, until),
             None => Query::depart_at(from, to, self.depart),
@@ -163,12 +166,15 @@ fn measure(draw: &mut Draw<'_>, options: &Options) -> Result<Report> {
         database.snapshot().verify_checksums()?;
         databases.push(database);
     }
-    let (mut report, mut router, started) = (Report::default(), Router::new(), Instant::now());
+    let mut report = Report::default();
+    let mut router = Router::new();
+    let started = Instant::now();
     while report.asked < options.count && started.elapsed() < options.limit {
         let date = draw.date();
         let queries = (0..QUERIES_PER_DAY.min(options.count - report.asked)).map(|_| draw.query(date));
         let queries = queries.collect::<Result<Vec<_>>>()?;
-        let (flat, outside) = (&databases[2], date.plus_days(-100_000));
+        let flat = &databases[2];
+        let outside = date.plus_days(-100_000);
         flat.pin_days(outside, outside)?;
         let start = Instant::now();
         report.flatten_bytes.push(flat.pin_days(date, date.plus_days(1))?);

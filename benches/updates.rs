@@ -79,7 +79,10 @@ struct Experiment {
 }
 
 fn main() -> Result<()> {
-    let (mut path, mut date, mut json, mut with_queries) = (None, None, false, true);
+    let mut path = None;
+    let mut date = None;
+    let mut json = false;
+    let mut with_queries = true;
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
@@ -122,7 +125,9 @@ impl Experiment {
     }
 
     fn run(mut self, database: String, with_queries: bool) -> Result<Report> {
-        let (runs, mut batches, mut queries) = (self.runs.len(), Vec::new(), Vec::new());
+        let runs = self.runs.len();
+        let mut batches = Vec::new();
+        let mut queries = Vec::new();
         for (size, count) in BATCHES.into_iter().filter(|batch| batch.0 <= runs) {
             batches.push(self.time_batches(size, count)?);
         }
@@ -141,7 +146,8 @@ impl Experiment {
 
     /// Each batch is taken back before the next.
     fn time_batches(&mut self, size: usize, count: usize) -> Result<Series> {
-        let (start, mut samples) = (Instant::now(), Vec::new());
+        let start = Instant::now();
+        let mut samples = Vec::new();
         while samples.len() < count && (start.elapsed() < ENOUGH.0 || samples.len() < ENOUGH.1) {
             samples.push(self.delay(size)?);
             let delayed = self.runs[self.logged..][..size].iter();
@@ -159,7 +165,8 @@ impl Experiment {
         let delay =
             |run: &Run| run.narrow(Operation::delay(&run.trip_id, self.date, self.rng.i32(DELAY_SECONDS)));
         let operations: Vec<_> = on_time[..size].iter().map(delay).collect();
-        let (cpu_before, start) = (cpu_seconds(), Instant::now());
+        let cpu_before = cpu_seconds();
+        let start = Instant::now();
         let applied = self.updater.apply(&operations)?;
         Ok(Sample {
             seconds: start.elapsed().as_secs_f64(),
@@ -179,12 +186,13 @@ impl Experiment {
     ) -> Result<Comparison> {
         let mut queries = Vec::new();
         for _ in 0..count {
-            let ((from, time), (to, _)) = (self.random_call()?, self.random_call()?);
+            let (from, time) = self.random_call()?;
+            let (to, _) = self.random_call()?;
             queries.push(query(from, to, time.plus_seconds(-self.rng.i64(0..HOUR))));
         }
         let snapshots = [self.scheduled.clone(), self.database.snapshot()];
-        let (mut routers, mut best) =
-            ([Router::new(), Router::new()], [(); 2].map(|()| vec![f64::MAX; count]));
+        let mut routers = [Router::new(), Router::new()];
+        let mut best = [(); 2].map(|()| vec![f64::MAX; count]);
         for round in 0..10 {
             for side in [round % 2, 1 - round % 2] {
                 for (index, query) in queries.iter().enumerate() {

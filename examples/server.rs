@@ -54,7 +54,8 @@ fn answer(mut client: &TcpStream, snapshot: &Snapshot, router: &mut Router) -> R
         return Err("send FROM|TO|TIME".into());
     };
     // A place belongs to one base, so it is looked up anew for each request.
-    let (from, to) = (snapshot.place(from)?, snapshot.place(to)?);
+    let from = snapshot.place(from)?;
+    let to = snapshot.place(to)?;
     let time = snapshot.local_time(time, &from)?;
     let query = Query::depart_at(from, to, time).deadline(Instant::now() + PATIENCE);
     for journey in router.route(snapshot, &query)? {

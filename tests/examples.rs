@@ -61,7 +61,8 @@ fn server_follows_the_log() {
         Running(example("server").arg(&path).arg("127.0.0.1:0").stdout(Stdio::piped()).spawn().unwrap());
     let address = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let ask = |line: &str| {
-        let (mut stream, mut answer) = (TcpStream::connect(&address).unwrap(), String::new());
+        let mut stream = TcpStream::connect(&address).unwrap();
+        let mut answer = String::new();
         stream.write_all(format!("{line}\n").as_bytes()).unwrap();
         stream.read_to_string(&mut answer).unwrap();
         answer

@@ -32,7 +32,8 @@ fuzz_target!(|input: &[u8]| {
         write_tables(input, &feed);
     }
     // A short calendar keeps the time in the reader.
-    let (first, last) = ("2026-05-01".parse().unwrap(), "2026-06-30".parse().unwrap());
+    let first = "2026-05-01".parse().unwrap();
+    let last = "2026-06-30".parse().unwrap();
     let built = Builder::new()
         .gtfs(&feed)
         .first_date(first)

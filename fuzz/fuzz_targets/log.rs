@@ -42,7 +42,8 @@ static LOG: LazyLock<Vec<u8>> = LazyLock::new(|| {
 
 fuzz_target!(|input: &[u8]| {
     let Some((flags, changes)) = input.split_first() else { return };
-    let (mut log, mut offset) = (LOG.clone(), 0);
+    let mut log = LOG.clone();
+    let mut offset = 0;
     for [low, high, bytes @ ..] in changes.as_chunks::<4>().0 {
         offset = usize::from(u16::from_le_bytes([*low, *high])) % (log.len() - 1);
         log[offset..offset + 2].copy_from_slice(bytes);
@@ -72,7 +73,8 @@ fn reseal(log: &mut [u8]) -> Option<()> {
     put_checksum(log, 52, 0..0, 0..52)?;
     let mut record = 56;
     loop {
-        let (index, parts) = (record + 48, number(log, record + 16)?);
+        let index = record + 48;
+        let parts = number(log, record + 16)?;
         let data = index + number(log, record + 24)?;
         let mut part = data;
         for entry in (data.checked_sub(24 * parts)?..data).step_by(24) {

@@ -12,7 +12,8 @@ use tripbase::{Error, Updater};
 fuzz_target!(|input: &[u8]| {
     let sample = sample::Sample::new();
     let database = sample.open().unwrap();
-    let (scheduled, mut updater) = (database.snapshot(), Updater::open(&database).unwrap());
+    let scheduled = database.snapshot();
+    let mut updater = Updater::open(&database).unwrap();
     let mut changed_runs = 0;
     let next = input.windows(4).position(|word| word == b"NEXT");
     for message in next.map_or(vec![input], |at| vec![&input[..at], &input[at + 4..]]) {

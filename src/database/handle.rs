@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use std::time::SystemTime;
 
-use super::View;
 use super::snapshot::lay_over;
-use super::{Base, Snapshot};
-use crate::model::{Date, Error, Result};
+use super::{Base, Snapshot, View};
+use crate::model::{Date, DayId, Error, Result};
 use crate::storage::Bytes;
 use crate::storage::log::Log;
 
@@ -315,7 +314,7 @@ fn pin(snapshot: &Snapshot, first: Date, last: Date) -> Result<usize> {
     let view = View::of(snapshot)?;
     let day = |date: Date| {
         Ok::<_, Error>(
-            date.days_since(view.timetable.date_of(0)?).clamp(0, view.timetable.day_count() as i32),
+            date.days_since(view.timetable.date_of(DayId(0))?).clamp(0, view.timetable.day_count() as i32),
         )
     };
     let days = view.timetable.days.slice(day(first)? as usize..day(last.plus_days(1))? as usize)?;

@@ -33,7 +33,8 @@ impl Base {
         let container = Container::open(bytes, BASE_SECTIONS)?;
         let timetable = Timetable::open(&container)?;
         timetable.check_params()?;
-        let (params, stop_count) = (timetable.params()?, timetable.stops.len());
+        let params = timetable.params()?;
+        let stop_count = timetable.stops.len();
         let folded =
             (params.folded_base != [0; 16]).then_some((BaseId(params.folded_base), params.folded_sequence));
         let lineage = Lineage { id: BaseId(container.id()), folded };

@@ -1,12 +1,13 @@
 //! Base and overlay, read as one.
 
+use super::day::NetworkDay;
 use super::{Base, Snapshot};
 use crate::database::overlay::{Extent, Overlay, json_part, part};
 use crate::format::edits::{EditState, Edits, LiveRun, StoredDay};
 use crate::format::patch::Patch;
 use crate::format::timetable::{Clock, Link, Timetable};
 use crate::format::transfers::Index;
-use crate::model::{Date, Error, Id, Result, RunId, StopId};
+use crate::model::{Date, DayId, Error, Id, Result, RunId, StopId};
 use crate::storage::Checked;
 
 /// The columns of a snapshot. Making one reads nothing from the file.
@@ -73,14 +74,20 @@ impl<'a> View<'a> {
     /// The time that base and patches cover together.
     pub(crate) fn extent(&self) -> Checked<Extent> {
         let params = self.timetable.params()?;
-        let (covered_from, covered_until, latest_time) =
-            (params.covered_from, params.covered_until, params.latest_time);
+        let covered_from = params.covered_from;
+        let covered_until = params.covered_until;
+        let latest_time = params.latest_time;
         Ok(self.overlay.extent.with(Extent { covered_from, covered_until, latest_time }))
     }
 
+    /// One day as it stands, with times that count from `origin`.
+    pub(crate) fn day(&'a self, day: DayId, origin: i64) -> Checked<NetworkDay<'a>> {
+        NetworkDay::open(&self.timetable, day, self.overlay.patch_and_removals(day)?, origin)
+    }
+
     /// The patches of the log, each with its day.
-    pub(crate) fn patches(&self) -> impl Iterator<Item = Checked<(usize, Patch<'a>)>> + use<'a> {
-        self.overlay.patches.iter().map(|(&day, part)| Ok((day as usize, Patch::open(part.container()?)?)))
+    pub(crate) fn patches(&self) -> impl Iterator<Item = Checked<(DayId, Patch<'a>)>> + use<'a> {
+        self.overlay.patches.iter().map(|(&day, part)| Ok((day, Patch::open(part.container()?)?)))
     }
 
     pub(crate) fn edit_state(&self) -> Result<EditState> {
@@ -90,7 +97,8 @@ impl<'a> View<'a> {
 
     /// Refuses a span of time, given in Unix seconds, that lies wholly outside the timetable.
     pub(crate) fn check_covered(&self, from: i64, until: i64) -> Result<()> {
-        let (extent, params) = (self.extent()?, self.timetable.params()?);
+        let extent = self.extent()?;
+        let params = self.timetable.params()?;
         if until < extent.covered_from || from > extent.covered_until {
             return Err(Error::OutsideCalendar {
                 first: Date(params.first_service_date),

@@ -4,7 +4,7 @@
 //! stay in use, except those to removed runs; a patch holds only the ones that are needed besides.
 
 use crate::format::timetable::{Margin, NEVER, Party, Slot, Times, Timing, Visit};
-use crate::model::{CourseId, Id, LineId, StopId, TripId};
+use crate::model::{CourseId, Id, LineId, RunKey, StopId, TripId};
 use crate::storage::{Checked, Span, records, sections};
 
 records! {
@@ -30,7 +30,7 @@ records! {
         /// Into `line_runs`.
         runs: Span,
         /// A line of the base with these stops and at least these doors, or none.
-        host: LineId,
+        base_line: LineId,
     }
 
     /// A run keeps its number while it lasts, since patches of other days name it. A free one has no line.
@@ -47,10 +47,10 @@ records! {
         service_date: i32,
         party: Party,
         /// As in [`PatchLine`] and [`PatchParams`], for this run alone.
-        host: LineId,
+        base_line: LineId,
         speedup: u32,
-        /// The place in `host` of a course of its day that precedes it, or `u32::MAX`.
-        leader: u32,
+        /// The place in `base_line` of a course of its day that precedes it, or `u32::MAX`.
+        predecessor: u32,
     }
 
     struct PatchVisit {
@@ -66,7 +66,7 @@ records! {
         from: u16,
         position: u16,
         /// As in a [`Transfer`](crate::format::transfers::Transfer). With `added`, only its day counts.
-        key: u16,
+        key: RunKey,
         wait: u8,
         added: u8,
     }

@@ -3,22 +3,17 @@
 use zerocopy::{FromBytes, IntoBytes};
 
 use crate::format::timetable::{Line, Params};
-use crate::model::DAY;
+use crate::model::{DAY, KEY_DAYS, RunKey};
 use crate::storage::{Checked, Column, records, sections};
 
-/// A run of a line is named by a *key*: its day in the high bits and its course in the low ones,
-/// so that an earlier run has a smaller key.
-pub(crate) const COURSE_BITS: u32 = 10;
-pub(crate) const MAX_COURSES_PER_LINE: usize = 1 << COURSE_BITS;
-/// The number of days that keys tell apart.
-pub(crate) const KEY_DAYS: usize = 1 << (u16::BITS - COURSE_BITS);
 const SLOT_BITS: u32 = 25;
 #[cfg(feature = "build")]
 pub(crate) const MAX_SLOTS: usize = 1 << SLOT_BITS;
 
 /// The seconds that each code of a wait stands for: steps of 8 s, then of an eighth of the value.
 const WAITS: [i32; 128] = {
-    let (mut waits, mut code) = ([0; 128], 0);
+    let mut waits = [0; 128];
+    let mut code = 0;
     while code < 128 {
         waits[code] = 8 * if code < 16 { code } else { (8 + code % 8) << (code / 8 - 1) } as i32;
         code += 1;
@@ -39,23 +34,11 @@ pub(crate) fn wait_seconds(code: u8) -> i32 {
     WAITS[usize::from(code & 127)]
 }
 
-/// The key of course `course` of a line, `shift` days from day 0. Negative shifts wrap.
-#[inline(always)]
-pub(crate) fn key(shift: i32, course: usize) -> u16 {
-    (shift as u16) << COURSE_BITS | course as u16
-}
-
-/// The day and the course of a key.
-#[inline(always)]
-pub(crate) fn split_key(key: u16) -> (usize, usize) {
-    (usize::from(key >> COURSE_BITS), usize::from(key) % MAX_COURSES_PER_LINE)
-}
-
 records! {
     /// A change to another run. It fills one word.
     struct Transfer {
         /// The target run, with its day counted from that of the source.
-        key: u16,
+        key: RunKey,
         /// Its bit in the rows of the source line's day table.
         days: u16,
         /// The slot at which it boards, below the code of its wait.
@@ -65,7 +48,7 @@ records! {
 
 impl Transfer {
     #[cfg(feature = "build")]
-    pub(crate) fn new(key: u16, days: u16, slot: u32, wait: u8) -> Self {
+    pub(crate) fn new(key: RunKey, days: u16, slot: u32, wait: u8) -> Self {
         Self { key, days, slot_and_wait: u32::from(wait) << SLOT_BITS | slot }
     }
 
@@ -228,8 +211,8 @@ pub(crate) fn day_row<'a>(
 
 /// The days from the source of a transfer to its target. The key holds them modulo [`KEY_DAYS`], and
 /// `arrival` counts from the start of the source's day.
-pub(crate) fn shift_of(params: &Params, key: u16, arrival: i64) -> i64 {
-    let shift = split_key(key).0 as i64;
+pub(crate) fn shift_of(params: &Params, key: RunKey, arrival: i64) -> i64 {
+    let shift = key.day() as i64;
     let latest = arrival + i64::from(params.max_duration) + i64::from(params.clock_drift);
     if shift * i64::from(DAY) <= latest { shift } else { shift - KEY_DAYS as i64 }
 }

@@ -105,10 +105,13 @@ pub(crate) fn trips_per_day(snapshot: &Snapshot) -> Result<Vec<DayTrips>> {
 /// See [`Snapshot::page`].
 pub(crate) fn page(snapshot: &Snapshot, date: Date) -> Result<PageDetails<'_>> {
     let view = View::of(snapshot)?;
-    let (timetable, params) = (&view.timetable, view.timetable.params()?);
-    let (first, last) = (Date(params.first_service_date), Date(params.last_service_date));
+    let timetable = &view.timetable;
+    let params = view.timetable.params()?;
+    let first = Date(params.first_service_date);
+    let last = Date(params.last_service_date);
     let day = timetable.day_with(date)?.ok_or(Error::OutsideCalendar { first, last })?;
-    let (record, mut lines) = (timetable.days.get(day)?, Vec::new());
+    let record = timetable.day(day)?;
+    let mut lines = Vec::new();
     for line in 0..timetable.lines.len() {
         lines.extend(page_line(&view, record, LineId::at(line))?);
     }
@@ -133,7 +136,8 @@ pub(super) fn count_runs<'a>(
     edits_on: impl Fn(Date) -> Checked<StoredDay<'a>>,
 ) -> Checked<Vec<DayTrips>> {
     let params = timetable.params()?;
-    let (first, last) = (Date(params.first_service_date), Date(params.last_service_date));
+    let first = Date(params.first_service_date);
+    let last = Date(params.last_service_date);
     let mut days: Vec<_> =
         first.through(last).map(|date| DayTrips { date, scheduled: 0, added: 0, cancelled: 0 }).collect();
     if !timetable.frequencies_within_limits()? {
@@ -163,21 +167,24 @@ pub(super) fn count_runs<'a>(
 }
 
 fn page_line<'a>(view: &View<'a>, day: &Day, id: LineId) -> Checked<Option<PageLine<'a>>> {
-    let (timetable, line) = (&view.timetable, view.timetable.line(id)?);
-    let (running, source) =
-        (timetable.running_on(day)?, DayTransfers::stored(&view.index, day.class as usize)?);
+    let timetable = &view.timetable;
+    let line = view.timetable.line(id)?;
+    let running = timetable.running_on(day)?;
+    let source = DayTransfers::stored(&view.index, day.class as usize)?;
     let (true, [from, .., to]) =
         (has_bit(running, line.days.index()), timetable.slot_stops.span(line.slots)?)
     else {
         return Ok(None);
     };
-    let (mut runs, mut transfers) = (0, 0);
+    let mut runs = 0;
+    let mut transfers = 0;
     for (number, course) in timetable.courses.span(line.courses)?.iter().enumerate() {
         if has_bit(running, course.days.index()) {
             runs += 1;
             source.for_each(timetable, &view.index, id, number, |_, _| transfers += 1)?;
         }
     }
-    let (from, to) = (describe_stop(view, *from)?, describe_stop(view, *to)?);
+    let from = describe_stop(view, *from)?;
+    let to = describe_stop(view, *to)?;
     Ok(Some(PageLine { line: id.0, from, to, calls: line.slots.len, runs, transfers }))
 }

@@ -2,11 +2,10 @@
 
 use serde::Serialize;
 
-use crate::database::View;
-use crate::database::{Snapshot, section_name};
+use crate::database::{Snapshot, View, section_name};
 use crate::format::pages::NO_PAGE;
 use crate::format::timetable::BuildOptions;
-use crate::model::{Date, FeedInfo, Id, Result, Warning};
+use crate::model::{Date, DayId, FeedInfo, Id, Result, Warning};
 
 /// What a database holds. The counts are those of its base.
 #[derive(Clone, Debug, Serialize)]
@@ -90,12 +89,16 @@ pub struct LogInfo {
 
 /// See [`Snapshot::info`].
 pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
-    let (view, container, log) = (View::of(snapshot)?, &snapshot.base.container, &snapshot.overlay.log);
-    let (timetable, meta, params) = (&view.timetable, view.timetable.meta()?, view.timetable.params()?);
+    let view = View::of(snapshot)?;
+    let container = &snapshot.base.container;
+    let log = &snapshot.overlay.log;
+    let timetable = &view.timetable;
+    let meta = view.timetable.meta()?;
+    let params = view.timetable.params()?;
     let mut page_dates: Vec<(Date, Date)> = Vec::new();
     for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
         if view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
-            super::extend_stretches(&mut page_dates, timetable.date_of(day)?);
+            super::extend_stretches(&mut page_dates, timetable.date_of(DayId::at(day))?);
         }
     }
     let sections = container.entries().iter().map(|entry| SectionInfo {

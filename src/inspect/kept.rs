@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::extend_stretches;
-use super::network_run::{Change, NetworkRun, Source};
+use super::network_run::{Change, NetworkRun};
 use super::trip::TripRuns;
-use crate::database::{Snapshot, View};
-use crate::model::{CourseId, Date, Id, Result, RunId};
+use crate::database::{RunRef, Snapshot, View};
+use crate::model::{CourseId, Date, DayId, Id, Result, RunId};
 use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop, serialize_time_of_day};
 use crate::storage::Checked;
 
@@ -65,10 +65,11 @@ pub(crate) fn transfers_from<'a>(
 }
 
 /// Those of the `wanted` runs that go, by date.
-fn network_runs<'a>(view: &View<'a>, wanted: &BTreeMap<Date, RunId>) -> Checked<Vec<NetworkRun<'a>>> {
-    let (timetable, ids) = (&view.timetable, BTreeSet::from_iter(wanted.values().copied()));
+fn network_runs<'a>(view: &'a View<'_>, wanted: &BTreeMap<Date, RunId>) -> Checked<Vec<NetworkRun<'a>>> {
+    let timetable = &view.timetable;
+    let ids = BTreeSet::from_iter(wanted.values().copied());
     let mut runs = BTreeMap::new();
-    let mut add = |day: usize, source: Source| {
+    let mut add = |day: DayId, source: RunRef| {
         let run = NetworkRun::live(view, day, source)?.filter(|run| wanted.get(&run.date) == Some(&run.id));
         runs.extend(run.map(|run| (run.date, run)));
         Checked::Ok(())
@@ -77,9 +78,12 @@ fn network_runs<'a>(view: &View<'a>, wanted: &BTreeMap<Date, RunId>) -> Checked<
         for member in timetable.members.span(course.members)? {
             if ids.contains(&RunId { trip: member.trip, start: member.start }) {
                 let line = timetable.line_of(CourseId::at(index))?;
-                let place = index.wrapping_sub(timetable.line(line)?.courses.start as usize);
+
                 for date in timetable.dates(member.days)? {
-                    timetable.day_with(date)?.map(|day| add(day, Source::Base(line, place))).transpose()?;
+                    timetable
+                        .day_with(date)?
+                        .map(|day| add(day, RunRef::Base(line, CourseId::at(index))))
+                        .transpose()?;
                 }
             }
         }
@@ -88,7 +92,7 @@ fn network_runs<'a>(view: &View<'a>, wanted: &BTreeMap<Date, RunId>) -> Checked<
         let (day, patch) = patch?;
         for (number, run) in patch.patch_runs.all()?.iter().enumerate() {
             if ids.contains(&RunId { trip: run.trip, start: run.scheduled_start }) {
-                add(day, Source::Patch(number))?;
+                add(day, RunRef::Patch(number as u32))?;
             }
         }
     }
@@ -97,8 +101,8 @@ fn network_runs<'a>(view: &View<'a>, wanted: &BTreeMap<Date, RunId>) -> Checked<
 
 fn describe<'a>(
     view: &View<'a>,
-    run: &NetworkRun<'a>,
-    change: &Change<'a>,
+    run: &NetworkRun<'_>,
+    change: &Change<'_>,
     [arrival, departure]: [i32; 2],
 ) -> Checked<KeptTransfer<'a>> {
     let target = Run::new(view, change.target.date, change.target.id)?;

@@ -57,7 +57,8 @@ pub struct StopLink<'a> {
 
 /// See [`Snapshot::served_stops`].
 pub(crate) fn served_stops(snapshot: &Snapshot) -> Result<Vec<Stop<'_>>> {
-    let (view, mut served) = (View::of(snapshot)?, Vec::new());
+    let view = View::of(snapshot)?;
+    let mut served = Vec::new();
     for stop in (0..view.stop_count()).map(StopId::at) {
         if view.overlay.stops.get(stop).is_some() || !view.timetable.visits_at(stop)?.is_empty() {
             served.push(describe_stop(&view, stop)?);
@@ -69,7 +70,8 @@ pub(crate) fn served_stops(snapshot: &Snapshot) -> Result<Vec<Stop<'_>>> {
 /// See [`Snapshot::stop`].
 pub(crate) fn stop<'a>(snapshot: &'a Snapshot, id: &str) -> Result<StopDetails<'a>> {
     let view = View::of(snapshot)?;
-    let (timetable, stop) = (&view.timetable, known_stop(&view, id)?);
+    let timetable = &view.timetable;
+    let stop = known_stop(&view, id)?;
     let (code, zone, station) = match view.overlay.stops.get(stop) {
         Some(added) => ("", added.zone, None),
         None => {
@@ -77,7 +79,8 @@ pub(crate) fn stop<'a>(snapshot: &'a Snapshot, id: &str) -> Result<StopDetails<'
             (timetable.text(record.code)?, record.zone, record.parent.some())
         }
     };
-    let (platforms, (kind, calls)) = (view.platforms(stop)?, stop_kind_and_calls(&view, stop)?);
+    let platforms = view.platforms(stop)?;
+    let (kind, calls) = stop_kind_and_calls(&view, stop)?;
     let others = platforms.iter().filter(|&&platform| platform != stop);
     Ok(StopDetails {
         stop: describe_stop(&view, stop)?,
@@ -94,7 +97,8 @@ pub(crate) fn stop<'a>(snapshot: &'a Snapshot, id: &str) -> Result<StopDetails<'
 }
 
 fn links<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<StopLink<'a>>> {
-    let (mut links, possible) = (Vec::new(), |seconds: u32| (seconds != NEVER).then_some(seconds));
+    let mut links = Vec::new();
+    let possible = |seconds: u32| (seconds != NEVER).then_some(seconds);
     for &stop in stops {
         let first = links.len();
         for link in view.links_from(stop)? {
@@ -112,7 +116,8 @@ fn links<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<StopLink<'a>>> {
 }
 
 fn routes<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<Route<'a>>> {
-    let (mut lines, mut ids) = (BTreeSet::new(), BTreeSet::new());
+    let mut lines = BTreeSet::new();
+    let mut ids = BTreeSet::new();
     for &stop in stops {
         lines.extend(view.timetable.visits_at(stop)?.iter().map(|visit| visit.line));
         for patch in view.patches() {

@@ -119,7 +119,8 @@ impl TripRuns {
     /// The run of `date`, or without one the next from today on, or else the last.
     fn on(&self, date: Option<Date>, today: Date, id: &str) -> Result<(Date, RunId)> {
         let wanted = date.unwrap_or(today);
-        let (before, after) = (self.by_date.range(..wanted).next_back(), self.by_date.range(wanted..).next());
+        let before = self.by_date.range(..wanted).next_back();
+        let after = self.by_date.range(wanted..).next();
         match after.or(before) {
             Some((&found, &run)) if date.is_none_or(|date| date == found) => Ok((found, run)),
             None => Err(Error::invalid("date", format!("trip {id:?} runs on no date of this database"))),
@@ -145,7 +146,8 @@ pub(crate) fn trip_starting<'a>(
     start_time: Option<i32>,
 ) -> Result<TripDetails<'a>> {
     let view = View::of(snapshot)?;
-    let (timetable, runs) = (&view.timetable, TripRuns::find(&view, id, start_time)?);
+    let timetable = &view.timetable;
+    let runs = TripRuns::find(&view, id, start_time)?;
     let today = timetable.clock(timetable.params()?.main_zone)?.show(Time::now().unix()).date();
     let (date, run) = runs.on(date, today, id)?;
     let run = Run::new(&view, date, run)?;

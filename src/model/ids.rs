@@ -54,7 +54,9 @@ ids! {
     /// One time of day on a line, served by one or more trips on different days.
     CourseId;
     /// A time zone.
-    ZoneId;
+ZoneId;
+/// A day of the network, counted from its first.
+    DayId;
 }
 
 /// One run among those of a service date.
@@ -63,4 +65,20 @@ pub(crate) struct RunId {
     pub trip: TripId,
     /// The scheduled first departure, from noon minus twelve hours on the service date.
     pub start: i32,
+}
+
+impl DayId {
+    /// The day so many days later. One before the first is no day of any network.
+    pub(crate) fn plus(self, days: i32) -> Self {
+        Self(self.0.wrapping_add_signed(days))
+    }
+
+    pub(crate) fn since(self, earlier: Self) -> i32 {
+        self.0.wrapping_sub(earlier.0) as i32
+    }
+
+    /// Every day from this one to `last`, both included.
+    pub(crate) fn through(self, last: Self) -> impl Iterator<Item = Self> + Clone {
+        (self.0..=last.0).map(Self)
+    }
 }

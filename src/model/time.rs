@@ -81,7 +81,8 @@ impl fmt::Display for Time {
         let (year, month, day) = self.date().year_month_day();
         // Digit by digit, as printing times is most of the work of printing journeys.
         let mut text = *b"0000-00-00T00:00:00+00:00";
-        let (century, in_century) = ((year / 100) as u8, (year % 100) as u8);
+        let century = (year / 100) as u8;
+        let in_century = (year % 100) as u8;
         let pairs =
             [century, in_century, month, day, hour, minute, second, (east / 60) as u8, (east % 60) as u8];
         for (at, pair) in [0, 2, 5, 8, 11, 14, 17, 20, 23].into_iter().zip(pairs) {

@@ -29,8 +29,9 @@ impl Bytes {
         if len == 0 {
             return Ok(Self::copy_from(&[]));
         }
-        // SAFETY: tripbase never changes or cuts bytes that a reader may map: it appends, or renames a
-        // new file into place. The contents are only ever read as plain integers, with bounds checks.
+        // SAFETY: the bytes must not change while they are mapped, and tripbase never changes or cuts those
+        // that a reader may map: it appends, or renames a new file into place. Any contents will do, since
+        // they are read as plain records, or as text and archives once those have been validated.
         let map = unsafe { MmapOptions::new().len(len).map(file)? };
         Ok(Self { backing: Arc::new(Backing::Mapped(map)), range: 0..len })
     }

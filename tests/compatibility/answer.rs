@@ -26,7 +26,9 @@ fn answer(snapshot: &Snapshot, words: &[&str]) -> Result<Vec<String>> {
             })
             .collect(),
         [kind @ ("depart" | "arrive" | "range"), from, to, time] => {
-            let (from, to, time) = (snapshot.place(from)?, snapshot.place(to)?, time.parse::<Time>()?);
+            let from = snapshot.place(from)?;
+            let to = snapshot.place(to)?;
+            let time = time.parse::<Time>()?;
             let query = match kind {
                 "depart" => Query::depart_at(from, to, time),
                 "arrive" => Query::arrive_by(from, to, time),
@@ -48,7 +50,8 @@ fn answer(snapshot: &Snapshot, words: &[&str]) -> Result<Vec<String>> {
             let entries =
                 snapshot.board(&Board::departures(snapshot.place(place)?, time.parse()?).limit(6))?;
             let line = |entry: &tripbase::BoardEntry<'_>| {
-                let (time, platform) = (brief(entry.time), entry.stop.platform.unwrap_or("-"));
+                let time = brief(entry.time);
+                let platform = entry.stop.platform.unwrap_or("-");
                 let marks = marks(&[
                     (entry.cancelled, "cancelled"),
                     (entry.inexact, "inexact"),
@@ -94,8 +97,11 @@ fn journey(journey: &Journey<'_>) -> Vec<String> {
     )];
     for leg in &journey.legs {
         if let Leg::Ride(ride) = leg {
-            let (from, to, marks) = (ride.from.id, ride.to.id, marks(&[(ride.updated, "updated")]));
-            let (departure, arrival) = (brief(ride.departure), brief(ride.arrival));
+            let from = ride.from.id;
+            let to = ride.to.id;
+            let marks = marks(&[(ride.updated, "updated")]);
+            let departure = brief(ride.departure);
+            let arrival = brief(ride.arrival);
             lines.push(format!(
                 "  {} of {}: {from} {departure}, {to} {arrival}{marks}",
                 ride.trip_id, ride.service_date
@@ -109,15 +115,17 @@ fn journey(journey: &Journey<'_>) -> Vec<String> {
 
 fn trip(snapshot: &Snapshot, id: &str, date: &str) -> Result<Vec<String>> {
     let trip = snapshot.trip(id, Some(date.parse()?))?;
-    let (route, color) = (trip.route, trip.route.color.unwrap_or(0));
+    let route = trip.route;
+    let color = trip.route.color.unwrap_or(0);
     let mut lines = vec![format!(
         "{} to {}, {} ({}, {color:06X}) of {}",
         trip.trip_name, trip.headsign, route.long_name, route.kind, route.agency
     )];
     lines.extend(trip.dates.iter().map(|(first, last)| format!("runs {first} to {last}")));
     lines.extend(trip.calls.iter().map(|call| {
-        let (arrival, departure, delay) =
-            (brief(call.arrival), brief(call.departure), call.arrival.unix() - call.scheduled_arrival.unix());
+        let arrival = brief(call.arrival);
+        let departure = brief(call.departure);
+        let delay = call.arrival.unix() - call.scheduled_arrival.unix();
         let marks = marks(&[(call.boards, "on"), (call.alights, "off"), (call.skipped, "skipped")]);
         format!("{} {arrival} to {departure}, {delay:+} s{marks}", call.stop.id)
     }));

@@ -60,7 +60,8 @@ fn version_1_takes_updates_and_compacts() {
         std::fs::write(folder.path().join(name), std::fs::read(fixture(name)).unwrap()).unwrap();
     }
     let database = Database::open(folder.path().join(BASE)).unwrap();
-    let (mut updater, date) = (Updater::open(&database).unwrap(), "2026-03-24".parse().unwrap());
+    let mut updater = Updater::open(&database).unwrap();
+    let date = "2026-03-24".parse().unwrap();
     for operation in [Operation::restore("red2", date), Operation::cancel("red2", date)] {
         assert_eq!(updater.apply(&[operation]).unwrap().changed_runs, 1);
     }

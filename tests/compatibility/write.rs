@@ -15,7 +15,8 @@ fn write_fixture() {
     }
     let names = [BASE, "town.tripbase-log"];
     assert!(!names.iter().any(|name| fixture(name).exists()), "the fixture exists, and is never replaced");
-    let (folder, read) = (tempfile::tempdir().unwrap(), |name| fs::read_to_string(fixture(name)).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let read = |name| fs::read_to_string(fixture(name)).unwrap();
     for table in read("feed.txt").split('#').skip(1) {
         let (name, rows) = table.split_once('\n').unwrap();
         fs::write(folder.path().join(name.trim()), rows).unwrap();

@@ -81,9 +81,12 @@ pub fn ask(snapshot: &Snapshot) -> Vec<Result<String>> {
 }
 
 fn search(snapshot: &Snapshot, from: &str, to: &str, time: &str) -> Result<Vec<Result<String>>> {
-    let (from, to, mut router) = (snapshot.place(from)?, snapshot.place(to)?, Router::new());
+    let from = snapshot.place(from)?;
+    let to = snapshot.place(to)?;
+    let mut router = Router::new();
     let time = snapshot.local_time(time, &from)?;
-    let (end, spread) = (time.plus_seconds(15 * 3600), Spread::new(from.clone(), time));
+    let end = time.plus_seconds(15 * 3600);
+    let spread = Spread::new(from.clone(), time);
     let with_ends =
         |kind: &dyn Fn(_, _, Time) -> Query| kind(from.clone(), to.clone(), time).intermediate_stops(true);
     let queries = [

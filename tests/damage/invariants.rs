@@ -108,7 +108,8 @@ fn a_compaction_refuses_a_broken_schedule_and_leaves_the_files() {
         (&[("frequencies[0].headway", 0)], "frequencies"),
         (&[("transfer_rows[0].to.route", 9)], "transfer_rows"),
     ] {
-        let (files, folder) = (with(changes), tempfile::tempdir().unwrap());
+        let files = with(changes);
+        let folder = tempfile::tempdir().unwrap();
         let path = files.write(folder.path());
         let refusal = Updater::open(&Database::open(&path).unwrap()).unwrap().compact();
         assert!(matches!(refusal, Err(Error::Damaged { section, .. }) if section == named), "{refusal:?}");
@@ -132,7 +133,8 @@ fn frequencies_beyond_the_limits_of_a_feed_are_not_expanded() {
 #[test]
 fn an_extent_that_no_run_can_have_is_refused_on_opening() {
     for (until, latest) in [(1, i32::MAX), (1, -1), (1_i64 << 41, 1), (-1, 1)] {
-        let (mut files, part) = (SOUND.clone(), SOUND.part(EXTENT));
+        let mut files = SOUND.clone();
+        let part = SOUND.part(EXTENT);
         let json = format!(r#"{{"covered_from":0,"covered_until":{until},"latest_time":{latest}}}"#);
         files.log[part.clone()].copy_from_slice(format!("{json:0$}", part.len()).as_bytes());
         seal_log(&mut files.log);

@@ -62,7 +62,8 @@ fn a_newer_version_is_refused_whatever_follows_it() {
 /// The base with one more section, of a kind that no release knows.
 fn with_unknown_section(flags: u32) -> Vec<u8> {
     let base = &SOUND.base;
-    let (offset, table) = (number(base, 24, 8).unwrap(), number(base, 32, 8).unwrap());
+    let offset = number(base, 24, 8).unwrap();
+    let table = number(base, 32, 8).unwrap();
     let mut bytes = [&base[..offset], &[7; 48], &48u64.to_le_bytes(), &1u64.to_le_bytes()].concat();
     let checksums = bytes.len();
     bytes.resize(checksums + (4 * checksums.div_ceil(BLOCK_BYTES)).next_multiple_of(8), 0);
@@ -130,7 +131,9 @@ fn verify_finds_a_flip_in_any_byte_of_a_base_and_names_its_section() {
 
 #[test]
 fn after_a_flip_in_a_base_each_answer_is_right_or_an_error() {
-    let (sound, mut right, mut refused) = (answers(&SOUND.base), 0, 0);
+    let sound = answers(&SOUND.base);
+    let mut right = 0;
+    let mut refused = 0;
     for offset in (0..SOUND.base.len()).step_by(7) {
         let Ok(database) = Database::from_bytes(&with_flip(&SOUND.base, offset)) else { continue };
         let found = ask(&database.snapshot());
@@ -151,11 +154,16 @@ fn after_a_flip_in_a_base_each_answer_is_right_or_an_error() {
 /// A search reads few of the blocks of a larger base, and looks past the ends of lists unchecked.
 #[test]
 fn a_search_uses_no_block_that_it_has_not_checked() {
-    let (mut router, mut right, mut refused) = (Router::new(), 0, 0);
+    let mut router = Router::new();
+    let mut right = 0;
+    let mut refused = 0;
     for_each_seed(0..4, |rng| {
-        let (network, pages) = (Network::random(rng), if rng.bool() { Pages::All } else { Pages::None });
-        let (built, timetable) = (network.build(|builder| builder.pages(pages)), network.timetable());
-        let (sound, reference) = (built.database.snapshot(), Reference::new(&timetable));
+        let network = Network::random(rng);
+        let pages = if rng.bool() { Pages::All } else { Pages::None };
+        let built = network.build(|builder| builder.pages(pages));
+        let timetable = network.timetable();
+        let sound = built.database.snapshot();
+        let reference = Reference::new(&timetable);
         let questions = [(); 6].map(|()| Question::random(rng, &reference, &network.busy_dates));
         let queries = questions.map(|question| question.query(&timetable, &sound));
         let expected = queries.each_ref().map(|query| router.route(&sound, query).ok());

@@ -19,7 +19,8 @@ fn damage(rng: &mut Rng, container: &mut [u8]) {
     }
     let width = pick(rng, &[2, 4, 4, 4, 8]).min(record_bytes);
     let at = offset + rng.usize(..count) * record_bytes + rng.usize(..record_bytes / width) * width;
-    let (old, sign) = (number(container, at, width).unwrap() as u64, 1 << (8 * width - 1));
+    let old = number(container, at, width).unwrap() as u64;
+    let sign = 1 << (8 * width - 1);
     let values =
         [0, rng.u64(..12), old.wrapping_add(1), old.wrapping_sub(1), old ^ sign >> rng.usize(..8 * width)];
     let extremes = [u64::MAX, u64::MAX - 1, sign, sign - 1, sign / 2, rng.u64(..)];

@@ -29,7 +29,8 @@ pub fn seal_container(bytes: &mut [u8]) -> Option<()> {
         store_checksum(bytes, checksums + 4 * block, covered);
     }
     for entry in table_entries(bytes) {
-        let (offset, len) = (number(bytes, entry + 8, 8)?, number(bytes, entry + 16, 8)?);
+        let offset = number(bytes, entry + 8, 8)?;
+        let len = number(bytes, entry + 16, 8)?;
         store_checksum(bytes, entry + 24, offset..offset.saturating_add(len));
     }
     store_checksum(bytes, 56, number(bytes, 32, 8)?..bytes.len());
@@ -47,7 +48,8 @@ pub struct Part {
 fn log_record(log: &[u8], record: usize) -> Option<(Range<usize>, Vec<Part>, usize)> {
     let field = |offset| number(log, record + offset, 8).filter(|&value| value <= log.len());
     let index = record + 48..record + 48 + field(24)?;
-    let (mut parts, mut start) = (Vec::new(), index.end);
+    let mut parts = Vec::new();
+    let mut start = index.end;
     for entry in (index.end.checked_sub(24 * field(16)?)?..index.end).step_by(24) {
         if let Some(len) = number(log, entry + 8, 8).filter(|&len| len <= log.len()) {
             parts.push(Part { kind: number(log, entry, 4)?, bytes: start..start + len, entry });
@@ -61,7 +63,8 @@ fn log_record(log: &[u8], record: usize) -> Option<(Range<usize>, Vec<Part>, usi
 /// Mends the checksums of a log as far as its layout can be followed, and returns its parts.
 pub fn seal_log(log: &mut [u8]) -> Vec<Part> {
     store_checksum(log, 52, 0..52);
-    let (mut record, mut all_parts) = (56, Vec::new());
+    let mut record = 56;
+    let mut all_parts = Vec::new();
     while let Some((index, parts, end)) = log_record(log, record).filter(|record| record.2 <= log.len()) {
         for part in &parts {
             log.get_mut(part.bytes.clone())

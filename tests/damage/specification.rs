@@ -28,7 +28,8 @@ struct Record {
 }
 
 pub static SPECIFICATION: LazyLock<Specification> = LazyLock::new(|| {
-    let (mut specification, mut record) = (Specification::default(), "");
+    let mut specification = Specification::default();
+    let mut record = "";
     for line in PAGES.iter().flat_map(|page| page.lines()) {
         let heading = line.strip_prefix('#').and_then(|line| line.strip_suffix(" bytes")?.split_once(", "));
         if let Some((name, bytes)) = heading {
@@ -124,7 +125,8 @@ fn the_fields_of_each_record_fill_it() {
 
 #[test]
 fn a_base_and_a_patch_have_the_sections_of_the_specification() {
-    let (specification, base) = (&*SPECIFICATION, &SOUND.base);
+    let specification = &*SPECIFICATION;
+    let base = &SOUND.base;
     let mut written = BTreeMap::new();
     for (section, entry) in
         SOUND.read(|snapshot| snapshot.info()).unwrap().sections.iter().zip(table_entries(base))

@@ -156,7 +156,8 @@ fn transfers_come_with_their_days_and_follow_updates() {
         let to_boat = transfers.filter(|kept| kept.trip_id == "boat");
         let line = |kept: tripbase::KeptTransfer<'_>| {
             let dates: Vec<_> = kept.dates.iter().map(|(first, last)| format!("{first}..{last}")).collect();
-            let (arrival, departure) = (clock(kept.arrival.into()), clock(kept.departure.into()));
+            let arrival = clock(kept.arrival.into());
+            let departure = clock(kept.departure.into());
             format!("{} {arrival} {departure} {}", kept.from.id, dates.join(" ").replace("2026-03-", ""))
         };
         to_boat.map(line).collect()
@@ -178,7 +179,8 @@ fn a_day_has_its_runs_and_its_page() {
     let page = snapshot.page(march(27)).unwrap();
     assert_eq!((page.stored, page.runs, page.lines.len()), (true, 7, 4));
     assert_eq!(page.patch.map(|patch| (patch.removed_runs, patch.added_runs)), Some((3, 1)));
-    let (sound, mut kept) = (town().database.snapshot(), 0);
+    let sound = town().database.snapshot();
+    let mut kept = 0;
     let blue = [25_200, 27_000, 28_800].map(|start| ("blue", Some(start)));
     for (trip, start) in ["red1", "red2", "back", "boat"].map(|trip| (trip, None)).into_iter().chain(blue) {
         let dates =

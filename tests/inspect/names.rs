@@ -31,7 +31,9 @@ const STOPS: [(&str, &str, &str, usize); 19] = [
 ];
 
 fn country() -> Built {
-    let (mut stops, mut trips, mut calls) = (String::new(), String::new(), String::new());
+    let mut stops = String::new();
+    let mut trips = String::new();
+    let mut calls = String::new();
     for (index, (id, name, station, count)) in STOPS.into_iter().enumerate() {
         let is_station = u8::from(STOPS.iter().any(|stop| stop.2 == id));
         writeln!(stops, "{id},{name},{station},{is_station},47.{index:02},8.5").unwrap();

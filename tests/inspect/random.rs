@@ -31,7 +31,8 @@ impl Model {
     }
 
     fn board(&self, stop: usize, arrivals: bool, from: i64, until: i64) -> Vec<Entry> {
-        let (platforms, mut entries) = (self.timetable.platforms(stop), Vec::new());
+        let platforms = self.timetable.platforms(stop);
+        let mut entries = Vec::new();
         for (run, State { delay, cancelled }) in self.runs() {
             for (at, call) in run.calls.iter().enumerate().filter(|call| platforms.contains(&call.1.stop)) {
                 let (time, open, others) = match arrivals {
@@ -41,7 +42,8 @@ impl Model {
                 if open && !others.is_empty() && (from..until).contains(&time) {
                     let closed =
                         self.is_closed(run, call) || others.iter().all(|call| self.is_closed(run, call));
-                    let (trip, stop) = (run.trip.clone(), self.timetable.stops[call.stop].id.clone());
+                    let trip = run.trip.clone();
+                    let stop = self.timetable.stops[call.stop].id.clone();
                     entries.push((
                         time,
                         delay,
@@ -61,12 +63,14 @@ impl Model {
 
     /// Changes the run at `index` or one of its stops, and returns the operation that does the same.
     fn change(&mut self, rng: &mut Rng, index: usize) -> Operation {
-        let (run, state) = (&self.timetable.runs[index], &mut self.states[index]);
-        let (delay, stop) = (pick(rng, &[-600, 60, 900, 5 * HOUR, 2 * DAY]), pick(rng, &run.calls).stop);
+        let run = &self.timetable.runs[index];
+        let state = &mut self.states[index];
+        let delay = pick(rng, &[-600, 60, 900, 5 * HOUR, 2 * DAY]);
+        let stop = pick(rng, &run.calls).stop;
         let (operation, changed) = match rng.u8(..7) {
             0 if !self.timetable.stops[stop].is_station => {
-                let (id, was_closed) =
-                    (&self.timetable.stops[stop].id, self.closed.contains(&(stop, run.date)));
+                let id = &self.timetable.stops[stop].id;
+                let was_closed = self.closed.contains(&(stop, run.date));
                 self.closed.retain(|closed| *closed != (stop, run.date));
                 self.closed.extend((!was_closed).then_some((stop, run.date)));
                 return if was_closed { Operation::reopen_stop } else { Operation::close_stop }(id, run.date);
@@ -82,8 +86,10 @@ impl Model {
     fn assert_board(&self, rng: &mut Rng, snapshot: &Snapshot, run: &Run) {
         let call = pick(rng, &run.calls);
         let stop = self.timetable.stops[call.stop].parent.filter(|_| rng.bool()).unwrap_or(call.stop);
-        let (from, arrivals) = (call.arrival - pick(rng, &[0, 1, HOUR, DAY]), rng.bool());
-        let (window, limit) = (pick(rng, &[DAY, DAY + 1, 4 * DAY]), pick(rng, &[3, usize::MAX]));
+        let from = call.arrival - pick(rng, &[0, 1, HOUR, DAY]);
+        let arrivals = rng.bool();
+        let window = pick(rng, &[DAY, DAY + 1, 4 * DAY]);
+        let limit = pick(rng, &[3, usize::MAX]);
         let place = snapshot.place_by_id(&self.timetable.stops[stop].id).unwrap();
         let board = if arrivals { Board::arrivals } else { Board::departures }(place, Time::from_unix(from));
         let found = snapshot.board(&board.window(seconds(window)).limit(limit)).unwrap();
@@ -92,8 +98,11 @@ impl Model {
         assert_eq!(Vec::from_iter(found.iter().map(|entry| entry.time.unix())), Vec::from_iter(times));
         let mut unmatched = expected;
         for entry in found {
-            let (trip, stop) = (entry.trip_id.into_owned(), entry.stop.id.to_owned());
-            let (time, delay, date) = (entry.time.unix(), entry.delay_seconds, entry.service_date);
+            let trip = entry.trip_id.into_owned();
+            let stop = entry.stop.id.to_owned();
+            let time = entry.time.unix();
+            let delay = entry.delay_seconds;
+            let date = entry.service_date;
             let entry = (time, delay, trip, date, entry.start_time, stop, entry.inexact, entry.cancelled);
             let index = unmatched.iter().position(|expected| *expected == entry);
             unmatched.swap_remove(index.unwrap_or_else(|| panic!("{entry:?} is not among {unmatched:?}")));
@@ -101,7 +110,8 @@ impl Model {
     }
 
     fn assert_trip(&self, snapshot: &Snapshot, index: usize) {
-        let (run, State { delay, cancelled }) = (&self.timetable.runs[index], self.states[index]);
+        let run = &self.timetable.runs[index];
+        let State { delay, cancelled } = self.states[index];
         let trip = snapshot.trip_starting(&run.trip, Some(run.date), run.start_time).unwrap();
         assert_eq!(
             (trip.route.id, trip.cancelled, trip.calls.len()),
@@ -144,7 +154,8 @@ fn boards_trips_and_counts_agree_with_the_model_through_updates_and_compaction()
     for_each_seed(0..25, |rng| {
         let network = Network::random(rng);
         let pages = if rng.bool() { Pages::All } else { Pages::None };
-        let (built, timetable) = (network.build(|builder| builder.pages(pages)), network.timetable());
+        let built = network.build(|builder| builder.pages(pages));
+        let timetable = network.timetable();
         let mut model =
             Model { states: vec![State::default(); timetable.runs.len()], timetable, closed: Vec::new() };
         let watched: Vec<usize> = (0..8).map(|_| rng.usize(..model.states.len())).collect();

@@ -26,7 +26,8 @@ fn thousands_of_stops_at_one_point_are_refused() {
 
 #[test]
 fn a_failed_build_leaves_the_old_database_and_nothing_else() {
-    let (feeds, output) = (TempDir::new().unwrap(), TempDir::new().unwrap());
+    let feeds = TempDir::new().unwrap();
+    let output = TempDir::new().unwrap();
     let path = output.path().join("kept.tripbase");
     let files = || {
         let entries = fs::read_dir(output.path()).unwrap().map(|entry| entry.unwrap().path());
@@ -42,7 +43,8 @@ fn a_failed_build_leaves_the_old_database_and_nothing_else() {
 
 #[test]
 fn a_transfer_is_counted_once_however_irregular_its_days() {
-    let (mut rng, first) = (fastrand::Rng::with_seed(1), "2026-01-01".parse::<Date>().unwrap());
+    let mut rng = fastrand::Rng::with_seed(1);
+    let first = "2026-01-01".parse::<Date>().unwrap();
     for days in [40, 100, 364] {
         let mut feed = "in: A 08:00, B 09:00\ndaily: B 10:00, C 11:00\n".to_owned();
         for to in ["D", "E", "F"] {

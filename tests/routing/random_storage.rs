@@ -93,7 +93,9 @@ fn one_database_serves_many_threads() {
             OpenOptions::new().cache_bytes(pick(rng, &[2_000, 1 << 20])).open(&built.path).unwrap();
         thread::scope(|scope| {
             for _ in 0..6 {
-                let (mut cases, reference, database) = (cases.clone(), &reference, &database);
+                let mut cases = cases.clone();
+                let reference = &reference;
+                let database = &database;
                 rng.shuffle(&mut cases);
                 scope.spawn(move || assert_answers(&mut Router::new(), reference, database, &cases));
             }

@@ -97,8 +97,11 @@ pub fn builder(folder: &Path, feed: &str) -> Builder {
 }
 
 fn implied_tables(trips: &str) -> String {
-    let (mut stops, mut routes, mut dates) = (BTreeSet::new(), BTreeSet::new(), String::new());
-    let (mut trip_rows, mut call_rows) = (String::new(), String::new());
+    let mut stops = BTreeSet::new();
+    let mut routes = BTreeSet::new();
+    let mut dates = String::new();
+    let mut trip_rows = String::new();
+    let mut call_rows = String::new();
     for line in trips.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (head, calls) = line.split_once(": ").unwrap();
         let (name, days) = head.split_once(' ').unwrap_or((head, ""));
@@ -110,7 +113,8 @@ fn implied_tables(trips: &str) -> String {
         writeln!(trip_rows, "{trip},{route},{}", if days.is_empty() { "daily" } else { trip }).unwrap();
         for (sequence, call) in calls.split(", ").enumerate() {
             let words: Vec<_> = call.split(' ').collect();
-            let (stop, times) = (words[0], words[1]);
+            let stop = words[0];
+            let times = words[1];
             let (arrival, departure) = times.split_once('-').unwrap_or((times, times));
             let [pickup, drop_off] = ["no-pickup", "no-drop-off"].map(|word| u8::from(words.contains(&word)));
             stops.insert(stop);

@@ -73,7 +73,8 @@ impl Reference<'_> {
 
     /// Panics unless `error` says, rightly, that the question lies before or after all runs.
     pub fn assert_outside(&self, error: &Error, question: &Question) {
-        let ((start, end), runs) = (question.span(), &self.timetable.runs);
+        let (start, end) = question.span();
+        let runs = &self.timetable.runs;
         let outside =
             runs.iter().all(|run| run.departure() > end) || runs.iter().all(|run| run.arrival() <= start);
         assert!(
@@ -89,7 +90,9 @@ impl Reference<'_> {
             stops.iter().map(|&(stop, _)| &self.timetable.stops[stop].id).collect::<Vec<_>>()
         });
         let (start, end) = question.span();
-        let (start, end, options) = (Time::from_unix(start), Time::from_unix(end), self.timetable.options);
+        let start = Time::from_unix(start);
+        let end = Time::from_unix(end);
+        let options = self.timetable.options;
         format!("{question:?}\nfrom {from:?} to {to:?}, between {start} and {end}, with {options:?}")
     }
 }

@@ -29,7 +29,8 @@ impl Reference<'_> {
         let mut whole = self.answer(&question.leaving_between(start, until));
         whole.retain(|value| value.rides > 0);
         for forwards in [true, false] {
-            let (mut time, mut left) = (if forwards { start } else { until }, whole.clone());
+            let mut time = if forwards { start } else { until };
+            let mut left = whole.clone();
             if !forwards {
                 left.reverse();
             }
@@ -63,7 +64,8 @@ impl Reference<'_> {
         samples: usize,
     ) {
         let places: Vec<_> = ends.iter().map(|end| end.place(self.timetable, snapshot)).collect();
-        let (destinations, start) = (snapshot.destinations(&places).unwrap(), question.span().0);
+        let destinations = snapshot.destinations(&places).unwrap();
+        let start = question.span().0;
         let found =
             match router.travel_times(snapshot, &self.spread(snapshot, question), &destinations, samples) {
                 Ok(found) => found,
@@ -94,9 +96,11 @@ impl Reference<'_> {
     /// Checks what is not cancelled among the departures from the question's origin and the arrivals
     /// at its destination, over its span.
     pub fn assert_boards_agree(&self, snapshot: &Snapshot, question: &Question) {
-        let (timetable, (start, end)) = (self.timetable, question.span());
+        let timetable = self.timetable;
+        let (start, end) = question.span();
         for (place, arrivals) in [(&question.from, false), (&question.to, true)] {
-            let (stops, mut expected) = (place.stops(timetable), Vec::new());
+            let stops = place.stops(timetable);
+            let mut expected = Vec::new();
             for run in &timetable.runs {
                 for call in if arrivals { &run.calls[1..] } else { &run.calls[..run.calls.len() - 1] } {
                     let (time, open) =

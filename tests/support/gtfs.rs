@@ -33,7 +33,8 @@ impl Network {
         lines.push("#stops.txt\nstop_id,stop_name,stop_lat,stop_lon,location_type,parent_station".to_owned());
         for stop in self.stops.iter().filter(|stop| owns(&stop.id)) {
             let position = stop.position.map_or(",".to_owned(), |at| format!("{},{}", at.lat, at.lon));
-            let (id, kind) = (local(&stop.id), u8::from(stop.is_station));
+            let id = local(&stop.id);
+            let kind = u8::from(stop.is_station);
             lines.push(format!("{id},{id},{position},{kind},{}", stop_id(stop.parent)));
         }
 
@@ -57,7 +58,9 @@ impl Network {
         lines.push("#frequencies.txt\ntrip_id,start_time,end_time,headway_secs,exact_times".to_owned());
         for trip in trips() {
             for row in &trip.frequencies {
-                let (start, end, exact) = (clock(row.start), clock(row.end), u8::from(row.exact));
+                let start = clock(row.start);
+                let end = clock(row.end);
+                let exact = u8::from(row.exact);
                 lines.push(format!("{},{start},{end},{},{exact}", local(&trip.id), row.headway));
             }
         }
@@ -86,9 +89,12 @@ impl Network {
     /// A call's `stop_sequence` is its index plus one.
     fn stop_times(&self, trip: &Trip) -> Vec<String> {
         let rows = trip.calls.iter().zip(1..).map(|(call, sequence)| {
-            let (trip, stop) = (local(&trip.id), local(&self.stops[call.stop].id));
-            let (arrival, departure) = (clock(call.arrival), clock(call.departure));
-            let (pickup, drop_off) = (u8::from(!call.boards), u8::from(!call.alights));
+            let trip = local(&trip.id);
+            let stop = local(&self.stops[call.stop].id);
+            let arrival = clock(call.arrival);
+            let departure = clock(call.departure);
+            let pickup = u8::from(!call.boards);
+            let drop_off = u8::from(!call.alights);
             format!("{trip},{sequence},{stop},{arrival},{departure},{pickup},{drop_off}")
         });
         rows.collect()

@@ -23,7 +23,8 @@ struct Ridden<'a> {
 impl Reference<'_> {
     /// Says what is wrong with `journey` as a way between the question's ends, if anything is.
     pub fn check_legs(&self, question: &Question, journey: &Journey<'_>) -> Checked {
-        let (mut rides, mut walks) = (Vec::new(), vec![None]);
+        let mut rides = Vec::new();
+        let mut walks = vec![None];
         for leg in &journey.legs {
             if let Leg::Ride(ride) = leg {
                 rides.push(self.find_ride(ride)?);
@@ -33,7 +34,8 @@ impl Reference<'_> {
             }
         }
         require(rides.len() == usize::from(journey.rides), "`rides` counts the rides")?;
-        let (departure, arrival) = (journey.departure.unix(), journey.arrival.unix());
+        let departure = journey.departure.unix();
+        let arrival = journey.arrival.unix();
         let (Some(first), Some(last)) = (rides.first(), rides.last()) else {
             return self.check_walk_only(question, walks[0], (departure, arrival));
         };
@@ -50,11 +52,13 @@ impl Reference<'_> {
         };
         let run = self.timetable.runs.iter().find(is_named).ok_or("the timetable has no such run")?;
         require(*ride.route.id == run.route && ride.inexact == run.inexact, "a ride describes its run")?;
-        let (from, to) = (self.stop(&ride.from)?, self.stop(&ride.to)?);
+        let from = self.stop(&ride.from)?;
+        let to = self.stop(&ride.to)?;
         let listed = ride.intermediate_stops.as_ref().ok_or("the intermediate stops are missing")?;
         let between: Vec<_> = listed.iter().filter(|call| !call.skipped).collect();
         let is_ridden = |calls: &&[Call]| {
-            let (boarded, alighted) = (calls[0], calls[calls.len() - 1]);
+            let boarded = calls[0];
+            let alighted = calls[calls.len() - 1];
             (boarded.stop, boarded.departure, boarded.boards) == (from, ride.departure.unix(), true)
                 && (alighted.stop, alighted.arrival, alighted.alights) == (to, ride.arrival.unix(), true)
                 && calls[1..].iter().zip(&between).all(|(call, shown)| {
@@ -69,7 +73,8 @@ impl Reference<'_> {
     }
 
     fn check_change(&self, before: Ridden<'_>, walk: Option<&Walk<'_>>, after: Ridden<'_>) -> Checked {
-        let (a, b) = (before.alighted, after.boarded);
+        let a = before.alighted;
+        let b = after.boarded;
         let needed = self.timetable.change(before.run, a.stop, after.run, b.stop);
         let needed = needed.ok_or("the rules allow no such change")?;
         require(a.arrival + needed <= b.departure, "there is time to change")?;

@@ -111,7 +111,8 @@ impl Value {
 
 impl fmt::Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (departure, arrival) = (Time::from_unix(self.departure), Time::from_unix(self.arrival));
+        let departure = Time::from_unix(self.departure);
+        let arrival = Time::from_unix(self.arrival);
         write!(f, "{departure} to {arrival} in {} rides", self.rides)
     }
 }

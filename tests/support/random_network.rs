@@ -34,7 +34,8 @@ impl Network {
         };
         let feeds = ["a", "b", "c"][..pick(rng, &[1, 1, 1, 2, 3])].iter().map(|&name| name.into()).collect();
         let zones: Vec<_> = (0..pick(rng, &[1, 1, 2, 3])).map(|_| pick(rng, &ZONES)).collect();
-        let (days, season) = (pick(rng, lengths), rng.usize(..2));
+        let days = pick(rng, lengths);
+        let season = rng.usize(..2);
         let changes = zones.iter().flat_map(|zone| zone.1).map(|date| date.parse::<Date>().unwrap());
         let mut busy_dates: Vec<_> = changes.collect();
         let first = busy_dates[season].plus_days(-rng.i32(1..days.min(200) - 1));
@@ -97,7 +98,8 @@ impl Maker<'_> {
         let corridor = feeds == 1 && self.chance(12);
         let count = if corridor { 19 } else { self.rng.usize(3..=4 + 16 / feeds) };
         let stops = self.add_stops(&prefix, count, corridor);
-        let (first_route, first_trip) = (self.network.routes.len(), self.network.trips.len());
+        let first_route = self.network.routes.len();
+        let first_trip = self.network.trips.len();
         let mut patterns: Vec<Vec<usize>> = Vec::new();
         if corridor {
             patterns.extend(stops.windows(2).map(<[usize]>::to_vec));
@@ -130,7 +132,8 @@ impl Maker<'_> {
 
     /// Returns the stops at which trips may call.
     fn add_stops(&mut self, prefix: &str, count: usize, far_apart: bool) -> Vec<usize> {
-        let (first, mut callable) = (self.network.stops.len(), Vec::new());
+        let first = self.network.stops.len();
+        let mut callable = Vec::new();
         let mut station = None;
         while callable.len() < count {
             let index = self.network.stops.len();
@@ -198,7 +201,8 @@ impl Maker<'_> {
                 _ => (0, 0),
             };
             let arrival = calls.last().map_or(0, |call| call.departure) + hop;
-            let (boards, alights) = (!self.chance(closed), !self.chance(closed));
+            let boards = !self.chance(closed);
+            let alights = !self.chance(closed);
             calls.push(Call { stop, arrival, departure: arrival + dwell, boards, alights });
         }
         calls
@@ -233,7 +237,8 @@ impl Maker<'_> {
 
     /// Adds one hop that is timed by its stop's number, so that a corridor can be crossed in a day.
     fn add_shuttle(&mut self, id: String, pattern: &[usize]) {
-        let (route, dates) = (self.network.routes.len() - 1, self.dates.iter().copied().collect());
+        let route = self.network.routes.len() - 1;
+        let dates = self.dates.iter().copied().collect();
         let start = pattern[0] as i64 * 1200 + self.peaks[0];
         let call = |(&stop, time)| Call { stop, arrival: time, departure: time, boards: true, alights: true };
         let calls = pattern.iter().zip([start, start + self.seconds(900)]).map(call).collect();
@@ -241,7 +246,8 @@ impl Maker<'_> {
     }
 
     fn service(&mut self) -> BTreeSet<Date> {
-        let (kind, weekdays) = (self.rng.u8(..10), self.rng.u8(..) | self.rng.u8(..));
+        let kind = self.rng.u8(..10);
+        let weekdays = self.rng.u8(..) | self.rng.u8(..);
         let [edge, sure] = [(); 2].map(|()| pick(self.rng, &self.dates));
         let runs_on = |date: &Date| match kind {
             0..3 => true,
@@ -256,7 +262,8 @@ impl Maker<'_> {
 
     /// Adds a row about two trips of the feed, mostly where they meet or where another row applies.
     fn add_transfer(&mut self, first_trip: usize) {
-        let (network, rng) = (&self.network, &mut *self.rng);
+        let network = &self.network;
+        let rng = &mut *self.rng;
         let trips = &network.trips[first_trip..];
         let halts: Vec<_> =
             trips.iter().flat_map(|trip| trip.calls.iter().map(move |call| (trip, call.stop))).collect();

@@ -32,14 +32,16 @@ impl Question {
             runs = timetable.runs.iter().collect();
         }
         let [first, last] = [(); 2].map(|()| pick(rng, &runs));
-        let (boarding, alighting) = (pick(rng, &first.calls), pick(rng, &last.calls));
+        let boarding = pick(rng, &first.calls);
+        let alighting = pick(rng, &last.calls);
         let [from, mut to] = [boarding.stop, alighting.stop].map(|stop| match rng.u8(..6) {
             0 => End::Stop(rng.usize(..timetable.stops.len())),
             1 => End::Stop(timetable.stops[stop].parent.unwrap_or(stop)),
             _ => End::Stop(stop),
         });
         let longest = timetable.options.max_duration;
-        let (any, one_ride) = (rng.i64(1..=longest), (first.arrival() - first.departure()).max(1));
+        let any = rng.i64(1..=longest);
+        let one_ride = (first.arrival() - first.departure()).max(1);
         let max_duration =
             pick(rng, &[longest, longest, longest, DAY, DAY, 2 * HOUR, any, one_ride]).min(longest);
         let slack = rng.i64(0..=2 * HOUR);

@@ -98,7 +98,8 @@ impl<'a> Reference<'a> {
             let metres = distance(*a, *b);
             return (metres <= radius.max(*other_radius)).then(|| self.timetable.options.on_foot(metres));
         }
-        let (origins, destinations) = (from.stops(self.timetable), to.stops(self.timetable));
+        let origins = from.stops(self.timetable);
+        let destinations = to.stops(self.timetable);
         let pairs = origins.iter().flat_map(|a| destinations.iter().map(move |b| (a, b)));
         let times = pairs.filter_map(|(&(a, access), &(b, egress))| match (from, to) {
             (End::Stop(_), End::Stop(_)) => self.timetable.walk(a, b),

@@ -170,7 +170,8 @@ impl Timetable {
 
     fn default_link(&self, a: usize, b: usize) -> Option<i64> {
         let Options { change_time, walk_radius, .. } = self.options;
-        let (from, to) = (&self.stops[a], &self.stops[b]);
+        let from = &self.stops[a];
+        let to = &self.stops[b];
         let metres = from.position.zip(to.position).map(|(from, to)| distance(from, to));
         let linked = a == b
             || walk_radius > 0.0 && metres.is_some_and(|metres| metres <= walk_radius)

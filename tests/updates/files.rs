@@ -30,8 +30,8 @@ fn a_realtime_stream_of_weeks_keeps_the_log_small() {
     let folder = tempfile::tempdir().unwrap();
     let feed = builder(&folder.path().join("feed"), &(0..48).map(trips).collect::<String>());
     let built = Built::new(feed.first_date(day(TODAY)).last_date(day("2026-06-30")), folder);
-    let (reader, mut updater) =
-        (Database::open(&built.path).unwrap(), Updater::open(&built.database).unwrap());
+    let reader = Database::open(&built.path).unwrap();
+    let mut updater = Updater::open(&built.database).unwrap();
     let mut rng = fastrand::Rng::with_seed(1);
     for time in (at("00:00").unix()..).step_by(2 * HOUR as usize).take((25 * DAY / (2 * HOUR)) as usize) {
         let first = (time - at("00:00").unix()) % DAY / 1800;
@@ -56,7 +56,8 @@ fn a_realtime_stream_of_weeks_keeps_the_log_small() {
 fn updates_that_are_taken_back_leave_no_patch() {
     for_each_seed(0..8, |rng| {
         let network = Network::random(rng);
-        let (built, date) = (network.build(|builder| builder), network.busy_dates[0]);
+        let built = network.build(|builder| builder);
+        let date = network.busy_dates[0];
         let trips: Vec<_> = network.trips.iter().filter(|trip| trip.dates.contains(&date)).take(12).collect();
         let mut updater = Updater::open(&built.database).unwrap();
         for trip in &trips {

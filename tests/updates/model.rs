@@ -124,7 +124,8 @@ impl<'a> Model<'a> {
     pub fn new(network: &'a Network) -> Self {
         let mut ground = network.timetable();
         let dates = || network.trips.iter().flat_map(|trip| trip.dates.iter().copied());
-        let (first_date, last_date) = (dates().min().unwrap(), dates().max().unwrap());
+        let first_date = dates().min().unwrap();
+        let last_date = dates().max().unwrap();
         let runs = std::mem::take(&mut ground.runs).into_iter().map(|run| {
             let start = route_day_start(network, &run.route, run.date);
             ModelRun::new(run, start)
@@ -134,7 +135,8 @@ impl<'a> Model<'a> {
 
     /// None if the engine must refuse the step. The model is of no use then.
     pub fn apply(&mut self, step: &Step) -> Option<()> {
-        let (from, to) = (step.dates.0.max(self.first_date), step.dates.1.min(self.last_date));
+        let from = step.dates.0.max(self.first_date);
+        let to = step.dates.1.min(self.last_date);
         match &step.action {
             Action::OnTrip { trip, start_time, change } => self.change_runs(change, |run| {
                 (from..=to).contains(&run.date)
@@ -149,7 +151,8 @@ impl<'a> Model<'a> {
                 for date in from.through(to) {
                     self.runs.retain(|old| (&old.run.trip, old.run.date) != (trip, date));
                     let start = route_day_start(self.network, route, date);
-                    let (trip, route) = (trip.clone(), route.clone());
+                    let trip = trip.clone();
+                    let route = route.clone();
                     let calls = calls.iter().map(|call| call.later_by(start)).collect();
                     self.runs.push(ModelRun::new(
                         Run { trip, route, date, start_time: None, inexact: false, calls },
@@ -164,7 +167,9 @@ impl<'a> Model<'a> {
                 }
             }
             Action::AddStop { id, position, walks } => {
-                let (own, id, position) = (self.ground.stops.len(), id.clone(), *position);
+                let own = self.ground.stops.len();
+                let id = id.clone();
+                let position = *position;
                 self.ground.stops.push(Stop {
                     id,
                     position,

@@ -103,7 +103,8 @@ impl Trial<'_> {
         self.questions.iter().for_each(|question| reference.assert_boards_agree(snapshot, question));
         let Some(question) = self.questions.first() else { return };
         let [from, to] = [(); 2].map(|()| End::random_street(self.rng, reference.timetable));
-        let (router, ends) = (&mut self.router, [to.clone(), question.to.clone()]);
+        let router = &mut self.router;
+        let ends = [to.clone(), question.to.clone()];
         reference.assert_travel_times_agree(router, snapshot, question, &ends, 3);
         reference.assert_pages_agree(router, snapshot, question, 3);
         reference.assert_agrees(router, snapshot, &Question { from, ..question.clone() });
@@ -113,7 +114,8 @@ impl Trial<'_> {
     fn check_against_rebuild(&mut self) {
         let timetable = self.model.timetable();
         let network = as_network(self.model.network, &timetable);
-        let (rebuilt, renamed) = (network.build(|builder| builder.pages(Pages::None)), network.timetable());
+        let rebuilt = network.build(|builder| builder.pages(Pages::None));
+        let renamed = network.timetable();
         for question in &self.questions {
             let [updated, fresh] =
                 [(&self.reader, &timetable), (&rebuilt.database, &renamed)].map(|(database, names)| {
@@ -146,7 +148,8 @@ fn random_operations_keep_every_answer_exact() {
         }
         let pages = if rng.bool() { Pages::All } else { Pages::None };
         let built = network.build(|builder| builder.pages(pages));
-        let (model, reader) = (Model::new(&network), Database::open(&built.path).unwrap());
+        let model = Model::new(&network);
+        let reader = Database::open(&built.path).unwrap();
         let focus =
             pick(rng, &[network.busy_dates[0], network.busy_dates[0], model.first_date, model.last_date]);
         let (questions, ridden) = Default::default();

@@ -95,7 +95,8 @@ impl Maker<'_> {
     }
 
     fn delay(&mut self) -> i64 {
-        let (minutes, any) = (60 * self.rng.i64(1..=30), self.rng.i64(0..2 * HOUR));
+        let minutes = 60 * self.rng.i64(1..=30);
+        let any = self.rng.i64(0..2 * HOUR);
         let size = pick(
             self.rng,
             &[0, 1, 60, 120, 300, minutes, minutes, minutes, any, 7 * HOUR, DAY, 2 * DAY + any],
@@ -124,7 +125,8 @@ impl Maker<'_> {
     /// On new stops, or on those of a run but faster, which lower bounds must allow for.
     fn add_trip(&mut self) -> Action {
         let first = self.run.halts[0].planned.departure;
-        let (start, count) = ((first + self.delay()).max(HOUR), self.rng.usize(2..6));
+        let start = (first + self.delay()).max(HOUR);
+        let count = self.rng.usize(2..6);
         let mut calls = self.calls(count, start);
         if self.rng.bool() {
             let haste = pick(self.rng, &[1, 2, 10]);

@@ -45,7 +45,8 @@ fn a_differential_message_changes_only_the_runs_that_it_names() {
 
 #[test]
 fn an_older_message_is_skipped_with_a_warning_until_the_source_is_dropped() {
-    let (live, older) = (Live::new(TWO), message("07:54", &[U_LATE]));
+    let live = Live::new(TWO);
+    let older = message("07:54", &[U_LATE]);
     live.feed(&[T_LATE]);
     let applied = live.receive("feed", &older);
     assert!(applied.sequence == 1 && applied.warnings[0].contains("older than the last one"), "{applied:?}");

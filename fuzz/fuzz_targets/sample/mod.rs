@@ -72,11 +72,13 @@ impl Sample {
 
 /// Puts every kind of question, and gives the values of the journeys.
 pub fn answers(snapshot: &Snapshot) -> Result<Vec<(Time, Time, u8)>> {
-    let (mut router, mut values) = (Router::new(), Vec::new());
+    let mut router = Router::new();
+    let mut values = Vec::new();
     let time: Time = "2026-05-04T07:00:00+02:00".parse()?;
     let later = time.plus_seconds(20 * 3600);
     for (from, to) in [("A", "E"), ("S", "A"), ("E", "D")] {
-        let (from, to) = (snapshot.place_by_id(from)?, snapshot.place_by_id(to)?);
+        let from = snapshot.place_by_id(from)?;
+        let to = snapshot.place_by_id(to)?;
         let range = Query::range(from.clone(), to.clone(), time, later).intermediate_stops(true);
         values.extend(router.route(snapshot, &range)?.iter().map(|it| (it.departure, it.arrival, it.rides)));
         router.route(snapshot, &Query::depart_at(from.clone(), to.clone(), time))?;

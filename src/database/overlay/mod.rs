@@ -14,7 +14,7 @@ pub(crate) use stops::AddedStops;
 use crate::format::edits::{AddedStop, Edits};
 use crate::format::patch::Patch;
 use crate::model::limits::MAX_TRIP_SECONDS;
-use crate::model::{DAY, Date, Error, Result};
+use crate::model::{DAY, Date, DayId, Error, Result};
 use crate::storage::log::{Log, PartKey};
 use crate::storage::{Bytes, Checked, Container, Damage, Section};
 
@@ -32,7 +32,7 @@ pub(crate) mod part {
     pub(crate) const PATCH: u32 = 5;
 }
 
-pub(crate) const LOG: Section = Section { kind: 0, name: "log" };
+pub(crate) const LOG: Section = Section::named("log");
 
 /// How far the runs in patches reach, like the fields of the same names in a base.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,7 +82,7 @@ pub(crate) struct Overlay {
     pub extent: Extent,
     pub stops: AddedStops,
     pub edits: BTreeMap<i32, Part>,
-    pub patches: BTreeMap<i32, Part>,
+    pub patches: BTreeMap<DayId, Part>,
 }
 
 impl Overlay {
@@ -94,9 +94,13 @@ impl Overlay {
                 container: OnceLock::new(),
                 removals: OnceLock::new(),
             };
-            log.parts(kind).map(|(index, bytes)| (index, part(bytes))).collect()
+            log.parts(kind).map(|(index, bytes)| (index, part(bytes))).collect::<BTreeMap<_, _>>()
         };
-        let (edits, patches) = (parts(part::EDITS, Edits::SECTIONS), parts(part::PATCH, Patch::SECTIONS));
+        let edits = parts(part::EDITS, Edits::SECTIONS);
+        let patches = parts(part::PATCH, Patch::SECTIONS)
+            .into_iter()
+            .map(|(day, part)| (DayId(day as u32), part))
+            .collect();
         let extent = json_part(&log, part::EXTENT)?.map_or(Ok(Extent::NOTHING), Extent::checked)?;
         let stops: Vec<AddedStop> = json_part(&log, part::STOPS)?.unwrap_or_default();
         Ok(Self { extent, stops: AddedStops::new(base_stops, stops), edits, patches, log })
@@ -107,14 +111,15 @@ impl Overlay {
         self.edits.get(&date.0).map(|part| Edits::open(part.container()?)).transpose()
     }
 
-    pub(crate) fn patch(&self, day: usize) -> Checked<Option<Patch<'_>>> {
-        self.patches.get(&(day as i32)).map(|part| Patch::open(part.container()?)).transpose()
+    pub(crate) fn patch(&self, day: DayId) -> Checked<Option<Patch<'_>>> {
+        self.patches.get(&day).map(|part| Patch::open(part.container()?)).transpose()
     }
 
-    /// Those of `patch`, which is that of `day`.
-    pub(crate) fn removals(&self, day: usize, patch: &Patch<'_>) -> Checked<Option<&Removals>> {
+    pub(super) fn patch_and_removals(&self, day: DayId) -> Checked<Option<(Patch<'_>, &Removals)>> {
+        let Some(part) = self.patches.get(&day) else { return Ok(None) };
+        let patch = Patch::open(part.container()?)?;
         let changed = patch.changed_courses.all()?;
-        Ok(self.patches.get(&(day as i32)).map(|part| part.removals.get_or_init(|| Removals::of(changed))))
+        Ok(Some((patch, part.removals.get_or_init(|| Removals::of(changed)))))
     }
 }
 

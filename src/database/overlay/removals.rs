@@ -9,7 +9,7 @@ const BITS_PER_COURSE: usize = 64;
 pub(crate) struct Removals(Box<[u64]>);
 
 impl Removals {
-    pub(super) fn of(changed: &[ChangedCourse]) -> Self {
+    pub(crate) fn of(changed: &[ChangedCourse]) -> Self {
         let removed: Vec<_> = changed.iter().filter(|changed| changed.removed != 0).collect();
         let mut words = vec![0; (removed.len() * BITS_PER_COURSE / 64).next_power_of_two()];
         let mask = words.len() - 1;

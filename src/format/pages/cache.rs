@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
@@ -65,12 +66,14 @@ impl DayCache {
     }
 
     /// Notes that a query read transfers of `day` in place, and extracts it if that has come to pay.
+    /// The query waits for that, so the extraction is given up at its `deadline`.
     pub(crate) fn record_reads(
         &self,
         timetable: &Timetable<'_>,
         index: &Index<'_>,
         day: &Day,
         reads: u64,
+        deadline: Option<Instant>,
     ) -> Checked<()> {
         let transfers = index.day_classes.get(day.class as usize)?.transfers;
         if transfers.saturating_mul(8) >= self.limit as u64 {
@@ -91,11 +94,13 @@ impl DayCache {
         if !self.lock().reserve(bytes, self.limit) {
             return Ok(());
         }
-        let extracted = FlatDay::extract(timetable, index, day);
+        let extracted = FlatDay::extract_by(timetable, index, day, deadline);
         let mut state = self.lock();
         state.cached_bytes -= bytes;
-        let (flat, now) = (extracted?, state.clock);
-        let (bytes, entry) = (flat.bytes(), state.by_class.entry(day.class).or_default());
+        let Some(flat) = extracted? else { return Ok(()) };
+        let now = state.clock;
+        let bytes = flat.bytes();
+        let entry = state.by_class.entry(day.class).or_default();
         if entry.flat.is_none() {
             (entry.flat, entry.last_used) = (Some(Arc::new(flat)), now);
             state.cached_bytes += bytes;

@@ -1,12 +1,14 @@
 //! One day in the dense arrays of the original trip-based algorithm.
 
+use std::time::Instant;
+
 use super::DayTransfers;
 use crate::format::timetable::{Day, Timetable, has_bit};
 use crate::format::transfers::{Index, List, write_list};
 use crate::model::{Id, LineId};
 use crate::storage::{Checked, Column, Section};
 
-const SECTION: Section = Section { kind: 0, name: "a flattened day" };
+const SECTION: Section = Section::named("a flattened day");
 
 /// The transfers of every course that runs on one day, back to back.
 pub(crate) struct FlatDay {
@@ -38,6 +40,16 @@ impl FlatDay {
     }
 
     pub(super) fn extract(timetable: &Timetable<'_>, index: &Index<'_>, day: &Day) -> Checked<Self> {
+        Self::extract_by(timetable, index, day, None)?.ok_or(index.day_classes.damage())
+    }
+
+    /// None if `deadline` passes first.
+    pub(super) fn extract_by(
+        timetable: &Timetable<'_>,
+        index: &Index<'_>,
+        day: &Day,
+        deadline: Option<Instant>,
+    ) -> Checked<Option<Self>> {
         let running = timetable.running_on(day)?;
         let source = DayTransfers::in_place(index, day.class as usize);
         let word_count = Self::word_count(timetable, index, day)?;
@@ -45,6 +57,9 @@ impl FlatDay {
             Self { lists: vec![u32::MAX; timetable.courses.len()], words: Vec::with_capacity(word_count) };
         let mut transfers = Vec::new();
         for (line_id, line) in timetable.lines.all()?.iter().enumerate() {
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Ok(None);
+            }
             let courses = timetable.courses.span(line.courses)?.iter().enumerate();
             for (number, _) in courses.filter(|(_, course)| has_bit(running, course.days.index())) {
                 transfers.clear();
@@ -56,7 +71,7 @@ impl FlatDay {
                 write_list(&mut flat.words, line.slots.len as usize, transfers.iter().copied());
             }
         }
-        Ok(flat)
+        Ok(Some(flat))
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -1,7 +1,7 @@
 //! Days and day sets.
 
 use super::{Course, Day, Line, Timetable};
-use crate::model::{DAY, Date, DaysId, Id};
+use crate::model::{DAY, Date, DayId, DaysId, Id};
 use crate::storage::Checked;
 
 #[inline(always)]
@@ -25,22 +25,27 @@ impl<'a> Timetable<'a> {
         Ok(bits.iter_ones().map(|bit| Date(set.first).plus_days(bit as i32)))
     }
 
+    #[inline]
+    pub(crate) fn day(&self, day: DayId) -> Checked<&'a Day> {
+        self.days.get(day.index())
+    }
+
     pub(crate) fn day_count(&self) -> usize {
         self.days.len().saturating_sub(1)
     }
 
-    pub(crate) fn date_of(&self, day: usize) -> Checked<Date> {
-        Ok(Date(self.params()?.first_day).plus_days(day as i32))
+    pub(crate) fn date_of(&self, day: DayId) -> Checked<Date> {
+        Ok(Date(self.params()?.first_day).plus_days(day.0 as i32))
     }
 
     /// The day with this date, if the network has it.
-    pub(crate) fn day_with(&self, date: Date) -> Checked<Option<usize>> {
+    pub(crate) fn day_with(&self, date: Date) -> Checked<Option<DayId>> {
         let day = usize::try_from(date.days_since(Date(self.params()?.first_day))).ok();
-        Ok(day.filter(|&day| day < self.day_count()))
+        Ok(day.filter(|&day| day < self.day_count()).map(DayId::at))
     }
 
     /// The day that holds an instant, or the nearest one.
-    pub(crate) fn day_at(&self, unix: i64) -> Checked<usize> {
+    pub(crate) fn day_at(&self, unix: i64) -> Checked<DayId> {
         let last = self.day_count().saturating_sub(1);
         let guess = unix.saturating_sub(self.days.get(0)?.start) / i64::from(DAY);
         let mut day = guess.clamp(0, last as i64) as usize;
@@ -50,7 +55,7 @@ impl<'a> Timetable<'a> {
         while day < last && self.days.get(day + 1)?.start <= unix {
             day += 1;
         }
-        Ok(day)
+        Ok(DayId::at(day))
     }
 
     /// One bit for each day set: whether it holds `day`.

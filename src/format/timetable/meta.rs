@@ -20,7 +20,7 @@ pub struct BuildOptions {
     pub page_budget: Option<u64>,
 }
 
-/// What a base says of itself. Queries never read it.
+/// What a base says of itself. A query between positions reads its walking speed here.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Meta {
     pub options: BuildOptions,

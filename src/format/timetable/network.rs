@@ -1,7 +1,7 @@
 //! Lines, courses and links.
 
 use super::{Course, Line, Link, Member, Party, Times, Timetable, Timing, Visit};
-use crate::model::{Date, Id, LineId, StopId};
+use crate::model::{CourseId, Date, Id, LineId, StopId};
 use crate::storage::{Checked, Jagged};
 
 impl<'a> Timetable<'a> {
@@ -76,5 +76,12 @@ impl<'a> Timetable<'a> {
             }
         }
         Err(self.members.damage())
+    }
+}
+
+impl Line {
+    #[inline(always)]
+    pub(crate) fn course_at(&self, place: usize) -> CourseId {
+        CourseId::at(self.courses.start as usize + place)
     }
 }

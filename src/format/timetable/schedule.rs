@@ -94,7 +94,8 @@ impl<'a> Timetable<'a> {
 
     /// Whether the frequencies of all trips keep to the limits of their feeds. Only then may all be expanded.
     pub(crate) fn frequencies_within_limits(&self) -> Checked<bool> {
-        let (mut starts, mut calls) = (0u64, 0u64);
+        let mut starts = 0u64;
+        let mut calls = 0u64;
         for trip in self.trips.all()? {
             for row in self.frequencies.span(trip.frequencies)? {
                 let count = u64::from(row.end.abs_diff(row.start).div_ceil(row.headway.max(1)).max(1));

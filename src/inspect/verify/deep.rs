@@ -5,16 +5,15 @@
 
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, RandomState};
-use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
 use super::rule::{Sound, in_parallel, name, need};
-use crate::database::View;
 use crate::database::overlay::LOG;
+use crate::database::{RunRef, View};
 use crate::format::timetable::{ALIGHTS, BOARDS, Link, has_bit};
-use crate::inspect::network_run::{Change, NetworkRun, Source};
-use crate::model::{Id, LineId, Result, StopId};
+use crate::inspect::network_run::{Change, NetworkRun};
+use crate::model::{DayId, Id, LineId, Result, StopId};
 use crate::query::journey::Run;
 use crate::storage::Checked;
 
@@ -31,7 +30,7 @@ pub(super) fn check(view: &View<'_>, count: usize) -> Result<u64> {
             if let Err(fault) = check_run(view, run) {
                 let trip = Run::new(view, run.date, run.id)?.trip_id()?;
                 let patched = days_around(view, run.departure(0), run.arrival(run.stops.len() - 1))?
-                    .any(|day| view.overlay.patches.contains_key(&(day as i32)));
+                    .any(|day| view.overlay.patches.contains_key(&day));
                 let section = if patched { LOG.name } else { name(&view.index.transfers) };
                 return Err(fault.at(section, format_args!("trip {trip:?} on {}", run.date)));
             }
@@ -43,7 +42,8 @@ pub(super) fn check(view: &View<'_>, count: usize) -> Result<u64> {
 
 /// Up to `count` of `items`, at random.
 fn sample<T>(items: impl Iterator<Item = T>, count: usize) -> Vec<T> {
-    let (random, mut chosen) = (RandomState::new(), Vec::new());
+    let random = RandomState::new();
+    let mut chosen = Vec::new();
     for (seen, item) in items.enumerate().take(if count == 0 { 0 } else { usize::MAX }) {
         if seen < count {
             chosen.push(item);
@@ -54,29 +54,31 @@ fn sample<T>(items: impl Iterator<Item = T>, count: usize) -> Vec<T> {
     chosen
 }
 
-fn pick_runs<'a>(view: &View<'a>, count: usize) -> Checked<Vec<NetworkRun<'a>>> {
+fn pick_runs<'a>(view: &'a View<'a>, count: usize) -> Checked<Vec<NetworkRun<'a>>> {
     let timetable = &view.timetable;
-    let (lines, records) = (timetable.lines.all()?, timetable.courses.all()?);
+    let lines = timetable.lines.all()?;
+    let records = timetable.courses.all()?;
     let courses = lines.iter().enumerate().flat_map(|(id, line)| {
         let courses = records[line.courses.range()].iter().enumerate();
-        courses.map(move |(place, course)| (Source::Base(LineId::at(id), place), course))
+        courses.map(move |(place, course)| (RunRef::Base(LineId::at(id), line.course_at(place)), course))
     });
     let mut picked = Vec::new();
     for (source, course) in sample(courses.clone(), count) {
-        let (mut days, mut classes) = (Vec::new(), BTreeSet::new());
+        let mut days = Vec::new();
+        let mut classes = BTreeSet::new();
         for date in timetable.dates(course.days)? {
-            let day = date.days_since(timetable.date_of(0)?) as usize;
-            days.extend(classes.insert(timetable.days.get(day)?.class).then_some(day));
+            let day = DayId(0).plus(date.days_since(timetable.date_of(DayId(0))?));
+            days.extend(classes.insert(timetable.day(day)?.class).then_some(day));
         }
         picked.extend(sample(days.into_iter(), DAYS_PER_COURSE).into_iter().map(|day| (day, source)));
     }
     let mut patched = Vec::new();
     for patch in view.patches() {
         let (day, patch) = patch?;
-        let running = timetable.running_on(timetable.days.get(day)?)?;
+        let running = timetable.running_on(timetable.day(day)?)?;
         let in_base =
             courses.clone().filter(|course| has_bit(running, course.1.days.index())).map(|course| course.0);
-        let sources = in_base.chain((0..patch.patch_runs.len()).map(Source::Patch));
+        let sources = in_base.chain((0..patch.patch_runs.len() as u32).map(RunRef::Patch));
         patched.extend(sample(sources, count).into_iter().map(|source| (day, source)));
     }
     picked.extend(sample(patched.into_iter(), count));
@@ -84,10 +86,12 @@ fn pick_runs<'a>(view: &View<'a>, count: usize) -> Checked<Vec<NetworkRun<'a>>> 
 }
 
 /// The days whose runs could be caught by one who arrives between two instants.
-fn days_around(view: &View<'_>, first: i64, last: i64) -> Checked<RangeInclusive<usize>> {
-    let (timetable, latest) = (&view.timetable, view.extent()?.latest_time);
-    Ok(timetable.day_at(first - i64::from(latest))?
-        ..=timetable.day_at(last + i64::from(timetable.params()?.max_duration))?)
+fn days_around(view: &View<'_>, first: i64, last: i64) -> Checked<impl Iterator<Item = DayId> + use<>> {
+    let timetable = &view.timetable;
+    let latest = view.extent()?.latest_time;
+    Ok(timetable
+        .day_at(first - i64::from(latest))?
+        .through(timetable.day_at(last + i64::from(timetable.params()?.max_duration))?))
 }
 
 /// Whether the rules and the clock allow a change over `link`.
@@ -136,10 +140,12 @@ fn check_run(view: &View<'_>, run: &NetworkRun<'_>) -> Sound {
 }
 
 /// The first run that can be caught from position `from`, on each line and day.
-fn all_changes<'a>(view: &View<'a>, run: &NetworkRun<'a>, from: usize) -> Checked<Vec<Change<'a>>> {
-    let (timetable, arrival, mut changes) = (&view.timetable, run.arrival(from), Vec::new());
+fn all_changes<'a>(view: &'a View<'a>, run: &NetworkRun<'a>, from: usize) -> Checked<Vec<Change<'a>>> {
+    let timetable = &view.timetable;
+    let arrival = run.arrival(from);
+    let mut changes = Vec::new();
     for link in view.links_from(run.stops[from])? {
-        let mut add_first = |day, to: u16, sources: &mut dyn Iterator<Item = Source>| {
+        let mut add_first = |day, to: u16, sources: &mut dyn Iterator<Item = RunRef>| {
             for source in sources {
                 let change =
                     NetworkRun::live(view, day, source)?.map(|target| Change { from, target, to: to.into() });
@@ -153,25 +159,22 @@ fn all_changes<'a>(view: &View<'a>, run: &NetworkRun<'a>, from: usize) -> Checke
             Checked::Ok(())
         };
         for day in days_around(view, arrival, arrival)? {
-            let day_start = timetable.days.get(day)?.start;
+            let day_start = timetable.day(day)?.start;
             for visit in timetable.visits_at(link.stop)?.iter().filter(|visit| visit.doors & BOARDS != 0) {
-                let courses = timetable.courses.span(timetable.line(visit.line)?.courses)?;
+                let line = timetable.line(visit.line)?;
+                let courses = timetable.courses.span(line.courses)?;
                 let gone = courses
                     .partition_point(|course| day_start + i64::from(course.start + visit.latest) < arrival);
                 add_first(
                     day,
                     visit.position,
-                    &mut (gone..courses.len()).map(|place| Source::Base(visit.line, place)),
+                    &mut (gone..courses.len()).map(|place| RunRef::Base(visit.line, line.course_at(place))),
                 )?;
             }
             let Some(patch) = view.overlay.patch(day)? else { continue };
             for visit in patch.visits_at(link.stop)? {
                 let numbers = patch.line_runs.span(patch.patch_lines.get(visit.line.index())?.runs)?;
-                add_first(
-                    day,
-                    visit.position,
-                    &mut numbers.iter().map(|&number| Source::Patch(number as usize)),
-                )?;
+                add_first(day, visit.position, &mut numbers.iter().map(|&number| RunRef::Patch(number)))?;
             }
         }
     }

@@ -8,14 +8,15 @@ use super::rule::{Sound, each, has_len, in_parallel, name, need, whole};
 use crate::database::View;
 use crate::format::pages::DayTransfers;
 use crate::format::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable, has_bit};
-use crate::format::transfers::{List, Transfer, day_row, shift_of, split_key};
+use crate::format::transfers::{List, Transfer, day_row, shift_of};
 use crate::model::{DAY, DaysId, Id, LineId, Result, StopId};
 
 /// Lines that a thread takes at a time.
 const LINES: usize = 64;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
-    let (timetable, index) = (&view.timetable, &view.index);
+    let timetable = &view.timetable;
+    let index = &view.index;
     has_len(&index.day_classes, timetable.params()?.class_count as usize)?;
     let by_class: Vec<AtomicU64> = (0..index.day_classes.len()).map(|_| AtomicU64::new(0)).collect();
     each_line(view, name(&index.transfers), |_, line| check_lists(view, line, &by_class))?;
@@ -41,14 +42,16 @@ fn each_line(
 
 /// Checks the transfers of a line, and adds them to the count of each class.
 fn check_lists(view: &View<'_>, line: &Line, by_class: &[AtomicU64]) -> Sound {
-    let (timetable, words) = (&view.timetable, &view.index.transfers);
-    let (stops, slots) = (timetable.slot_stops.span(line.slots)?, timetable.slots.span(line.slots)?);
+    let timetable = &view.timetable;
+    let words = &view.index.transfers;
+    let stops = timetable.slot_stops.span(line.slots)?;
+    let slots = timetable.slots.span(line.slots)?;
     let bit_count = day_row(words, line, 0, by_class.len())?.len() * 64;
     let mut uses_by_days = FxHashMap::<DaysId, FxHashMap<u16, u64>>::default();
     for course in timetable.courses.span(line.courses)? {
         let uses = uses_by_days.entry(course.days).or_default();
-        let (list, times) =
-            (List::at(*words, course.list, stops.len())?, timetable.course_times(line, course)?);
+        let list = List::at(*words, course.list, stops.len())?;
+        let times = timetable.course_times(line, course)?;
         for position in 1..stops.len() {
             let transfers = list.from(position)?;
             need(transfers.is_sorted_by_key(|transfer| transfer.wait()), "its transfers are out of order")?;
@@ -74,11 +77,13 @@ fn check_lists(view: &View<'_>, line: &Line, by_class: &[AtomicU64]) -> Sound {
 
 /// `arrival` at `stop` counts from the start of the day.
 fn check_transfer(timetable: &Timetable<'_>, stop: StopId, arrival: i32, transfer: Transfer) -> Sound {
-    let (params, slot) = (timetable.params()?, timetable.slots.get(transfer.slot())?);
+    let params = timetable.params()?;
+    let slot = timetable.slots.get(transfer.slot())?;
     need(slot.doors & BOARDS != 0, "a transfer boards where no one may get on")?;
-    let course = timetable.line(slot.line)?.courses.range().nth(split_key(transfer.key).1);
+    let course = timetable.line(slot.line)?.courses.range().nth(transfer.key.place());
     let course = timetable.courses.get(course.unwrap_or(usize::MAX))?;
-    let (links, to) = (timetable.links_from(stop)?, timetable.slot_stops.get(transfer.slot())?);
+    let links = timetable.links_from(stop)?;
+    let to = timetable.slot_stops.get(transfer.slot())?;
     let change = links.binary_search_by_key(to, |link| link.stop).map_or(NEVER, |link| links[link].fastest);
     need(change != NEVER, "a transfer has no link")?;
     let departure =
@@ -90,7 +95,9 @@ fn check_transfer(timetable: &Timetable<'_>, stop: StopId, arrival: i32, transfe
 }
 
 fn check_pages(view: &View<'_>, id: LineId, line: &Line) -> Sound {
-    let (timetable, index, mut seen) = (&view.timetable, &view.index, FxHashSet::default());
+    let timetable = &view.timetable;
+    let index = &view.index;
+    let mut seen = FxHashSet::default();
     let mut lists = [Vec::new(), Vec::new()];
     for class in 0..index.day_classes.len() {
         let page @ DayTransfers::Page { directory } = DayTransfers::stored(index, class)? else { continue };
@@ -117,7 +124,8 @@ fn check_pages(view: &View<'_>, id: LineId, line: &Line) -> Sound {
 }
 
 fn check_bounds(view: &View<'_>) -> Result<()> {
-    let (timetable, index) = (&view.timetable, &view.index);
+    let timetable = &view.timetable;
+    let index = &view.index;
     let row = timetable.stops.len() + timetable.lines.len();
     has_len(&index.stop_cells, timetable.stops.len())?;
     whole(&index.bounds, || need(index.bounds.len().is_multiple_of(row), "it does not hold whole rows"))?;

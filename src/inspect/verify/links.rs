@@ -29,8 +29,8 @@ pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
     }
     each(&timetable.stop_links_in, |stop, &span| {
         timetable.links_in.span(span)?.iter().try_for_each(|link| {
-            let (links, turned) =
-                (timetable.links_from(link.stop)?, Link { stop: StopId::at(stop), ..*link });
+            let links = timetable.links_from(link.stop)?;
+            let turned = Link { stop: StopId::at(stop), ..*link };
             let found = links.binary_search_by_key(&turned.stop, |link| link.stop);
             need(
                 found.is_ok_and(|found| links[found] == turned),

@@ -44,7 +44,8 @@ pub(crate) fn verify_checksums(snapshot: &Snapshot) -> Result<()> {
 
 /// See [`Snapshot::verify`].
 pub(crate) fn verify(snapshot: &Snapshot, deep: usize) -> Result<Verified> {
-    let (container, log) = (&snapshot.base.container, &snapshot.overlay.log);
+    let container = &snapshot.base.container;
+    let log = &snapshot.overlay.log;
     checksums::check(container)?;
     log.verify()?;
     let view = View::of(snapshot)?;

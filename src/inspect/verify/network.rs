@@ -4,15 +4,14 @@ use super::edits::times_from;
 use super::links::{check_party, partitions};
 use super::rule::{Sound, each, has_len, need, whole};
 use super::schedule::{check_times, first_and_last};
-use crate::database::View;
+use crate::database::{RunRef, View};
 use crate::format::edits::StoredDay;
 use crate::format::timetable::{
     ALIGHTS, BOARDS, Course, FAR, Line, Margin, NEVER, Slot, Times, Timetable, Visit, doors, has_bit,
 };
-use crate::format::transfers::MAX_COURSES_PER_LINE;
 use crate::inspect::days::count_runs;
-use crate::inspect::network_run::{NetworkRun, Source};
-use crate::model::{DAY, Date, DaysId, Id, LineId, Result, StopId};
+use crate::inspect::network_run::NetworkRun;
+use crate::model::{DAY, Date, DayId, DaysId, Id, LineId, MAX_COURSES_PER_LINE, Result, StopId};
 use crate::storage::Checked;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
@@ -58,7 +57,8 @@ pub(super) fn check_slot(slot: &Slot, line: std::ops::Range<usize>, index: usize
 
 /// A day set as a bit for each day of the network.
 fn day_bits(timetable: &Timetable<'_>, set: DaysId) -> Checked<Vec<u64>> {
-    let (mut bits, first) = (vec![0; timetable.day_count().div_ceil(64)], timetable.date_of(0)?);
+    let mut bits = vec![0; timetable.day_count().div_ceil(64)];
+    let first = timetable.date_of(DayId(0))?;
     for day in timetable.dates(set)?.map(|date| date.days_since(first) as usize) {
         bits[day / 64] |= 1 << (day % 64);
     }
@@ -66,7 +66,8 @@ fn day_bits(timetable: &Timetable<'_>, set: DaysId) -> Checked<Vec<u64>> {
 }
 
 fn check_course(timetable: &Timetable<'_>, line: &Line, course: &Course) -> Sound {
-    let (times, params) = (timetable.course_times(line, course)?, timetable.params()?);
+    let times = timetable.course_times(line, course)?;
+    let params = timetable.params()?;
     check_times(times)?;
     need((0..DAY + params.clock_drift).contains(&course.start), "it does not start within its day")?;
     let end = course.start + times[times.len() - 1].arrival;
@@ -86,7 +87,8 @@ fn check_course(timetable: &Timetable<'_>, line: &Line, course: &Course) -> Soun
 }
 
 fn check_line(timetable: &Timetable<'_>, line: &Line) -> Sound {
-    let (courses, slots) = (timetable.courses.span(line.courses)?, timetable.slots.span(line.slots)?);
+    let courses = timetable.courses.span(line.courses)?;
+    let slots = timetable.slots.span(line.slots)?;
     let in_order = courses.is_sorted_by_key(|course| course.start);
     need(in_order && (1..=MAX_COURSES_PER_LINE).contains(&courses.len()), "its courses are out of order")?;
     let mut sets = rustc_hash::FxHashMap::default();
@@ -137,7 +139,8 @@ fn check_visits(timetable: &Timetable<'_>) -> Result<()> {
         timetable.line(visit.line)?.slots.range().nth(visit.position.into()).ok_or(timetable.slots.damage())
     };
     each(&timetable.visits, |_, visit| {
-        let (slot, mut latest) = (timetable.slots.get(slot_of(visit)?)?, 0);
+        let slot = timetable.slots.get(slot_of(visit)?)?;
+        let mut latest = 0;
         for course in timetable.courses.span(timetable.line(visit.line)?.courses)? {
             latest = latest
                 .max(timetable.times.get(course.times as usize + usize::from(visit.position))?.departure);
@@ -165,7 +168,8 @@ fn check_running(timetable: &Timetable<'_>) -> Result<()> {
     used.sort_unstable();
     used.dedup();
     each(&timetable.days, |day, record| {
-        let (running, date) = (timetable.running_on(record)?, timetable.date_of(day)?);
+        let running = timetable.running_on(record)?;
+        let date = timetable.date_of(DayId::at(day))?;
         used.iter().filter(|_| day < timetable.day_count()).try_for_each(|&set| {
             let agrees = has_bit(running, set.index()) == timetable.has_date(set, date)?;
             need(agrees, "what runs in its class is not what the day sets say")
@@ -177,13 +181,13 @@ fn check_running(timetable: &Timetable<'_>) -> Result<()> {
 fn check_members(view: &View<'_>, index: usize, course: &Course) -> Sound {
     let timetable = &view.timetable;
     let line: LineId = timetable.line_of(Id::at(index))?;
-    let source = Source::Base(line, index - timetable.line(line)?.courses.start as usize);
+    let source = RunRef::Base(line, Id::at(index));
     let params = timetable.params()?;
     for member in timetable.members.span(course.members)? {
         let (first, last) = first_and_last(timetable.dates(member.days)?);
         for date in [first, last].into_iter().flatten() {
             if let Some(run) =
-                NetworkRun::stored(view, date.days_since(Date(params.first_day)) as usize, source)?
+                NetworkRun::stored(view, DayId(0).plus(date.days_since(Date(params.first_day))), source)?
             {
                 check_run(timetable, &view.base_edits()?.on(run.date)?, &run)?;
                 let times = [

@@ -3,14 +3,14 @@
 use super::links::partitions;
 use super::network::{check_margin, check_order, check_run, check_slot, member_runs, total_runs};
 use super::rule::{Sound, each, has_len, need, whole};
-use crate::database::View;
 use crate::database::overlay::{LOG, json_part, part};
+use crate::database::{RunRef, View};
 use crate::format::edits::{EditState, Edits};
 use crate::format::patch::{ChangedCourse, Patch, PatchLine, PatchRun};
 use crate::format::timetable::{ALIGHTS, NEVER, Slot, Visit};
 use crate::inspect::days::PatchSummary;
-use crate::inspect::network_run::{NetworkRun, Source};
-use crate::model::{CourseId, Date, Error, Id, LineId, Result};
+use crate::inspect::network_run::NetworkRun;
+use crate::model::{CourseId, Date, DayId, Error, Id, LineId, Result};
 use crate::storage::Checked;
 
 pub(super) fn check_edits(view: &View<'_>) -> Result<()> {
@@ -60,7 +60,8 @@ fn check_stops(view: &View<'_>) -> Sound {
 }
 
 fn check_totals(view: &View<'_>) -> Sound {
-    let (mut runs, mut removed) = (member_runs(&view.timetable)?, 0);
+    let mut runs = member_runs(&view.timetable)?;
+    let mut removed = 0;
     for patch in view.patches() {
         let summary = PatchSummary::of(&patch?.1)?;
         (runs, removed) = (runs + summary.added_runs, removed + summary.removed_runs);
@@ -69,7 +70,7 @@ fn check_totals(view: &View<'_>) -> Sound {
     need(runs == expected + removed, "they do not leave as many runs as schedule and edits do")
 }
 
-fn check_runs(view: &View<'_>, day: usize, patch: &Patch<'_>) -> Result<()> {
+fn check_runs(view: &View<'_>, day: DayId, patch: &Patch<'_>) -> Result<()> {
     has_len(&patch.patch_params, 1)?;
     has_len(&patch.patch_stops, patch.patch_slots.len())?;
     partitions(&patch.patch_lines, |line| line.slots, patch.patch_slots.len())?;
@@ -94,38 +95,46 @@ fn check_runs(view: &View<'_>, day: usize, patch: &Patch<'_>) -> Result<()> {
     })
 }
 
-fn source_of(view: &View<'_>, changed: &ChangedCourse) -> Checked<Option<Source>> {
+fn source_of(view: &View<'_>, changed: &ChangedCourse) -> Checked<Option<RunRef>> {
     let source = |course: CourseId| {
         let line = view.timetable.line_of(course)?;
-        Ok(Source::Base(line, course.index() - view.timetable.line(line)?.courses.start as usize))
+        Ok(RunRef::Base(line, course))
     };
     changed.course.some().map(source).transpose()
 }
 
 fn check_added_run(
     view: &View<'_>,
-    day: usize,
+    day: DayId,
     patch: &Patch<'_>,
     (number, record): (usize, &PatchRun),
 ) -> Sound {
-    let Some(run) = NetworkRun::stored(view, day, Source::Patch(number))? else { return Ok(()) };
+    let Some(run) = NetworkRun::stored(view, day, RunRef::Patch(number as u32))? else { return Ok(()) };
     let listed = patch.run_of(patch.patch_lines.get(record.line.index())?, record.rank as usize)?.0;
     need(listed as usize == number, "its line has another run at its rank")?;
     if record.margins != NEVER {
         patch.patch_margins.run(record.margins as usize, run.times.len())?;
     }
     check_run(&view.timetable, &view.edits_on(run.date)?, &run)?;
-    if record.leader != NEVER {
-        let leader = NetworkRun::stored(view, day, Source::Base(record.host, record.leader as usize))?;
-        let Some(leader) = leader.filter(|leader| leader.stops == run.stops) else {
-            return need(false, "its leader does not run along its stops on that day");
+    if record.predecessor != NEVER {
+        let predecessor = NetworkRun::stored(
+            view,
+            day,
+            RunRef::Base(
+                record.base_line,
+                view.timetable.line(record.base_line)?.course_at(record.predecessor as usize),
+            ),
+        )?;
+        let Some(predecessor) = predecessor.filter(|predecessor| predecessor.stops == run.stops) else {
+            return need(false, "its predecessor does not run along its stops on that day");
         };
         let leads = |(position, slot): (usize, &Slot)| {
-            slot.doors & ALIGHTS == 0 || leader.arrival(position) <= run.arrival(position)
+            slot.doors & ALIGHTS == 0 || predecessor.arrival(position) <= run.arrival(position)
         };
-        need(run.slots.iter().enumerate().all(leads), "it overtakes its leader")?;
+        need(run.slots.iter().enumerate().all(leads), "it overtakes its predecessor")?;
     }
-    let (extent, last) = (view.extent()?, run.times.len() - 1);
+    let extent = view.extent()?;
+    let last = run.times.len() - 1;
     let covered =
         [extent.covered_from, run.departure(0), run.arrival(last), extent.covered_until].is_sorted();
     let params = patch.patch_params.get(0)?;
@@ -136,9 +145,9 @@ fn check_added_run(
 }
 
 fn check_line(view: &View<'_>, patch: &Patch<'_>, id: LineId, line: &PatchLine) -> Sound {
-    if let Some(host) = line.host.some() {
-        let stops = view.timetable.slot_stops.span(view.timetable.line(host)?.slots)?;
-        need(stops == patch.patch_stops.span(line.slots)?, "its host has other stops")?;
+    if let Some(base_line) = line.base_line.some() {
+        let stops = view.timetable.slot_stops.span(view.timetable.line(base_line)?.slots)?;
+        need(stops == patch.patch_stops.span(line.slots)?, "its base line has other stops")?;
     }
     let mut before = None;
     for rank in 0..line.runs.len {
@@ -155,7 +164,8 @@ fn check_line(view: &View<'_>, patch: &Patch<'_>, id: LineId, line: &PatchLine) 
 fn expected_visits(patch: &Patch<'_>) -> Checked<Vec<(crate::model::StopId, Visit)>> {
     let slots = patch.patch_stops.all()?.iter().zip(patch.patch_slots.all()?);
     let visits = slots.map(|(&stop, slot)| {
-        let (line, mut latest) = (patch.patch_lines.get(slot.line.index())?, 0);
+        let line = patch.patch_lines.get(slot.line.index())?;
+        let mut latest = 0;
         for rank in 0..line.runs.len as usize {
             latest = latest.max(
                 patch.times_of(line, patch.run_of(line, rank)?.1)?[usize::from(slot.position)].departure,
@@ -166,11 +176,11 @@ fn expected_visits(patch: &Patch<'_>) -> Checked<Vec<(crate::model::StopId, Visi
     visits.collect()
 }
 
-fn check_transfers(view: &View<'_>, day: usize, patch: &Patch<'_>) -> Result<()> {
-    let check = |source: Option<Source>| {
+fn check_transfers(view: &View<'_>, day: DayId, patch: &Patch<'_>) -> Result<()> {
+    let check = |source: Option<RunRef>| {
         let run = source.map(|source| NetworkRun::live(view, day, source)).transpose()?.flatten();
         run.map_or(Ok(()), |run| super::deep::check_possible(view, &run, &run.changes(view)?))
     };
     each(&patch.changed_courses, |_, changed| check(source_of(view, changed)?))?;
-    each(&patch.patch_runs, |number, _| check(Some(Source::Patch(number))))
+    each(&patch.patch_runs, |number, _| check(Some(RunRef::Patch(number as u32))))
 }

@@ -9,8 +9,10 @@ use crate::format::names::{Places, Standing};
 use crate::model::Result;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
-    let (timetable, places) = (&view.timetable, Places::open(&view.base.container)?);
-    let (stops, rank_count) = (timetable.stops.all()?, places.ranked_stops.len());
+    let timetable = &view.timetable;
+    let places = Places::open(&view.base.container)?;
+    let stops = timetable.stops.all()?;
+    let rank_count = places.ranked_stops.len();
     has_len(&places.stops_by_latitude, stops.iter().filter(|stop| stop.position().is_some()).count())?;
     // Zeros of either sign are ordered, as in the build.
     ascending(&places.stops_by_latitude, |&id| {

@@ -79,7 +79,8 @@ pub(super) fn ascending<'a, T: Record + Sync, K: PartialOrd>(
     key: impl Fn(&'a T) -> Result<K, Damage> + Sync,
 ) -> Result<()> {
     each(column, |index, record| {
-        let (own, before) = (key(record)?, index.checked_sub(1).map(|index| column.get(index)).transpose()?);
+        let own = key(record)?;
+        let before = index.checked_sub(1).map(|index| column.get(index)).transpose()?;
         need(before.map(&key).transpose()?.is_none_or(|before| before < own), "it is out of order")
     })
 }

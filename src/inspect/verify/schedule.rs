@@ -3,14 +3,15 @@
 use super::rule::{Sound, ascending, each, has_len, need, whole};
 use crate::format::timetable::{Stop, Times, Timetable, Trip};
 use crate::model::limits::{MAX_CALLS, MAX_START_SECONDS, MAX_TRIP_SECONDS};
-use crate::model::{DAY, Date, Id, Result, StopId};
+use crate::model::{DAY, Date, DayId, Id, Result, StopId};
 use crate::storage::{Checked, Text};
 
 pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
     whole(&timetable.meta, || {
         let options = timetable.meta().map(|meta| meta.options);
         need(options.is_ok(), "it is not the JSON that belongs here")?;
-        let (options, params) = (options?, timetable.params()?);
+        let options = options?;
+        let params = timetable.params()?;
         let agrees = i64::from(options.max_duration_seconds) == i64::from(params.max_duration);
         need(agrees && options.walk_speed > 0.0 && options.walk_radius >= 0.0, "no build has these options")
     })?;
@@ -56,7 +57,7 @@ fn check_calendar(timetable: &Timetable<'_>) -> Result<()> {
     let clock = timetable.clock(params.main_zone)?;
     each(&timetable.days, |day, record| {
         need(
-            record.start == clock.service_start(timetable.date_of(day)?),
+            record.start == clock.service_start(timetable.date_of(DayId::at(day))?),
             "it does not start when its date does",
         )?;
         need(record.class < params.class_count, "its class does not exist")
@@ -110,7 +111,8 @@ fn check_trip(timetable: &Timetable<'_>, trip: &Trip) -> Sound {
     let calls = timetable.calls.span(trip.calls)?;
     check_times(timetable.times.run(trip.times as usize, calls.len())?)?;
     need((0..=MAX_START_SECONDS).contains(&trip.start), "its start is out of range")?;
-    let ((first, last), params) = (first_and_last(timetable.dates(trip.dates)?), timetable.params()?);
+    let (first, last) = first_and_last(timetable.dates(trip.dates)?);
+    let params = timetable.params()?;
     let dates = [Some(Date(params.first_service_date)), first, last, Some(Date(params.last_service_date))];
     need(dates.iter().flatten().is_sorted(), "its dates are not among the service dates")
 }

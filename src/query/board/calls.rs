@@ -5,8 +5,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use crate::database::View;
-use crate::format::timetable::{ALIGHTS, BOARDS, Times, Visit, doors, has_bit};
+use crate::database::{NetworkDay, RunRecord, View};
+use crate::format::timetable::{ALIGHTS, BOARDS, Times, Visit, doors};
 use crate::model::limits::{MAX_EARLY_SECONDS, MAX_START_SECONDS, MAX_TRIP_SECONDS};
 use crate::model::{DAY, Date, Id, RunId, StopId, Time};
 use crate::query::places::Place;
@@ -56,14 +56,12 @@ impl<'v, 'a> Finder<'v, 'a> {
     pub(super) fn calls(&self, times: Range<i64>) -> Checked<Vec<Found>> {
         let timetable = &self.view.timetable;
         let latest = self.view.extent()?.latest_time.clamp(0, MAX_TRIP_SECONDS + 2 * DAY);
-        let days = timetable.day_at(times.start - i64::from(latest))?..=timetable.day_at(times.end)?;
+        let days = timetable.day_at(times.start - i64::from(latest))?.through(timetable.day_at(times.end)?);
         let mut stretch = Stretch { times, found: Vec::new(), edited: BTreeSet::new() };
         for day in days {
+            let day = self.view.day(day, stretch.times.start)?;
             for &stop in &self.stops {
-                for visit in timetable.visits_at(stop)? {
-                    self.search_line(&mut stretch, day, visit)?;
-                }
-                self.search_patch(&mut stretch, day, stop)?;
+                day.visits_at(stop)?.try_for_each(|visit| self.search_line(&mut stretch, &day, &visit))?;
             }
         }
         self.search_edits(&mut stretch)?;
@@ -79,27 +77,25 @@ impl<'v, 'a> Finder<'v, 'a> {
         start.saturating_add(if self.door == BOARDS { times.departure } else { times.arrival }.into())
     }
 
-    fn search_line(&self, stretch: &mut Stretch, day: usize, visit: &Visit) -> Checked<()> {
-        let timetable = &self.view.timetable;
-        let (record, line) = (timetable.days.get(day)?, timetable.line(visit.line)?);
-        let (running, position) = (timetable.running_on(record)?, usize::from(visit.position));
-        if !has_bit(running, line.days.index()) {
-            return Ok(());
-        }
-        let (courses, day_date) = (timetable.courses.span(line.courses)?, timetable.date_of(day)?);
-        let first_from = |time: i64| {
-            courses.partition_point(|course| record.start.saturating_add(course.start.into()) < time)
-        };
-        let nearby = first_from(stretch.times.start - i64::from(visit.latest))..first_from(stretch.times.end);
-        for course in courses.get(nearby).unwrap_or_default() {
-            let start = record.start.saturating_add(course.start.into());
-            let time = self.time(start, timetable.times.get(course.times as usize + position)?);
-            if has_bit(running, course.days.index()) && stretch.times.contains(&time) {
-                let (date, run) = timetable.member_on(course, day_date)?.run_on(day_date);
-                if self.is_edited(date, run)? {
+    /// `day` counts its times from the start of the stretch.
+    fn search_line(&self, stretch: &mut Stretch, day: &NetworkDay<'_>, visit: &Visit) -> Checked<()> {
+        let Some(runs) = day.line(visit.line)? else { return Ok(()) };
+        let position = usize::from(visit.position);
+        let length = (stretch.times.end - stretch.times.start) as i32;
+        for place in runs.first_from(visit.latest.saturating_neg())?..runs.first_from(length)? {
+            let Some(found) = runs.run(place)? else { continue };
+            let time = if self.door == BOARDS { found.departure(position) } else { found.arrival(position) };
+            if (0..length).contains(&time) {
+                let (date, run) = day.identify(&found)?;
+                if self.is_edited(date, run)? || matches!(found.record, RunRecord::Patch(..)) {
                     stretch.edited.insert((date, run));
                 } else if visit.doors & self.door != 0 {
-                    stretch.found.push(Found { time, date, run, position });
+                    stretch.found.push(Found {
+                        time: stretch.times.start + i64::from(time),
+                        date,
+                        run,
+                        position,
+                    });
                 }
             }
         }
@@ -111,23 +107,6 @@ impl<'v, 'a> Finder<'v, 'a> {
     fn is_edited(&self, date: Date, run: RunId) -> Checked<bool> {
         Ok(self.edited_dates.contains(&date)
             && (self.view.edits_on(date)?.touches(run) || self.view.base_edits()?.on(date)?.touches(run)))
-    }
-
-    fn search_patch(&self, stretch: &mut Stretch, day: usize, stop: StopId) -> Checked<()> {
-        let Some(patch) = self.view.overlay.patch(day)? else { return Ok(()) };
-        let day_start = self.view.timetable.days.get(day)?.start;
-        for visit in patch.visits_at(stop)? {
-            let line = patch.patch_lines.get(visit.line.index())?;
-            for rank in 0..line.runs.len as usize {
-                let run = patch.run_of(line, rank)?.1;
-                let times = patch.patch_times.get(run.times as usize + usize::from(visit.position))?;
-                if stretch.times.contains(&self.time(day_start.saturating_add(run.start.into()), times)) {
-                    let id = RunId { trip: run.trip, start: run.scheduled_start };
-                    stretch.edited.insert((Date(run.service_date), id));
-                }
-            }
-        }
-        Ok(())
     }
 
     /// Notes the edited runs that are scheduled to call within the stretch, and all added ones.

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use self::calls::{Finder, Found};
 use crate::database::{Snapshot, View};
-use crate::model::{DAY, Date, Error, Result, Time};
+use crate::model::{DAY, Date, Result, Time};
 use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop, serialize_clock_time};
 use crate::query::places::{Place, check_place};
 use crate::storage::Checked;
@@ -22,7 +22,7 @@ const FIRST_SECONDS: i64 = 3600;
 /// ```no_run
 /// let snapshot = tripbase::Database::open("city.tripbase")?.snapshot();
 /// let board = tripbase::Board::departures(snapshot.place("central")?, tripbase::Time::now()).limit(5);
-/// for entry in board(snapshot, &board)? {
+/// for entry in snapshot.board(&board)? {
 ///     println!("{} {} to {}", entry.time, entry.route.name, entry.headsign);
 /// }
 /// # Ok::<(), tripbase::Error>(())
@@ -104,15 +104,12 @@ pub struct BoardEntry<'a> {
 pub(crate) fn board<'a>(snapshot: &'a Snapshot, board: &Board) -> Result<Vec<BoardEntry<'a>>> {
     let view = View::of(snapshot)?;
     check_place(&view, &board.place, "place")?;
-    let (extent, params) = (view.extent()?, view.timetable.params()?);
     let end = board.from.plus_seconds(board.window.as_secs().try_into().unwrap_or(i64::MAX)).unix();
-    if end < extent.covered_from || board.from.unix() > extent.covered_until {
-        let (first, last) = (Date(params.first_service_date), Date(params.last_service_date));
-        return Err(Error::OutsideCalendar { first, last });
-    }
+    view.check_covered(board.from.unix(), end)?;
     let finder = Finder::new(&view, &board.place, board.arrivals)?;
     let mut found = Vec::new();
-    let (mut rest, mut seconds) = (finder.within_calendar(board.from.unix()..end)?, FIRST_SECONDS);
+    let mut rest = finder.within_calendar(board.from.unix()..end)?;
+    let mut seconds = FIRST_SECONDS;
     while !rest.is_empty() && found.len() < board.limit {
         let until = rest.end.min(rest.start + seconds);
         found.extend(finder.calls(rest.start..until)?);
@@ -122,9 +119,11 @@ pub(crate) fn board<'a>(snapshot: &'a Snapshot, board: &Board) -> Result<Vec<Boa
 }
 
 fn describe<'a>(view: &View<'a>, found: &Found, arrivals: bool) -> Checked<BoardEntry<'a>> {
-    let (run, position) = (Run::new(view, found.date, found.run)?, found.position);
-    let (call, live_call, (start_time, inexact)) =
-        (run.call(position)?, run.live_call(position)?, run.frequency()?);
+    let run = Run::new(view, found.date, found.run)?;
+    let position = found.position;
+    let call = run.call(position)?;
+    let live_call = run.live_call(position)?;
+    let (start_time, inexact) = run.frequency()?;
     let (time, scheduled_time, others) = if arrivals {
         (call.arrival, call.scheduled_arrival, 0..position)
     } else {

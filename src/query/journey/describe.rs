@@ -19,7 +19,8 @@ pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>
             position: stop.position,
         });
     }
-    let (timetable, stop) = (&view.timetable, view.timetable.stop(id)?);
+    let timetable = &view.timetable;
+    let stop = view.timetable.stop(id)?;
     let platform = nonempty(timetable.text(stop.platform_code)?);
     Ok(Stop {
         id: timetable.text(stop.id)?,
@@ -30,9 +31,11 @@ pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>
 }
 
 pub(crate) fn describe_route<'a>(view: &View<'a>, id: RouteId) -> Checked<Route<'a>> {
-    let (timetable, route) = (&view.timetable, view.timetable.route(id)?);
-    let (id, short_name, long_name) =
-        (timetable.text(route.id)?, timetable.text(route.short_name)?, timetable.text(route.long_name)?);
+    let timetable = &view.timetable;
+    let route = view.timetable.route(id)?;
+    let id = timetable.text(route.id)?;
+    let short_name = timetable.text(route.short_name)?;
+    let long_name = timetable.text(route.long_name)?;
     let color = |color: u32| Some(color).filter(|&color| color != NEVER);
     Ok(Route {
         id,
@@ -62,7 +65,8 @@ pub(crate) struct Run<'v, 'a> {
 impl<'v, 'a> Run<'v, 'a> {
     /// `id` must be a run of `date`, in the schedule or among the edits.
     pub(crate) fn new(view: &'v View<'a>, date: Date, id: RunId) -> Checked<Self> {
-        let (timetable, edits) = (&view.timetable, view.edits_on(date)?);
+        let timetable = &view.timetable;
+        let edits = view.edits_on(date)?;
         let live = if edits.touches(id) { edits.live_run(timetable, id)? } else { None };
         let added = live.as_ref().and_then(|live| live.added.as_ref());
         let trip = added
@@ -98,7 +102,8 @@ impl<'v, 'a> Run<'v, 'a> {
         let clock = self.view.stop_clock(call.stop)?;
         let show = |time: i32| clock.show(self.service_start + i64::from(time));
         let doors = doors(position, self.len(), call.pickup && !call.skipped, call.drop_off && !call.skipped);
-        let (arrival, departure) = (show(call.arrival), show(call.departure));
+        let arrival = show(call.arrival);
+        let departure = show(call.departure);
         Ok(Call {
             stop: describe_stop(self.view, call.stop)?,
             arrival,
@@ -168,7 +173,9 @@ impl<'v, 'a> Run<'v, 'a> {
     }
 
     pub(crate) fn ride(&self, board: usize, alight: usize, intermediate_stops: bool) -> Checked<Ride<'a>> {
-        let (from, to, (start_time, inexact)) = (self.call(board)?, self.call(alight)?, self.frequency()?);
+        let from = self.call(board)?;
+        let to = self.call(alight)?;
+        let (start_time, inexact) = self.frequency()?;
         let between = || (board + 1..alight).map(|position| self.call(position)).collect();
         Ok(Ride {
             from: from.stop,

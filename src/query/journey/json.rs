@@ -14,7 +14,8 @@ pub(crate) fn serialize_clock_time<S: Serializer>(
 }
 
 pub(crate) fn serialize_time_of_day<S: Serializer>(time: &i32, serializer: S) -> Result<S::Ok, S::Error> {
-    let (sign, time) = (if *time < 0 { "-" } else { "" }, time.unsigned_abs());
+    let sign = if *time < 0 { "-" } else { "" };
+    let time = time.unsigned_abs();
     serializer.collect_str(&format_args!("{sign}{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60))
 }
 

@@ -1,29 +1,18 @@
-//! The trip-based search, and the kinds of query that drive it.
+//! Finds journeys.
 //!
-//! One loop, [`scan`], serves every source of transfers and every kind of query. It takes the rides
-//! that it has reached in order of the fewest rides that a whole journey through them could have, so
-//! that it meets the destination early, and lower bounds on time then cut off nearly all the rest.
+//! A [`Router`] takes a [`Query`] [`between`] two places, or a [`Spread`] from one to all. [`engines`] picks
+//! the search for it. The [`indexed`] search is the trip-based one, and [`common`] has all that is the
+//! same for any search.
 
-mod day_runs;
-mod departures;
-mod destination;
-mod ends;
-mod follow;
-mod guide;
-mod kinds;
-mod labels;
-mod legs;
-mod query;
-mod queues;
+mod between;
+mod common;
+mod engines;
+mod indexed;
+mod question;
 mod router;
-mod scan;
 mod spread;
-mod tidy;
-mod wave;
-mod window;
 
-pub use query::Query;
+pub use question::Query;
 pub use router::Router;
 pub(crate) use spread::destinations;
 pub use spread::{Destinations, Reached, Spread, TravelTimes};
-pub(crate) use window::Window;

@@ -4,15 +4,11 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
-use super::departures::Start;
-use super::ends::{Accesses, DirectWalk};
-use super::guide::Guide;
-use super::query::Limits;
-use super::router::USUAL_RIDES;
-use super::scan::{Alighting, Cutoffs, Goal, Scratch, Search};
-use super::{Router, Window};
-use crate::database::{Snapshot, View};
-use crate::format::timetable::{FAR, NEVER};
+use super::common::{Accesses, Arrivals, DirectWalk, Engine, LowerBounds, Start, UNREACHED, improve};
+use super::engines::{Engines, Errand};
+use super::question::Limits;
+use crate::database::{Snapshot, View, Window};
+use crate::format::timetable::NEVER;
 use crate::model::{Error, Id, Result, StopId, Time};
 use crate::query::journey::{Stop, describe_stop};
 use crate::query::places::{Place, check_place};
@@ -99,26 +95,6 @@ pub(crate) fn destinations(snapshot: &Snapshot, places: &[Place]) -> Result<Dest
     places.iter().map(prepare).collect::<Result<_>>().map(Destinations)
 }
 
-const UNREACHED: (i32, u8) = (i32::MAX, 0);
-
-/// The earliest time, and then the fewest rides, at which one can alight at each stop.
-#[derive(Default)]
-pub(super) struct Arrivals(Vec<(i32, u8)>);
-
-impl Goal for Arrivals {
-    #[inline(always)]
-    fn alight(&mut self, alighting: Alighting, _: &mut Cutoffs) {
-        improve(&mut self.0, alighting.stop, (alighting.time, alighting.rides));
-    }
-}
-
-#[inline(always)]
-fn improve(arrivals: &mut [(i32, u8)], stop: StopId, arrival: (i32, u8)) {
-    if let Some(best) = arrivals.get_mut(stop.index()) {
-        *best = arrival.min(*best);
-    }
-}
-
 /// One departure of a spread, once it is searched.
 struct Sample<'s> {
     window: &'s Window<'s>,
@@ -128,125 +104,123 @@ struct Sample<'s> {
     duration: i32,
 }
 
-impl Router {
-    /// Every stop and station that can be reached, by arrival.
-    pub fn reach<'a>(&mut self, snapshot: &'a Snapshot, spread: &Spread) -> Result<Vec<Reached<'a>>> {
-        let (view, mut reached) = (View::of(snapshot)?, Vec::new());
-        self.spread(&view, spread, 1, |sample| {
-            let mut best = vec![UNREACHED; sample.arrivals.len()];
-            sample
-                .first_walks
-                .0
-                .iter()
-                .for_each(|walk| improve(&mut best, walk.stop, (sample.time + walk.seconds, 0)));
-            for (stop, &(time, rides)) in
-                sample.arrivals.iter().enumerate().filter(|stop| *stop.1 != UNREACHED)
+pub(super) fn reach<'a>(
+    engines: &mut Engines,
+    arrivals: &mut Arrivals,
+    snapshot: &'a Snapshot,
+    spread: &Spread,
+) -> Result<Vec<Reached<'a>>> {
+    let view = View::of(snapshot)?;
+    let mut reached = Vec::new();
+    search(engines, arrivals, &view, spread, 1, |sample| {
+        let mut best = vec![UNREACHED; sample.arrivals.len()];
+        sample
+            .first_walks
+            .0
+            .iter()
+            .for_each(|walk| improve(&mut best, walk.stop, (sample.time + walk.seconds, 0)));
+        for (stop, &(time, rides)) in sample.arrivals.iter().enumerate().filter(|stop| *stop.1 != UNREACHED) {
+            for link in view.links_from(StopId::at(stop))?.filter(|link| link.walk != NEVER) {
+                improve(&mut best, link.stop, (time.saturating_add_unsigned(link.walk), rides));
+            }
+        }
+        for stop in (0..best.len()).map(StopId::at) {
+            let platforms =
+                view.platforms(stop)?.into_iter().filter_map(|platform| best.get(platform.index()));
+            if let Some(&(time, rides)) =
+                platforms.min().filter(|best| best.0 <= sample.time + sample.duration)
             {
-                for link in view.links_from(StopId::at(stop))?.filter(|link| link.walk != NEVER) {
-                    improve(&mut best, link.stop, (time.saturating_add_unsigned(link.walk), rides));
-                }
+                let arrival = view.stop_clock(stop)?.show(sample.window.unix(time));
+                reached.push(Reached { stop: describe_stop(&view, stop)?, arrival, rides });
             }
-            for stop in (0..best.len()).map(StopId::at) {
-                let platforms =
-                    view.platforms(stop)?.into_iter().filter_map(|platform| best.get(platform.index()));
-                if let Some(&(time, rides)) =
-                    platforms.min().filter(|best| best.0 <= sample.time + sample.duration)
-                {
-                    let arrival = view.stop_clock(stop)?.show(sample.window.unix(time));
-                    reached.push(Reached { stop: describe_stop(&view, stop)?, arrival, rides });
-                }
-            }
-            Ok(())
-        })?;
-        reached.sort_by_key(|reached| (reached.arrival, reached.rides));
-        Ok(reached)
-    }
-
-    /// The travel times to each destination, for `samples` departures a minute apart.
-    ///
-    /// It is one search, which goes from the last departure to the first and keeps what it knows.
-    pub fn travel_times(
-        &mut self,
-        snapshot: &Snapshot,
-        spread: &Spread,
-        to: &Destinations,
-        samples: usize,
-    ) -> Result<Vec<TravelTimes>> {
-        if !(1..=MOST_SAMPLES).contains(&samples) {
-            return Err(Error::invalid(
-                "window",
-                format!("it must hold from 1 to {MOST_SAMPLES} departures, one a minute"),
-            ));
         }
-        let view = View::of(snapshot)?;
-        let (mut times, mut walks) =
-            (vec![TravelTimes { reached: Vec::new(), samples }; to.0.len()], Vec::new());
-        self.spread(&view, spread, samples, |sample| {
-            for (place, _) in &to.0[walks.len()..] {
-                check_place(&view, place, "to")?;
-                walks.push(
-                    DirectWalk::between(&view, &spread.from, sample.first_walks, place)?
-                        .map(|walk| (walk.seconds, 0)),
-                );
-            }
-            for (((_, last_walks), times), &walk) in to.0.iter().zip(&mut times).zip(&walks) {
-                let by_ride = last_walks.0.iter().filter_map(|walk| {
-                    let &(time, rides) =
-                        sample.arrivals.get(walk.stop.index()).filter(|&&arrival| arrival != UNREACHED)?;
-                    Some((time.saturating_add(walk.seconds).saturating_sub(sample.time), rides))
-                });
-                times.reached.extend(by_ride.chain(walk).min().filter(|best| best.0 <= sample.duration));
-            }
-            Ok(())
-        })?;
-        times.iter_mut().for_each(|times| times.reached.sort_unstable());
-        Ok(times)
-    }
-
-    fn spread(
-        &mut self,
-        view: &View<'_>,
-        spread: &Spread,
-        samples: usize,
-        each: impl FnMut(Sample<'_>) -> Result<()>,
-    ) -> Result<()> {
-        match usize::from(spread.limits.max_transfers) < USUAL_RIDES {
-            true => spread.search(view, &mut self.usual, &mut self.arrivals, samples, each),
-            false => spread.search(view, &mut self.long, &mut self.arrivals, samples, each),
-        }
-    }
+        Ok(())
+    })?;
+    reached.sort_by_key(|reached| (reached.arrival, reached.rides));
+    Ok(reached)
 }
 
-impl Spread {
-    fn search<const RIDES: usize>(
-        &self,
-        view: &View<'_>,
-        scratch: &mut Scratch<RIDES>,
-        arrivals: &mut Arrivals,
-        samples: usize,
-        mut each: impl FnMut(Sample<'_>) -> Result<()>,
-    ) -> Result<()> {
-        check_place(view, &self.from, "from")?;
-        let (duration, max_rides) = self.limits.settle(view)?;
-        let (first, width) = (self.time.unix(), (samples as i32 - 1) * SAMPLE_SECONDS);
-        view.check_covered(first, first + i64::from(width + duration))?;
-        let window = Window::new(view, first, first + i64::from(width + duration))?;
-        let first_walks = Accesses::from_origin(view, &self.from)?;
-        let starts = Start::all(&window, &Guide::default(), &first_walks)?;
-        let mut search =
-            Search::new(&window, Guide::default(), scratch, self.limits, Cutoffs::new(max_rides, FAR));
-        arrivals.0.clear();
-        arrivals.0.resize(view.stop_count(), UNREACHED);
-        for time in (0..samples as i32).rev().map(|sample| window.time(first) + sample * SAMPLE_SECONDS) {
-            search.cutoffs.lower(0, time + duration + 1);
-            search.run(arrivals, |search, level| search.offer_earliest(&starts, level, time))?;
-            each(Sample {
-                window: &window,
-                first_walks: &first_walks,
-                arrivals: &arrivals.0,
-                time,
-                duration,
-            })?;
+pub(super) fn travel_times(
+    engines: &mut Engines,
+    arrivals: &mut Arrivals,
+    snapshot: &Snapshot,
+    spread: &Spread,
+    to: &Destinations,
+    samples: usize,
+) -> Result<Vec<TravelTimes>> {
+    if !(1..=MOST_SAMPLES).contains(&samples) {
+        return Err(Error::invalid(
+            "window",
+            format!("it must hold from 1 to {MOST_SAMPLES} departures, one a minute"),
+        ));
+    }
+    let view = View::of(snapshot)?;
+    let mut times = vec![TravelTimes { reached: Vec::new(), samples }; to.0.len()];
+    let mut walks = Vec::new();
+    search(engines, arrivals, &view, spread, samples, |sample| {
+        for (place, _) in &to.0[walks.len()..] {
+            check_place(&view, place, "to")?;
+            walks.push(
+                DirectWalk::between(&view, &spread.from, sample.first_walks, place)?
+                    .map(|walk| (walk.seconds, 0)),
+            );
+        }
+        for (((_, last_walks), times), &walk) in to.0.iter().zip(&mut times).zip(&walks) {
+            let by_ride = last_walks.0.iter().filter_map(|walk| {
+                let &(time, rides) =
+                    sample.arrivals.get(walk.stop.index()).filter(|&&arrival| arrival != UNREACHED)?;
+                Some((time.saturating_add(walk.seconds).saturating_sub(sample.time), rides))
+            });
+            times.reached.extend(by_ride.chain(walk).min().filter(|best| best.0 <= sample.duration));
+        }
+        Ok(())
+    })?;
+    times.iter_mut().for_each(|times| times.reached.sort_unstable());
+    Ok(times)
+}
+
+/// Calls `each` with the arrivals from each of `samples` departures, from the last to the first.
+fn search(
+    engines: &mut Engines,
+    arrivals: &mut Arrivals,
+    view: &View<'_>,
+    spread: &Spread,
+    samples: usize,
+    each: impl FnMut(Sample<'_>) -> Result<()>,
+) -> Result<()> {
+    check_place(view, &spread.from, "from")?;
+    let duration = spread.limits.settle(view)?;
+    let first = spread.time.unix();
+    let last = first + i64::from((samples as i32 - 1) * SAMPLE_SECONDS + duration);
+    view.check_covered(first, last)?;
+    let window = Window::new(view, first, last)?;
+    arrivals.0.clear();
+    arrivals.0.resize(view.stop_count(), UNREACHED);
+    let sampling = Sampling { spread, arrivals, samples, duration, each };
+    engines.run(&window, LowerBounds::default(), spread.limits, sampling)
+}
+
+struct Sampling<'s, F> {
+    spread: &'s Spread,
+    arrivals: &'s mut Arrivals,
+    samples: usize,
+    duration: i32,
+    each: F,
+}
+
+impl<F: FnMut(Sample<'_>) -> Result<()>> Errand for Sampling<'_, F> {
+    type Outcome = ();
+
+    fn run<'a>(self, mut search: impl Engine<'a>, bounds: LowerBounds<'_>) -> Result<()> {
+        let Self { spread, arrivals, samples, duration, mut each } = self;
+        let window = search.window();
+        let first_walks = Accesses::from_origin(window.view, &spread.from)?;
+        let starts = Start::all(window, &bounds, &first_walks)?;
+        let first = window.time(spread.time.unix());
+        for time in (0..samples as i32).rev().map(|sample| first + sample * SAMPLE_SECONDS) {
+            search.cutoffs().lower(0, time + duration + 1);
+            search.pass_from(&starts, time, arrivals)?;
+            each(Sample { window, first_walks: &first_walks, arrivals: &arrivals.0, time, duration })?;
         }
         Ok(search.finish()?)
     }

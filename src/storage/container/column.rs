@@ -77,7 +77,8 @@ impl<'a, T: Record> Column<'a, T> {
 
     /// The first index whose record is not `before` the sought one, reading only those it probes.
     pub(crate) fn partition_point(&self, mut before: impl FnMut(&'a T) -> Checked<bool>) -> Checked<usize> {
-        let (mut low, mut high) = (0, self.len());
+        let mut low = 0;
+        let mut high = self.len();
         while low < high {
             let middle = low + (high - low) / 2;
             if before(self.get(middle)?)? {

@@ -45,6 +45,25 @@ records! {
 pub(crate) struct Section {
     pub kind: u32,
     pub name: &'static str,
+    pub need: Need,
+}
+
+impl Section {
+    /// For messages about bytes that are no section of a container.
+    pub(crate) const fn named(name: &'static str) -> Self {
+        Self { kind: 0, name, need: Need::Always }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// A container without it is damaged.
+    Always,
+    /// It reads as empty where it is missing. Where it is there, a reader that does not know it must refuse the file.
+    #[allow(dead_code, reason = "the format provides for it")]
+    IfPresent,
+    /// It reads as empty where it is missing, and a reader that does not know it may skip it.
+    Optional,
 }
 
 /// The root of a section's rkyv archive, after its records.

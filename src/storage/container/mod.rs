@@ -8,6 +8,7 @@ mod damage;
 mod header;
 mod reader;
 mod schema;
+mod sections;
 #[cfg(all(test, feature = "build"))]
 mod tests;
 #[cfg(feature = "build")]
@@ -15,8 +16,9 @@ mod writer;
 
 pub(crate) use column::{Column, Jagged};
 pub(crate) use damage::{Checked, Damage};
-pub(crate) use header::Section;
+pub(crate) use header::{Need, Section};
 pub(crate) use reader::Container;
-pub(crate) use schema::{Record, Span, Text, records, sections};
+pub(crate) use schema::{Record, Span, Text, records};
+pub(crate) use sections::sections;
 #[cfg(feature = "build")]
 pub(crate) use writer::{ContainerWriter, Sink};

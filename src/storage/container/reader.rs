@@ -107,8 +107,16 @@ impl Container {
     }
 
     #[inline]
+    pub(crate) fn has(&self, section: &Section) -> bool {
+        self.by_kind[section.kind as usize].record_bytes != 0
+    }
+
+    #[inline]
     pub(crate) fn column<T: Record>(&self, section: &'static Section) -> Checked<Column<'_, T>> {
         let located = &self.by_kind[section.kind as usize];
+        if section.need != Need::Always && !self.has(section) {
+            return Ok(Column::new(section, &[]));
+        }
         let records = <[T]>::ref_from_bytes(&self.bytes[located.records.clone()])
             .ok()
             .filter(|_| located.record_bytes == size_of::<T>())

@@ -1,4 +1,4 @@
-//! Declares records, and groups of sections that hold them.
+//! Declares records, and the references between them.
 
 use std::ops::Range;
 
@@ -22,61 +22,7 @@ macro_rules! records {
     )*};
 }
 
-/// Declares a group of sections twice: as vectors to fill and write, and as columns to read.
-macro_rules! sections {
-    (
-        $(#[$meta:meta])* struct $columns:ident, $tables:ident {
-            $($(#[$doc:meta])* $kind:literal $field:ident: $type:ty,)*
-        }
-    ) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy)]
-        pub(crate) struct $columns<'a> {
-            $($(#[$doc])* pub $field: $crate::storage::Column<'a, $type>,)*
-        }
-
-        impl<'a> $columns<'a> {
-            pub(crate) const SECTIONS: &'static [$crate::storage::Section] =
-                &[$($crate::storage::Section { kind: $kind, name: stringify!($field) },)*];
-
-            pub(crate) fn open(container: &'a $crate::storage::Container) -> $crate::storage::Checked<Self> {
-                Ok(Self {
-                    $($field: container.column(&$crate::storage::Section { kind: $kind, name: stringify!($field) })?,)*
-                })
-            }
-        }
-
-        #[cfg(feature = "build")]
-        #[derive(Default)]
-        pub(crate) struct $tables {
-            $(pub $field: Vec<$type>,)*
-        }
-
-        #[cfg(feature = "build")]
-        impl $tables {
-            #[allow(dead_code, reason = "not every group is read before it is written")]
-            pub(crate) fn columns(&self) -> $columns<'_> {
-                $columns {
-                    $($field: $crate::storage::Column::new(
-                        &$crate::storage::Section { kind: $kind, name: stringify!($field) },
-                        &self.$field,
-                    ),)*
-                }
-            }
-
-            #[allow(dead_code, reason = "the index is streamed instead")]
-            pub(crate) fn write<W: $crate::storage::Sink>(
-                &self,
-                writer: &mut $crate::storage::ContainerWriter<W>,
-            ) -> std::io::Result<()> {
-                $(writer.section($kind, &self.$field)?;)*
-                Ok(())
-            }
-        }
-    };
-}
-
-pub(crate) use {records, sections};
+pub(crate) use records;
 
 records! {
     /// Consecutive records of another section.

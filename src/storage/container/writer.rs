@@ -55,9 +55,9 @@ impl<W: Sink> ContainerWriter<W> {
         }
     }
 
-    pub(crate) fn section<T: Record>(&mut self, kind: u32, records: &[T]) -> io::Result<()> {
+    pub(crate) fn section<T: Record>(&mut self, section: &Section, records: &[T]) -> io::Result<()> {
         self.append(records)?;
-        self.end_section::<T>(kind)
+        self.end_section::<T>(section)
     }
 
     /// The offset in the file of the next byte.
@@ -86,16 +86,17 @@ impl<W: Sink> ContainerWriter<W> {
         Ok(())
     }
 
-    pub(crate) fn end_section<T: Record>(&mut self, kind: u32) -> io::Result<()> {
+    pub(crate) fn end_section<T: Record>(&mut self, section: &Section) -> io::Result<()> {
         let record_bytes = size_of::<T>() as u64;
         let count = (self.position - self.section_start) / record_bytes;
         let padding = self.pad_to(8)?;
         let root = ColumnRoot { count: count.into(), record_bytes: record_bytes.into() };
         self.append::<u8>(&rkyv::to_bytes::<rkyv::rancor::Failure>(&root).map_err(io::Error::other)?)?;
-        let (offset, crc) = (self.section_start, self.section.clone().finalize());
+        let offset = self.section_start;
+        let crc = self.section.clone().finalize();
         self.table.push(TableEntry {
-            kind,
-            flags: REQUIRED,
+            kind: section.kind,
+            flags: if section.need == Need::Optional { 0 } else { REQUIRED },
             offset,
             len: self.position - offset,
             crc,
@@ -127,7 +128,8 @@ impl<W: Sink> ContainerWriter<W> {
         }
         let id = content_id(self.block_crcs.as_bytes());
         self.block_crcs.resize(self.block_crcs.len().next_multiple_of(2), 0);
-        let (checksums, table) = (self.block_crcs.as_bytes(), self.table.as_bytes());
+        let checksums = self.block_crcs.as_bytes();
+        let table = self.table.as_bytes();
         let table_offset = self.position + checksums.len() as u64;
         let mut header = Header {
             magic: MAGIC,

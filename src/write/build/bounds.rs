@@ -69,7 +69,8 @@ fn fastest_rides(timetable: &Timetable<'_>, line: &Line) -> Checked<Vec<u16>> {
     profiles.dedup();
     let mut fastest = vec![i32::MAX; (0..len).map(|ahead| ahead.min(BAND)).sum()];
     for profile in profiles {
-        let (times, mut rest) = (timetable.times.run(profile as usize, len)?, &mut fastest[..]);
+        let times = timetable.times.run(profile as usize, len)?;
+        let mut rest = &mut fastest[..];
         for from in (0..len).rev() {
             let row = rest.split_off_mut(..(len - 1 - from).min(BAND)).unwrap_or_default();
             for (fastest, to) in row.iter_mut().zip(&times[from + 1..]) {
@@ -83,7 +84,8 @@ fn fastest_rides(timetable: &Timetable<'_>, line: &Line) -> Checked<Vec<u16>> {
 /// Lowers `least` to `other + cost` wherever that is less.
 #[inline(always)]
 fn relax(least: &mut Vector, other: &Vector, cost: u16) {
-    let (mut lowered, other) = (*least, *other);
+    let mut lowered = *least;
+    let other = *other;
     for lane in 0..WIDTH {
         lowered[lane] = lowered[lane].min(other[lane].saturating_add(cost));
     }
@@ -103,7 +105,8 @@ struct Graph<'a> {
 
 impl Graph<'_> {
     fn rows(&self, cells: &[u32], batch: std::ops::Range<usize>) -> Checked<Vec<u16>> {
-        let (mut times, mut rides) = (vec![UNREACHED; cells.len()], vec![UNREACHED; cells.len()]);
+        let mut times = vec![UNREACHED; cells.len()];
+        let mut rides = vec![UNREACHED; cells.len()];
         for (stop, &cell) in cells.iter().enumerate().filter(|(_, cell)| batch.contains(&(**cell as usize))) {
             let lane = cell as usize - batch.start;
             for link in self.timetable.links_to(StopId::at(stop))?.iter().filter(|link| link.walk != NEVER) {
@@ -139,7 +142,8 @@ impl Graph<'_> {
     /// Lowers the cost on alighting at each stop, a ride at a time, until no journey could have more rides.
     #[inline(always)]
     fn spread(&self, alighting: &mut [Vector], kind: Cost) -> Checked<()> {
-        let (mut boarding, mut scratch) = (vec![UNREACHED; alighting.len()], Vec::new());
+        let mut boarding = vec![UNREACHED; alighting.len()];
+        let mut scratch = Vec::new();
         let mut changed: Vec<bool> = alighting.iter().map(|cost| *cost != UNREACHED).collect();
         for _ in 0..MAX_RIDES {
             for (path, fastest) in

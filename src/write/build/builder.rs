@@ -233,7 +233,8 @@ impl Builder {
         let require = |holds: bool, parameter, message| {
             if holds { Ok(()) } else { Err(Error::invalid(parameter, message)) }
         };
-        let (change, longest) = (self.change_time.as_secs(), self.max_duration.as_secs());
+        let change = self.change_time.as_secs();
+        let longest = self.max_duration.as_secs();
         let dates = [EARLIEST, self.first_date, self.last_date, LATEST];
         require(!self.sources.is_empty(), "feeds", "there is no feed to build from")?;
         require(change <= DAY as u64, "change time", "it must be at most 24 hours")?;
@@ -269,8 +270,10 @@ impl Builder {
             "pages",
             "the first date lies after the last",
         )?;
-        let (change_seconds, max_duration_seconds) = (change as u32, longest as u32);
-        let (walk_speed, walk_radius) = (self.walk_speed, self.walk_radius);
+        let change_seconds = change as u32;
+        let max_duration_seconds = longest as u32;
+        let walk_speed = self.walk_speed;
+        let walk_radius = self.walk_radius;
         Ok(BuildOptions {
             change_seconds,
             walk_speed,
@@ -283,7 +286,8 @@ impl Builder {
 
     fn read(&self, sources: Vec<Source>, stages: &Stages<'_>) -> Result<Draft> {
         let stage = stages.begin("reading", sources.len());
-        let (first_date, last_date) = (self.first_date, self.last_date);
+        let first_date = self.first_date;
+        let last_date = self.last_date;
         let read = |source| match source {
             #[cfg(feature = "gtfs")]
             Source::Gtfs(name, path) => {

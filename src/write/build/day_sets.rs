@@ -39,7 +39,8 @@ impl DaySets {
         if let Some(&id) = self.ids.get(words) {
             return id;
         }
-        let (id, words) = (DaysId::at(self.sets.len()), Arc::<[u64]>::from(words));
+        let id = DaysId::at(self.sets.len());
+        let words = Arc::<[u64]>::from(words);
         self.sets.push(Arc::clone(&words));
         self.ids.insert(words, id);
         id

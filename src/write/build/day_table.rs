@@ -80,14 +80,16 @@ impl DayTable {
     /// transfers a day of each class needs.
     pub(super) fn encode(&self, lanes: &Lanes, class_count: usize) -> (Vec<u64>, Vec<(u32, u64)>) {
         let empty = vec![0; self.len().div_ceil(64)];
-        let (mut rows, mut counts) = (vec![empty.clone(); self.lane_count], vec![0; self.lane_count]);
+        let mut rows = vec![empty.clone(); self.lane_count];
+        let mut counts = vec![0; self.lane_count];
         for (number, bit) in self.bits.chunks_exact(2 * self.words).enumerate() {
             ones(&bit[..self.words]).for_each(|lane| set_bit(&mut rows[lane], number));
         }
         for (needed, alike) in &self.by_lanes {
             ones(needed).for_each(|lane| counts[lane] += alike.count);
         }
-        let (mut words, mut numbering) = (vec![0; 1 + class_count.div_ceil(4)], Numbering::new());
+        let mut words = vec![0; 1 + class_count.div_ceil(4)];
+        let mut numbering = Numbering::new();
         words[0] = empty.len() as u64;
         let mut store = |row| {
             let (number, new) = numbering.number(row);
@@ -131,7 +133,9 @@ mod tests {
     #[test]
     fn transfers_share_a_bit_unless_they_differ_on_a_day_of_both() {
         let mut table = DayTable::new(7);
-        let (weekdays, weekend, daily) = (0b001_1111, 0b110_0000, 0b111_1111);
+        let weekdays = 0b001_1111;
+        let weekend = 0b110_0000;
+        let daily = 0b111_1111;
         assert_eq!(bits_for(&mut table, 0b000_1111, weekdays), [0]);
         assert_eq!(bits_for(&mut table, 0b010_0000, weekend), [0]);
         assert_eq!(bits_for(&mut table, 0b010_1111, daily), [0]);

@@ -7,7 +7,7 @@ use super::day_sets::{DaySets, set_bit};
 use crate::format::timetable::{Line, Timetable, has_bit};
 use crate::model::{DAY, DaysId, Id, LineId};
 use crate::storage::Checked;
-use crate::write::reduce::{Calendar, LaneSet, Run, line_runs};
+use crate::write::reduce::{Calendar, LaneSet, Run};
 
 /// The days on which a line runs. Classes that differ only far from the line share a lane.
 pub(super) struct Lanes {
@@ -36,7 +36,8 @@ impl Lanes {
             nearby.flat_map(|line| &classes.sets_of_line[line.index()]).copied().collect();
         sets.sort_unstable();
         sets.dedup();
-        let (mut local_kinds, mut kind_numbering) = (vec![None; classes.kinds.len()], Numbering::new());
+        let mut local_kinds = vec![None; classes.kinds.len()];
+        let mut kind_numbering = Numbering::new();
         let mut local_kind = |kind: u32| {
             *local_kinds[kind as usize].get_or_insert_with(|| {
                 let (length, row) = &classes.kinds[kind as usize];
@@ -46,8 +47,8 @@ impl Lanes {
                 kind_numbering.number((*length, local_row)).0
             })
         };
-        let (mut lanes, mut numbering) =
-            (Self { examples: Vec::new(), of_class: Vec::new() }, Numbering::new());
+        let mut lanes = Self { examples: Vec::new(), of_class: Vec::new() };
+        let mut numbering = Numbering::new();
         for (class, day) in running {
             let around: Vec<_> =
                 shifts.clone().map(|shift| classes.kind_at(day, shift).map(&mut local_kind)).collect();
@@ -93,7 +94,8 @@ impl<L: LaneSet> Shifted<L> {
     fn lanes_of(&mut self, set: DaysId, sets: &DaySets, pass: u64) -> L {
         let known = &mut self.known[set.index()];
         if known.0 != pass {
-            let (days, mut lanes) = (sets.get(set), L::NONE);
+            let days = sets.get(set);
+            let mut lanes = L::NONE;
             for &Stretch { first_day, first_lane, len } in &self.stretches {
                 let bits = days[first_day / 64] >> (first_day % 64) & u64::MAX >> (64 - len);
                 lanes.words_mut()[first_lane / 64] |= bits << (first_lane % 64);
@@ -156,11 +158,19 @@ impl<'a, L: LaneSet> Calendar<'a, L> for LaneCalendar<'a, L> {
     }
 
     fn runs(&mut self, line: LineId, shift: i32, runs: &mut Vec<Run<'a, L>>) -> Checked<()> {
-        let (shifted, pass) = (&mut self.shifted[(shift - self.shifts.start) as usize], self.pass);
+        let shifted = &mut self.shifted[(shift - self.shifts.start) as usize];
+        let pass = self.pass;
         let sets = &self.classes.day_sets;
         if !shifted.lanes_of(self.timetable.line(line)?.days, sets, pass).any() {
             return Ok(());
         }
-        line_runs(&self.timetable, line, runs, |_, course| shifted.lanes_of(course.days, sets, pass))
+        let line = self.timetable.line(line)?;
+        for (place, course) in (0..).zip(self.timetable.courses.span(line.courses)?) {
+            let lanes = shifted.lanes_of(course.days, sets, pass);
+            if lanes.any() {
+                runs.push(Run { timing: self.timetable.course_timing(line, course)?, lanes, course: place });
+            }
+        }
+        Ok(())
     }
 }

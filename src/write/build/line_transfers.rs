@@ -7,8 +7,8 @@ use super::day_sets::unite;
 use super::day_table::DayTable;
 use super::lanes::{LaneCalendar, Lanes};
 use crate::format::timetable::Timetable;
-use crate::format::transfers::{Transfer, key, write_list};
-use crate::model::LineId;
+use crate::format::transfers::{Transfer, write_list};
+use crate::model::{LineId, RunKey};
 use crate::storage::Checked;
 use crate::write::reduce::{Calendar, Kept, LaneSet, Reducer, WideLanes};
 
@@ -39,7 +39,9 @@ impl<'a> Worker<'a> {
 
     pub(super) fn encode(&mut self, id: LineId) -> Checked<EncodedLine> {
         let Passes { timetable, classes, reducer, .. } = &mut self.narrow;
-        let (line, params, mut end) = (timetable.line(id)?, timetable.params()?, 0);
+        let line = timetable.line(id)?;
+        let params = timetable.params()?;
+        let mut end = 0;
         for course in timetable.courses.span(line.courses)? {
             end = end.max(
                 course.start + timetable.course_times(line, course)?.last().map_or(0, |last| last.arrival),
@@ -93,8 +95,9 @@ impl<'a, L: LaneSet> Passes<'a, L> {
             vec![Reduced { running: mask.clone(), kept: Vec::new() }; line.courses.len as usize];
         let considered = self.reduce(id, lanes, shifts, &mut by_course)?;
         let mut encoded = EncodedLine { considered, ..EncodedLine::default() };
-        let (mut day_table, mut lists, mut transfers) =
-            (DayTable::new(lanes.examples.len()), Vec::new(), Vec::new());
+        let mut day_table = DayTable::new(lanes.examples.len());
+        let mut lists = Vec::new();
+        let mut transfers = Vec::new();
         let target_of = |kept: &Kept<L>| (kept.line, kept.position, kept.shift, kept.course);
         for Reduced { running, mut kept } in by_course {
             if mask.len() > Self::WORDS {
@@ -111,10 +114,10 @@ impl<'a, L: LaneSet> Passes<'a, L> {
                     for (kept, pass) in passes {
                         unite(&mut mask[*pass as usize * Self::WORDS..], kept.lanes.words());
                     }
-                    let (kept, wait) =
-                        (passes[0].0, passes.iter().map(|pass| pass.0.wait).min().unwrap_or(0));
+                    let kept = passes[0].0;
+                    let wait = passes.iter().map(|pass| pass.0.wait).min().unwrap_or(0);
                     let slot = self.timetable.line(kept.line)?.slots.start + u32::from(kept.position);
-                    let target = key(kept.shift, kept.course as usize);
+                    let target = RunKey::new(kept.shift, kept.course as usize);
                     day_table.add(&mask, &running, |days| {
                         transfers.push((usize::from(kept.from), Transfer::new(target, days, slot, wait)))
                     });
@@ -139,9 +142,11 @@ impl<'a, L: LaneSet> Passes<'a, L> {
         shifts: Range<i32>,
         by_course: &mut [Reduced<L>],
     ) -> Checked<u64> {
-        let (mut sources, mut kept) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut kept = Vec::new();
         let passes = lanes.examples.chunks(64 * Self::WORDS);
-        let (mut tally, last_pass) = (Tally::new(by_course.len()), passes.len().saturating_sub(1));
+        let mut tally = Tally::new(by_course.len());
+        let last_pass = passes.len().saturating_sub(1);
         for (pass, days) in (0..).zip(passes) {
             self.calendar.begin_pass(days, shifts.clone())?;
             self.reducer.begin(&self.calendar);

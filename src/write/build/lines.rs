@@ -14,8 +14,8 @@ use super::placement::{Placed, Placement};
 use super::schedule::Shared;
 use super::within_limit;
 use crate::format::timetable::*;
-use crate::format::transfers::{KEY_DAYS, MAX_COURSES_PER_LINE, MAX_SLOTS};
-use crate::model::{DAY, Id, LineId, Result, StopId};
+use crate::format::transfers::MAX_SLOTS;
+use crate::model::{DAY, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, Result, StopId};
 use crate::storage::{Checked, Span};
 
 /// How many lines or courses are tried for a fit, so that endless overtaking or duplicates cost linear time.
@@ -64,9 +64,11 @@ pub(super) fn store(
     let lines: Vec<Vec<Vec<Merged<'_>>>> = by_path.into_par_iter().map(group).collect::<Checked<_>>()?;
 
     let mut network = TimetableTables::default();
-    let (mut shared_margins, mut visits) = (Shared::default(), Vec::new());
+    let mut shared_margins = Shared::default();
+    let mut visits = Vec::new();
     for courses in lines.into_iter().flatten() {
-        let (line, path) = (LineId::at(network.lines.len()), &paths[courses[0].first.path.range()]);
+        let line = LineId::at(network.lines.len());
+        let path = &paths[courses[0].first.path.range()];
         for (position, &(stop, doors)) in path.iter().enumerate() {
             let latest = courses.iter().map(|course| course.times[position].departure).max().unwrap_or(0);
             network.slots.push(Slot { line, position: position as u16, doors });
@@ -81,7 +83,8 @@ pub(super) fn store(
             } else {
                 shared_margins.store(&mut network.margins, &margins)?.start
             };
-            let (days, members) = (day_sets.intern(&days), Span::append(&mut network.members, members)?);
+            let days = day_sets.intern(&days);
+            let members = Span::append(&mut network.members, members)?;
             records.push(Course { list: 0, start: first.start, times: first.times, days, margins, members });
         }
         network.lines.push(Line {
@@ -112,7 +115,8 @@ fn merge<'a>(
     for alike in
         runs.chunk_by(|a, b| (a.start, a.times, a.member.party) == (b.start, b.times, b.member.party))
     {
-        let (first, known) = (&alike[0], courses.len());
+        let first = &alike[0];
+        let known = courses.len();
         let times = timetable.times.run(first.times as usize, stops.len())?;
         let margins = match margins_of.entry(first.member.party) {
             Entry::Occupied(entry) => entry.into_mut(),
@@ -135,7 +139,9 @@ fn merge<'a>(
                     course.members.push(run.member);
                 }
                 None => {
-                    let (margins, days, members) = (margins.clone(), days.to_vec(), vec![run.member]);
+                    let margins = margins.clone();
+                    let days = days.to_vec();
+                    let members = vec![run.member];
                     courses.push(Merged { first, times, margins, days, members, opens, closes });
                 }
             }

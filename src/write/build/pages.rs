@@ -13,7 +13,7 @@ use super::day_sets::set_bit;
 use crate::format::pages::WHOLE_LIST;
 use crate::format::timetable::{BuildOptions, Line, Timetable, has_bit};
 use crate::format::transfers::{DayClass, List, day_row, write_list};
-use crate::model::Result;
+use crate::model::{DayId, Id, Result};
 use crate::storage::{Bytes, Checked, Column};
 
 /// About this much of the written transfers is resident at a time.
@@ -53,7 +53,9 @@ pub(super) fn write(
     let stage = stages.begin("pages", wanted.len());
     let lines = timetable.lines.all()?;
     let mut stored: Vec<Stored<'_>> = lines.iter().map(|_| Stored::default()).collect();
-    let (mut offset, mut unwritten, class_count) = (0, Vec::<Vec<u64>>::new(), classes.len());
+    let mut offset = 0;
+    let mut unwritten = Vec::<Vec<u64>>::new();
+    let class_count = classes.len();
     let parts = mapped.len().div_ceil(MOST_RESIDENT);
     let lines_at_once = lines.len().div_ceil(parts).max(1);
     let mut flush = |parts: Vec<Vec<u64>>| parts.iter().try_for_each(|words| append(words));
@@ -104,7 +106,7 @@ fn by_days_served(
 ) -> Checked<Vec<usize>> {
     let mut served = vec![0; class_count];
     for (index, day) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
-        let date = timetable.date_of(index)?;
+        let date = timetable.date_of(DayId::at(index))?;
         let wanted = options.page_dates.is_some_and(|(first, last)| (first..=last).contains(&date));
         served[day.class as usize] +=
             usize::from(wanted && timetable.running_on(day)?.iter().any(|&word| word != 0));
@@ -128,10 +130,13 @@ impl<'a> Stored<'a> {
         if self.blocks.contains_key(&block.day) {
             return Ok(block);
         }
-        let (positions, mut needed, mut bits) = (line.slots.len as usize, Vec::new(), Vec::new());
+        let positions = line.slots.len as usize;
+        let mut needed = Vec::new();
+        let mut bits = Vec::new();
         block.words.resize(line.courses.len as usize, WHOLE_LIST);
         for (number, course) in timetable.courses.span(line.courses)?.iter().enumerate() {
-            let (row, mut count) = (if has_bit(&block.day.1, number) { block.day.0 } else { &[] }, 0);
+            let row = if has_bit(&block.day.1, number) { block.day.0 } else { &[] };
+            let mut count = 0;
             needed.clear();
             bits.clear();
             List::at(*transfers, course.list, positions)?.for_each(|position, transfer| {

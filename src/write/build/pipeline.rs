@@ -14,12 +14,11 @@ use super::line_transfers::Worker;
 use super::{Stages, bounds, cells, lines, links, names, ordered, pages, placement, schedule};
 use crate::format::edits::{DayEdits, EditState, EditTables, to_json};
 use crate::format::pages::NO_PAGE;
-use crate::model::{Date, Error, Id, LineId, Result};
-use crate::write::draft::Draft;
-
 use crate::format::timetable::{BuildOptions, Meta, TimetableTables};
 use crate::format::transfers::{DayClass, Index};
+use crate::model::{Date, Error, Id, LineId, Result};
 use crate::storage::{Bytes, Column, ContainerWriter, StagedFile};
+use crate::write::draft::Draft;
 
 /// What compaction folds into a new base.
 #[derive(Default)]
@@ -113,12 +112,13 @@ impl Output<'_> {
         let [transfers, pages, day_classes, stop_cells, bounds] = Index::SECTIONS else {
             unreachable!("five sections")
         };
-        let (staged, stages) = (self.staged, self.stages);
+        let staged = self.staged;
+        let stages = self.stages;
         let failed = || write_error(staged);
         let start = self.writer.position();
         let mut day_records = self.write_transfers(tables, classes, meta)?;
         let end = self.writer.position();
-        self.writer.end_section::<u64>(transfers.kind).and_then(|()| self.writer.flush()).map_err(failed())?;
+        self.writer.end_section::<u64>(transfers).and_then(|()| self.writer.flush()).map_err(failed())?;
 
         let timetable = tables.columns();
         let mapped = Bytes::map(staged.file(), end).map_err(failed())?;
@@ -127,13 +127,13 @@ impl Output<'_> {
         let append = |words: &[u64]| self.writer.append(words).map_err(failed());
         pages::write(&timetable, (&written, &mapped), &meta.options, &mut day_records, stages, append)?;
         drop(mapped);
-        self.writer.end_section::<u64>(pages.kind).map_err(failed())?;
-        self.writer.section(day_classes.kind, &day_records).map_err(failed())?;
+        self.writer.end_section::<u64>(pages).map_err(failed())?;
+        self.writer.section(day_classes, &day_records).map_err(failed())?;
 
         let cells = cells::partition(&timetable, bounds::cell_count(&timetable, meta.stop_times))?;
-        self.writer.section(stop_cells.kind, &cells).map_err(failed())?;
+        self.writer.section(stop_cells, &cells).map_err(failed())?;
         bounds::write(&timetable, &cells, stages, |rows| self.writer.append(rows).map_err(failed()))?;
-        self.writer.end_section::<u16>(bounds.kind).map_err(failed())
+        self.writer.end_section::<u16>(bounds).map_err(failed())
     }
 
     /// Streams the reduced transfers of each line into the file, and notes in `tables` where they lie.
@@ -146,7 +146,9 @@ impl Output<'_> {
         let stage = self.stages.begin("transfers", tables.lines.len());
         let timetable = tables.columns();
         let mut day_records = vec![DayClass { page: NO_PAGE, transfers: 0 }; classes.len()];
-        let (mut day_tables, mut lists, mut offset) = (Vec::new(), Vec::new(), 0);
+        let mut day_tables = Vec::new();
+        let mut lists = Vec::new();
+        let mut offset = 0;
         ordered::stream(
             tables.lines.len(),
             || Worker::new(timetable, classes),

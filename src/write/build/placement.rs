@@ -68,7 +68,8 @@ pub(super) fn place_runs(
         placement: Placement::default(),
     };
     let mut changed = FxHashMap::<RunId, Vec<usize>>::default();
-    let (mut shared_times, mut revised_times) = (Shared::default(), Vec::new());
+    let mut shared_times = Shared::default();
+    let mut revised_times = Vec::new();
     for (&date, day) in edits {
         let closed: Vec<StopId> = day.closed_stops.iter().copied().collect();
         let mut ids = placer.timetable.runs_calling(date, &closed)?;
@@ -184,12 +185,13 @@ impl Placer<'_, '_> {
     }
 
     fn land(&mut self, dates: DaysId, zone: ZoneId, start: i32) -> Result<Vec<Landing>> {
-        let (days, service_starts) = (self.timetable.days.all()?, &self.service_starts[&zone]);
+        let days = self.timetable.days.all()?;
+        let service_starts = &self.service_starts[&zone];
         let mut found: Vec<((i32, i32), Vec<usize>)> = Vec::new();
         for date in ones(self.day_sets.get(dates)) {
             let instant = service_starts[date] + i64::from(start);
             let same_day = (days[date].start..days[date + 1].start).contains(&instant);
-            let day = if same_day { date } else { self.timetable.day_at(instant)? };
+            let day = if same_day { date } else { self.timetable.day_at(instant)?.index() };
             let landing = (day as i32 - date as i32, (service_starts[date] - days[day].start) as i32);
             match found.iter_mut().find(|other| other.0 == landing) {
                 Some(other) => other.1.push(day),

@@ -138,7 +138,9 @@ impl Writer {
 
     fn routes(&mut self, draft: &Draft) -> Result<()> {
         for agency in &draft.agencies {
-            let (id, name, url) = (self.text(&agency.id)?, self.text(&agency.name)?, self.text(&agency.url)?);
+            let id = self.text(&agency.id)?;
+            let name = self.text(&agency.name)?;
+            let url = self.text(&agency.url)?;
             let zone = self.zone(&agency.zone)?;
             self.tables.agencies.push(Agency { id, name, url, zone });
         }
@@ -164,8 +166,10 @@ impl Writer {
             headsigns.push(self.text(headsign)?);
         }
         let mut services = vec![DaysId::NONE; draft.services.len()];
-        let (mut shared_calls, mut shared_times) = (Shared::default(), Shared::default());
-        let (mut calls, mut times) = (Vec::new(), Vec::new());
+        let mut shared_calls = Shared::default();
+        let mut shared_times = Shared::default();
+        let mut calls = Vec::new();
+        let mut times = Vec::new();
         for trip in &draft.trips {
             let start = trip.calls[0].departure;
             calls.clear();
@@ -257,7 +261,8 @@ fn store_platforms(tables: &mut TimetableTables) -> Result<()> {
         children.map(|(index, stop)| (stop.parent, StopId::at(index), stop.runs)).collect();
     children.sort_unstable();
     for family in children.chunk_by(|a, b| a.0 == b.0) {
-        let (id, station) = (family[0].0, &mut tables.stops[family[0].0.index()]);
+        let id = family[0].0;
+        let station = &mut tables.stops[family[0].0.index()];
         let itself = (station.runs > 0 || station.kind == 0).then_some(id);
         station.platforms = Span::append(
             &mut tables.platforms,

@@ -40,7 +40,8 @@ impl Feed {
     ///
     /// The name is that of its agency, and the prefix of its ids in a database of several feeds.
     pub fn new(name: impl Into<String>, time_zone: impl Into<String>) -> Self {
-        let (name, zone) = (name.into(), time_zone.into());
+        let name = name.into();
+        let zone = time_zone.into();
         Self { name, zone, stops: Vec::new(), routes: Vec::new(), trips: Vec::new(), transfers: Vec::new() }
     }
 

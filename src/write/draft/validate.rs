@@ -175,12 +175,14 @@ fn check_trip(
     }
     let mut calls: Vec<Call> = Vec::with_capacity(part.calls.len());
     for (call, sequence) in part.calls.iter().zip(1..) {
-        let (arrival, departure) = (seconds(call.arrival)?, seconds(call.departure)?);
+        let arrival = seconds(call.arrival)?;
+        let departure = seconds(call.departure)?;
         if departure < arrival || calls.last().is_some_and(|before| arrival < before.departure) {
             return Err(format!("time runs backwards at call {sequence}, at {:?}", call.stop));
         }
         limits::check_times(calls.first().map_or(departure, |first| first.departure), departure)?;
-        let (pickup, drop_off) = (u8::from(!call.boards), u8::from(!call.alights));
+        let pickup = u8::from(!call.boards);
+        let drop_off = u8::from(!call.alights);
         calls.push(Call {
             stop: ids.stops.find(&call.stop)?,
             sequence,
@@ -206,7 +208,9 @@ fn check_trip(
 }
 
 fn check_frequency(part: FeedFrequency, calls: usize, budget: &mut FrequencyBudget) -> Checked<Frequency> {
-    let (start, end, headway) = (seconds(part.start)?, seconds(part.end)?, seconds(part.headway)? as u32);
+    let start = seconds(part.start)?;
+    let end = seconds(part.end)?;
+    let headway = seconds(part.headway)? as u32;
     if headway == 0 || end < start {
         return Err("a frequency needs a headway above zero, and must not end before it starts".to_owned());
     }

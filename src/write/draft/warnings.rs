@@ -66,7 +66,8 @@ impl Warnings {
     }
 
     fn open(&mut self, kind: &str, message: String, note: bool, count: u64) {
-        let (feed, kind) = (self.feed.clone(), kind.to_owned());
+        let feed = self.feed.clone();
+        let kind = kind.to_owned();
         self.groups.push(Warning { feed, kind, message, count, locations: Vec::new(), note });
     }
 }

@@ -111,9 +111,11 @@ impl<L: LaneSet> Arrivals<L> {
             .fold(L::NONE, |later, piece| later | if piece.0 > time { piece.1 } else { L::NONE })
             & lanes;
         if improved.any() {
-            let (mut kept, mut latest) = (0, time);
+            let mut kept = 0;
+            let mut latest = time;
             for index in 0..pieces.len() {
-                let (time, lanes) = (pieces[index].0, pieces[index].1 & !improved);
+                let time = pieces[index].0;
+                let lanes = pieces[index].1 & !improved;
                 pieces[kept] = (time, lanes);
                 kept += usize::from(lanes.any());
                 latest = latest.max(if lanes.any() { time } else { i32::MIN });

@@ -6,7 +6,6 @@ mod lanes;
 mod network;
 mod reducer;
 
-pub(crate) use base::line_runs;
 pub(crate) use lanes::{LaneSet, WideLanes};
 pub(crate) use network::{Calendar, Kept, Network, Path, Run};
 pub(crate) use reducer::Reducer;

@@ -28,7 +28,8 @@ impl Updater {
         progress: impl Fn(Progress) + Send + Sync,
     ) -> Result<BuildSummary> {
         let snapshot = self.current()?;
-        let (view, container) = (View::of(&snapshot)?, &snapshot.base.container);
+        let view = View::of(&snapshot)?;
+        let container = &snapshot.base.container;
         check_schedule_and_edits(&view)?;
         let mut folded = Folded {
             state: view.edit_state()?,
@@ -41,7 +42,8 @@ impl Updater {
             folded.edits.extend((edits != DayEdits::default()).then_some((date, edits)));
         }
         let path = self.database.files()?.base.clone();
-        let (staged, stages) = (StagedFile::create(&path)?, Stages::new(&progress));
+        let staged = StagedFile::create(&path)?;
+        let stages = Stages::new(&progress);
         write_base(draft_of(&view)?, view.timetable.meta()?.options, Some(folded), &staged, &stages)?;
         let written = staged.file().metadata().and_then(|metadata| Bytes::map(staged.file(), metadata.len()));
         let lineage = Base::open(written.map_err(Error::io("map", staged.path()))?, 0)?.lineage;
@@ -60,7 +62,8 @@ impl Updater {
 
 /// The schedule as a feed would state it, with the added stops. Every row keeps its number, which edits name.
 fn draft_of(view: &View<'_>) -> Checked<Draft> {
-    let (timetable, meta) = (&view.timetable, view.timetable.meta()?);
+    let timetable = &view.timetable;
+    let meta = view.timetable.meta()?;
     let text = |text: Text| timetable.text(text).map(str::to_owned);
     let zone = |zone: ZoneId| text(timetable.zones.get(zone.index())?.name);
     let given = |value: u32| Some(value).filter(|&value| value != NEVER);
@@ -108,7 +111,9 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
         seconds: given(row.seconds),
     }));
     for stop in view.overlay.stops.all() {
-        let (id, name, platform_code) = (stop.id.clone(), stop.name.clone(), stop.platform_code.clone());
+        let id = stop.id.clone();
+        let name = stop.name.clone();
+        let platform_code = stop.platform_code.clone();
         draft.stops.push(draft::Stop {
             id,
             name,

@@ -10,16 +10,17 @@ mod ops;
 #[cfg(feature = "realtime")]
 mod realtime;
 mod reindex;
+mod sanity;
 mod transaction;
 mod updater;
 
 use clock_time::ClockTime;
-use lookup::check_calls;
 pub use ops::{Operation, StopTime};
 #[cfg(feature = "realtime")]
 pub use realtime::RealtimeSource;
 #[cfg(feature = "realtime")]
 pub(crate) use realtime::realtime_sources;
+use sanity::check_calls;
 use transaction::Transaction;
 pub use updater::{Applied, Skipped, Updater};
 

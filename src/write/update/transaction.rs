@@ -86,7 +86,9 @@ impl<'a> Transaction<'a> {
 
     /// Drops edits that say nothing, and lists the runs whose edits or closed stops differ.
     pub(super) fn touched_runs(&mut self) -> Result<Vec<Touched>> {
-        let (timetable, mut touched, mut calls) = (&self.view.timetable, Vec::new(), 0);
+        let timetable = &self.view.timetable;
+        let mut touched = Vec::new();
+        let mut calls = 0;
         for (&date, (before, after)) in &mut self.days {
             after.runs.retain(|_, edit| edit.added.is_some() || !edit.layers.is_empty());
             let toggled: Vec<StopId> =
@@ -102,7 +104,8 @@ impl<'a> Transaction<'a> {
                 let [before, after] = sides.each_ref().map(|(edits, closed)| {
                     LiveRun::resolve(timetable, date, id, edits.runs.get(&id), closed)
                 });
-                let (before, after) = (before?, after?);
+                let before = before?;
+                let after = after?;
                 let checked = after.as_ref().map_or(Ok(()), |run| check_calls(&run.calls));
                 checked.map_err(|why| rejected(format!("a run on {date}: {why}")))?;
                 calls += after.as_ref().map_or(0, |run| run.calls.len());

@@ -25,7 +25,8 @@ pub fn map_ordered<T, R: Send, E: Send, W: FnMut(T) -> R>(
 ) -> Result<(), E> {
     let items = Mutex::new(items.fuse().enumerate());
     let outlet = Mutex::new(Outlet { sink, next: 0, waiting: BTreeMap::new(), stopped: false, error: None });
-    let (advanced, most_waiting) = (Condvar::new(), threads * WAITING_PER_THREAD);
+    let advanced = Condvar::new();
+    let most_waiting = threads * WAITING_PER_THREAD;
     let work = || {
         let _release_others = OnPanic(|| {
             lock(&outlet).stopped = true;
@@ -93,7 +94,8 @@ mod tests {
 
     #[test]
     fn keeps_the_order_and_does_not_run_far_ahead_of_a_slow_item() {
-        let (taken, mut results) = (AtomicUsize::new(0), Vec::new());
+        let taken = AtomicUsize::new(0);
+        let mut results = Vec::new();
         let items = (0..500).inspect(|_| _ = taken.fetch_add(1, Ordering::Relaxed));
         let work = |item: usize| {
             std::thread::sleep(Duration::from_millis(if item.is_multiple_of(100) { 20 } else { 0 }));

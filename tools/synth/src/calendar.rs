@@ -55,7 +55,8 @@ pub(crate) struct Calendar {
 
 impl Calendar {
     pub(crate) fn of_region(recipe: &Recipe, region: usize) -> Self {
-        let (len, shape) = (recipe.days, recipe.preset.shape());
+        let len = recipe.days;
+        let shape = recipe.preset.shape();
         let mut state = stream(recipe.seed, Stream::Region, (region / REGIONS_PER_STATE * 2) as u64);
         let mut local = stream(recipe.seed, Stream::Region, (region * 2 + 1) as u64);
         let state_holidays: Vec<_> = STATE_HOLIDAYS.into_iter().filter(|_| state.bool()).collect();

@@ -59,7 +59,8 @@ impl Feed<'_> {
         let columns =
             "feed_publisher_name,feed_publisher_url,feed_lang,feed_start_date,feed_end_date,feed_version";
         output.table("feed_info.txt", columns, |out| {
-            let (first, last) = (gtfs_date(0), gtfs_date(self.recipe.days - 1));
+            let first = gtfs_date(0);
+            let last = gtfs_date(self.recipe.days - 1);
             writeln!(out, "tripbase-synth (synthetic data),{URL},en,{first},{last},{}", self.recipe)
         })?;
         output.table("agency.txt", "agency_id,agency_name,agency_url,agency_timezone", |out| {
@@ -112,7 +113,8 @@ impl Feed<'_> {
 
     /// Returns the days of each service id.
     fn write_trips(&self, output: &mut Output, counts: &mut Counts) -> io::Result<Vec<Days>> {
-        let (mut service_ids, mut services) = (FxHashMap::default(), Vec::new());
+        let mut service_ids = FxHashMap::default();
+        let mut services = Vec::new();
         let mut patterns = FxHashSet::default();
         output.table("trips.txt", "route_id,service_id,trip_id,direction_id", |out| {
             self.for_each_trip(|id, course, trip| {
@@ -134,9 +136,10 @@ impl Feed<'_> {
 
     fn write_stop_times(&self, out: &mut Table, id: usize, course: &Course, trip: &Trip) -> io::Result<()> {
         let pattern = &course.patterns[trip.pattern];
-        let (dwell, resolution) =
-            (self.network.routes[course.route].mode.traits().dwell, self.shape.resolution);
-        let (mut trip_id, mut number) = (itoa::Buffer::new(), itoa::Buffer::new());
+        let dwell = self.network.routes[course.route].mode.traits().dwell;
+        let resolution = self.shape.resolution;
+        let mut trip_id = itoa::Buffer::new();
+        let mut number = itoa::Buffer::new();
         let trip_id = trip_id.format(id).as_bytes();
         for (at, (&stop, running)) in (0..).zip(pattern.stops.iter().zip(&pattern.running)) {
             let leaves =
@@ -157,7 +160,9 @@ impl Feed<'_> {
 
 /// A comma and a time. This avoids `write!`, which would be most of the generator's time.
 fn write_time(out: &mut Table, seconds: u32) -> io::Result<()> {
-    let (hour, minute, second) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+    let hour = seconds / 3600;
+    let minute = seconds / 60 % 60;
+    let second = seconds % 60;
     if hour >= 100 {
         return write!(out, ",{hour}:{minute:02}:{second:02}");
     }
@@ -179,7 +184,8 @@ struct Weekly {
 
 impl Weekly {
     fn fit(days: &Days) -> Self {
-        let (first, last) = (days.iter().next().unwrap_or(0), days.iter().next_back().unwrap_or(0));
+        let first = days.iter().next().unwrap_or(0);
+        let last = days.iter().next_back().unwrap_or(0);
         let mut votes = [0; 7];
         for day in first..=last {
             votes[weekday(day)] += if days.contains(day) { 1 } else { -1 };

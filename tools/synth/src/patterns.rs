@@ -38,7 +38,8 @@ pub(crate) fn plan_courses(recipe: &Recipe, network: &Network) -> Vec<Course> {
     // What a short or quiet route cannot use goes to those after it.
     let mut owed = 0isize;
     let courses = shares.enumerate().map(|(number, ((share, usual_trips), trips))| {
-        let (route, direction) = (number / 2, number % 2);
+        let route = number / 2;
+        let direction = number % 2;
         let wanted = share.saturating_add_signed(owed.min(share as isize)).min(usual_trips * 3 / 4).max(1);
         let random = stream(recipe.seed, Stream::Patterns, number as u64);
         let mut variants = Variants { network, route: &network.routes[route], random };
@@ -92,7 +93,9 @@ impl Variants<'_> {
     /// Routes that pass a place the same way use the same side of the street.
     fn stop_at(&mut self, place: PlaceId, before: PlaceId, after: PlaceId) -> StopId {
         let places = &self.network.places;
-        let (stops, from, to) = (places[place].stops.clone(), places[before].point, places[after].point);
+        let stops = places[place].stops.clone();
+        let from = places[before].point;
+        let to = places[after].point;
         match stops.len() {
             2 => stops.start + StopId::from(to.x + to.y > from.x + from.y),
             _ => self.random.u32(stops),

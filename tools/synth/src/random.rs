@@ -42,7 +42,8 @@ impl Draw for Rng {
 /// Splits `total` in proportion to `weights`, into whole numbers that add up to it.
 pub(crate) fn apportion(total: usize, weights: impl Iterator<Item = f64> + Clone) -> Vec<usize> {
     let sum: f64 = weights.clone().sum();
-    let (mut so_far, mut given) = (0.0, 0);
+    let mut so_far = 0.0;
+    let mut given = 0;
     let shares = weights.map(|weight| {
         so_far += weight;
         let share = (total as f64 * so_far / sum).round() as usize - given;

@@ -72,7 +72,8 @@ struct Scheduler<'a> {
 
 impl Scheduler<'_> {
     fn fill(&mut self) {
-        let (sheets, calendar) = (sheets(self.mode), self.calendar);
+        let sheets = sheets(self.mode);
+        let calendar = self.calendar;
         let mut pages: Vec<_> = (calendar.editions.iter())
             .flat_map(|edition| sheets.iter().map(move |sheet| (edition, sheet, Vec::new())))
             .collect();
@@ -101,7 +102,8 @@ impl Scheduler<'_> {
         let mean_spells = if self.mode.is_train() { SPELLS_PER_TRAIN } else { self.shape.spells_per_bus };
         let chance = mean_spells / self.spells.len() as f64;
         let mut unused_diversions = 0..self.course.diversions;
-        let (mut departures, mut left) = (Vec::new(), self.course.trips);
+        let mut departures = Vec::new();
+        let mut left = self.course.trips;
         while left > 0 {
             let pattern = match departures.len() {
                 number if number < regular => number,

@@ -48,7 +48,8 @@ impl Feed {
         let mut trips: HashMap<_, Vec<_>> = HashMap::new();
         let mut clock = 0;
         for row in self.rows("stop_times.txt") {
-            let (stops, arrival) = (trips.entry(row[0]).or_default(), seconds(row[1]));
+            let stops = trips.entry(row[0]).or_default();
+            let arrival = seconds(row[1]);
             assert!((stops.is_empty() || clock <= arrival) && arrival <= seconds(row[2]), "{row:?}");
             clock = seconds(row[2]);
             stops.push(row[3]);
@@ -77,7 +78,8 @@ impl Feed {
 
     /// Checks the feed's references, and its counts against its tables.
     fn assert_sound(&self) {
-        let (trips, services) = (self.trips(), self.services());
+        let trips = self.trips();
+        let services = self.services();
         let stops: HashMap<_, _> = (self.rows("stops.txt").filter(|row| row[4] == "0"))
             .map(|row| (row[0], Position { lat: row[2].parse().unwrap(), lon: row[3].parse().unwrap() }))
             .collect();
@@ -129,7 +131,8 @@ fn a_seed_gives_the_same_bytes_in_a_folder_and_in_a_zip() {
     }
     assert!(fs::read(&zips[0]).unwrap() == fs::read(&zips[1]).unwrap());
 
-    let (feed, mut zip) = (Feed::of(&recipe), zip::ZipArchive::new(File::open(&zips[0]).unwrap()).unwrap());
+    let feed = Feed::of(&recipe);
+    let mut zip = zip::ZipArchive::new(File::open(&zips[0]).unwrap()).unwrap();
     assert_eq!(zip.len(), feed.tables.len());
     for (name, table) in &feed.tables {
         let mut unpacked = String::new();
@@ -200,7 +203,8 @@ fn a_country_is_sound_varied_and_in_one_piece() {
 #[test]
 fn more_trips_or_more_days_keep_the_network() {
     let usual = recipe(Preset::Germany, 0.003);
-    let (mut busier, mut longer) = (usual.clone(), usual.clone());
+    let mut busier = usual.clone();
+    let mut longer = usual.clone();
     (busier.trips_factor, longer.days) = (3.0, 3 * usual.days);
     let [usual, busier, longer] = [usual, busier, longer].map(|recipe| Feed::of(&recipe));
     assert_eq!(busier.counts.trips, 3 * usual.counts.trips);

@@ -35,7 +35,8 @@ fn assert_power_cut_leaves(disk: &FakeDisk, expected: (u64, i64)) {
 
 /// Tells whether compaction got as far as the step that fails.
 fn compact_until(step: usize, feed: &Path) -> bool {
-    let (folder, disk) = (TempDir::new().unwrap(), FakeDisk::default());
+    let folder = TempDir::new().unwrap();
+    let disk = FakeDisk::default();
     let path = folder.path().join(BASE_NAME);
     Builder::new().gtfs(feed).threads(1).write(&path).unwrap();
     disk.adopt(&path);

@@ -43,7 +43,8 @@ fn a_cut_at_any_byte_leaves_whole_batches_and_the_next_writer_goes_on() {
                 assert!(opened.err().unwrap().to_string().contains("checkpoint of batch 1"), "cut at {len}");
                 continue;
             }
-            let (torn, (end, model)) = (opened.unwrap(), state_at(&states, len));
+            let torn = opened.unwrap();
+            let (end, model) = state_at(&states, len);
             assert_eq!((Model::of(&torn), torn.torn_bytes()), (model.clone(), (len - end) as u64));
             fixture.log = torn.clone();
             fixture.append(set(5, b"next"));
@@ -138,7 +139,8 @@ fn mutated_logs_give_an_error_or_a_usable_state() {
     let (mut fixture, states) = sample(true);
     let bytes = fixture.bytes();
     let starts = [HEADER, states[0].0, states[1].0, states[2].0];
-    let (mut opened, mut refused) = (0, 0);
+    let mut opened = 0;
+    let mut refused = 0;
     for round in 0..6000 {
         let mut mutated = bytes.clone();
         for _ in 0..random.usize(1..4) {

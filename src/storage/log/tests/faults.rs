@@ -74,7 +74,8 @@ impl Trial {
     }
 
     fn perform(&mut self, action: &Action) -> Result<Log> {
-        let (folder, writer) = (self.folder.path(), self.writer.as_mut().unwrap());
+        let folder = self.folder.path();
+        let writer = self.writer.as_mut().unwrap();
         let (log, model) = open_database(folder);
         match action {
             Action::Append(changes) => writer.append(&log, batch(), changes.clone()),

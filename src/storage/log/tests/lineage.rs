@@ -18,7 +18,8 @@ fn two_batches() -> Fixture {
 #[test]
 fn a_foreign_log_is_neither_applied_nor_replaced() {
     let mut fixture = two_batches();
-    let (staged, base) = (fixture.folder.path().join("staged"), fixture.folder.path().join("base"));
+    let staged = fixture.folder.path().join("staged");
+    let base = fixture.folder.path().join("base");
     fs::write(&staged, "base").unwrap();
     for _ in 0..2 {
         let bytes = fixture.bytes();
@@ -66,7 +67,8 @@ fn an_empty_log_of_another_base_gives_way() {
 #[test]
 fn a_replaced_base_takes_no_more_batches() {
     let mut fixture = Fixture::new();
-    let (staged, base) = (fixture.folder.path().join("staged"), fixture.folder.path().join("base"));
+    let staged = fixture.folder.path().join("staged");
+    let base = fixture.folder.path().join("base");
     fs::write(&staged, "new").unwrap();
     fixture.writer.replace_base(&staged, &base, compacted_at(0)).unwrap();
     assert_eq!(fs::read(&base).unwrap(), b"new");

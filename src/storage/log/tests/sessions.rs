@@ -29,7 +29,8 @@ fn thousands_of_batches_keep_the_log_small_and_a_reader_in_step() {
     for (longest, batches) in [(20, 2200), (20_000, 600)] {
         let mut random = fastrand::Rng::with_seed(11);
         let mut fixture = Fixture::new();
-        let (mut reader, mut model) = (fixture.log.clone(), Model::default());
+        let mut reader = fixture.log.clone();
+        let mut model = Model::default();
         for _ in 0..batches {
             let changes = random_changes(&mut random, longest);
             model = model.after(&changes);

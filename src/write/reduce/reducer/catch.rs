@@ -60,7 +60,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         let Boarding { target, latest, .. } = self.boardings[boarding];
         let Some(ready) = self.ready(timetable, alighting, boarding)? else { return Ok(()) };
         // A run starts within its day, so days that end before the earliest start have nothing to catch.
-        let (earliest_start, mut first_day) = (ready.time.wrapping_sub(latest), today);
+        let earliest_start = ready.time.wrapping_sub(latest);
+        let mut first_day = today;
         while first_day > 0 && self.day_starts[first_day].1 > earliest_start {
             first_day -= 1;
         }
@@ -139,7 +140,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         boarding: usize,
     ) -> Checked<Option<Ready<'a>>> {
         let link = self.links[self.boardings[boarding].link as usize];
-        let (mut fastest, mut rules) = (link.change, None);
+        let mut fastest = link.change;
+        let mut rules = None;
         if link.rules.len > 0 {
             let applying = timetable.rules_from(link, alighting.source.timing.party)?;
             (fastest, rules) = (applying.fastest(), applying.uniform().is_none().then_some(applying));
@@ -159,7 +161,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         mut waiting: L,
     ) -> L {
         let Boarding { target, position, latest, link, .. } = self.boardings[boarding];
-        let (shift, runs) = (self.first_shift + day as i32, part.start as usize..part.end as usize);
+        let shift = self.first_shift + day as i32;
+        let runs = part.start as usize..part.end as usize;
         for &(day_start, lanes) in calendar.day_starts(shift) {
             let mut open = waiting & lanes & part.lanes;
             if !open.any() {
@@ -195,7 +198,9 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 let (lanes, last) = line.board(Boarded { order, position, lanes });
                 if lanes.any() {
                     let wait = wait_code(slack.wrapping_sub(self.links[link as usize].fastest as i32));
-                    let (from, line, course) = (alighting.from, line.line, run.course);
+                    let from = alighting.from;
+                    let line = line.line;
+                    let course = run.course;
                     let kept = Kept { from, line, position, shift, course, wait, lanes };
                     self.candidates.push(Candidate {
                         departure,
@@ -248,7 +253,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
     /// A place among `runs` before which all leave before `ready`, as those do that start before `start`.
     #[inline(always)]
     fn seek(&self, boarding: usize, shift: i32, runs: Range<usize>, (start, ready): (i32, i32)) -> usize {
-        let (cursor, upcoming) = (self.boardings[boarding].cursor, &self.upcoming[..runs.end]);
+        let cursor = self.boardings[boarding].cursor;
+        let upcoming = &self.upcoming[..runs.end];
         if shift != 0 || ready < cursor.ready {
             let runs_of_day = &upcoming[runs.start..];
             let early =

@@ -87,7 +87,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 network.links_from(stop)?.filter(|link| slot.doors & ALIGHTS != 0 && link.fastest != NEVER)
             {
                 for visit in network.visits_at(link.stop)?.filter(|visit| visit.doors & BOARDS != 0) {
-                    let (target, link) = (self.target(network, visit.line)?, self.links.len() as u32);
+                    let target = self.target(network, visit.line)?;
+                    let link = self.links.len() as u32;
                     let Visit { position, latest, .. } = visit;
                     self.boardings.push(Boarding { target, position, latest, link, cursor: Cursor::NONE });
                 }
@@ -192,7 +193,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
     /// Lists the boardings of a position that may be of use, with no branch to mispredict, and counts them.
     #[inline(always)]
     fn choose_boardings(&mut self, from: usize, last_of: impl Fn(u32) -> Option<u16>) -> usize {
-        let (all, mut count) = (self.boardings_at[from].clone(), 0);
+        let all = self.boardings_at[from].clone();
+        let mut count = 0;
         self.chosen.resize(self.chosen.len().max(all.len()), 0);
         for (index, boarding) in all.clone().zip(&self.boardings[all]) {
             self.chosen[count] = index;
@@ -213,8 +215,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
             let candidate = &mut self.candidates[turn as u32 as usize];
             candidate.last =
                 last_of(candidate.target).map_or(candidate.last, |last| last.min(candidate.last));
-            let (run, path) =
-                (&self.runs[candidate.run as usize], self.targets[candidate.target as usize].path);
+            let run = &self.runs[candidate.run as usize];
+            let path = self.targets[candidate.target as usize].path;
             let lanes = ride(&mut self.arrivals, candidate, &run.timing, path);
             if lanes.any() {
                 kept.push(Kept { lanes, ..candidate.kept });

@@ -26,7 +26,8 @@ impl<L: LaneSet> Target<'_, L> {
     /// The lanes on which no run as early was boarded as soon, and the last position that is new on them.
     #[inline(always)]
     pub(super) fn board(&mut self, new: Boarded<L>) -> (L, u16) {
-        let (mut lanes, mut last) = (new.lanes, u16::MAX);
+        let mut lanes = new.lanes;
+        let mut last = u16::MAX;
         for old in self.boarded.iter().rev().filter(|old| old.order <= new.order) {
             if old.position <= new.position {
                 lanes = lanes & !old.lanes;

@@ -43,7 +43,8 @@ impl<'a> Reducer<'a> {
         self.arrivals.reset_closed(self.stop_count, source.lanes);
         // For each target, its last position at one of the stops.
         // One more entry takes the lines that are no target, which spares a branch.
-        let (mut last, others) = (vec![0; self.targets.len() + 1], self.targets.len());
+        let mut last = vec![0; self.targets.len() + 1];
+        let others = self.targets.len();
         for &stop in stops.iter().filter(|&&stop| self.arrivals.open(stop)) {
             for visit in network.visits_at(stop)? {
                 let target =

@@ -34,7 +34,8 @@ impl Transaction<'_> {
                 "the `stops` of a delay give one or more times, and no `pickup` or `drop_off`",
             ));
         }
-        let (mut done, mut delay) = (0, 0);
+        let mut done = 0;
+        let mut delay = 0;
         for stop in stops {
             let position =
                 self.find_call(calls, stop.stop_id.as_deref(), stop.stop_sequence)?.ok_or_else(no_call)?;
@@ -42,7 +43,8 @@ impl Transaction<'_> {
             let passed =
                 passed.ok_or_else(|| rejected("`stops` must be in the order of the run, each once"))?;
             passed.iter_mut().for_each(|call| call.delay(delay));
-            let (call, (arrival, departure)) = (&mut calls[position], times(stop)?);
+            let call = &mut calls[position];
+            let (arrival, departure) = times(stop)?;
             call.delay(match stop.arrival {
                 Some(_) => arrival.saturating_sub(call.planned_arrival),
                 None => delay,

@@ -7,10 +7,12 @@ mod json_lines;
 mod lenient;
 mod operation;
 mod runs;
+mod stop_time;
 
 use std::io::BufRead;
 
-pub use operation::{Operation, StopTime};
+pub use operation::Operation;
+pub use stop_time::StopTime;
 
 use self::fields::{Fields, Kind, required};
 use super::{Applied, Transaction, Updater, rejected};

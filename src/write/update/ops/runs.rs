@@ -65,7 +65,8 @@ impl Transaction<'_> {
     }
 
     fn runs_of_trip(&mut self, fields: &Fields) -> Result<Vec<(Date, RunId)>> {
-        let (id, dates) = (required(&fields.trip_id, "trip_id")?, self.dates(fields)?);
+        let id = required(&fields.trip_id, "trip_id")?;
+        let dates = self.dates(fields)?;
         let mut runs = Vec::new();
         if let Some(trip) = self.view.timetable.find_trip(id)? {
             self.list_scheduled(trip, &dates, fields.start_time, &mut runs)?;
@@ -83,7 +84,9 @@ impl Transaction<'_> {
     }
 
     fn runs_of_route(&mut self, id: &str, fields: &Fields) -> Result<Vec<(Date, RunId)>> {
-        let (route, dates, mut runs) = (self.route_named(id)?, self.dates(fields)?, Vec::new());
+        let route = self.route_named(id)?;
+        let dates = self.dates(fields)?;
+        let mut runs = Vec::new();
         let trips = self.view.timetable.trips.all()?.iter().enumerate();
         for (index, _) in trips.filter(|(_, trip)| trip.route == route) {
             self.list_scheduled(TripId::at(index), &dates, None, &mut runs)?;

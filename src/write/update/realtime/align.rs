@@ -27,7 +27,8 @@ impl Reading<'_, '_> {
         let named =
             trip.stops.iter().map(|update| Ok(Aligned { update, stop: self.find_stop(&update.stop_id)? }));
         let named = named.collect::<Result<Vec<_>>>()?;
-        let (mut aligned, mut next) = (vec![None; calls.len()], 0);
+        let mut aligned = vec![None; calls.len()];
+        let mut next = 0;
         for (index, &own) in named.iter().enumerate() {
             let mut fitting = self.fitting_calls(own, calls)?;
             fitting.retain(|&position| aligned[position].is_none());

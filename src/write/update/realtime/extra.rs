@@ -1,17 +1,18 @@
 //! Runs that no schedule has: new trips, copies of scheduled ones, and the calls of replacements.
 
 use super::align::Aligned;
-use super::matching::{Match, Start};
+use super::matching::Start;
 use super::message::{StopTimeEvent, TripUpdate, stop, trip};
 use super::predict::{implausible, raise, since};
-use super::reading::Reading;
+use super::reading::{Match, Reading};
 use crate::format::edits::{AddedTrip, Change, LiveCall};
 use crate::model::{Date, Id, Result, RouteId, RunId, StopId};
 use crate::write::update::{ClockTime, check_calls, rejected};
 
 impl Reading<'_, '_> {
     pub(super) fn add_new(&mut self, update: &TripUpdate) -> Result<()> {
-        let (timetable, named) = (self.transaction.view.timetable, &update.trip);
+        let timetable = self.transaction.view.timetable;
+        let named = &update.trip;
         if named.trip_id.is_empty() {
             return Err(rejected("an added trip needs a trip_id"));
         }
@@ -47,7 +48,8 @@ impl Reading<'_, '_> {
     }
 
     pub(super) fn add_duplicate(&mut self, update: &TripUpdate) -> Result<()> {
-        let (timetable, copy) = (self.transaction.view.timetable, &update.properties);
+        let timetable = self.transaction.view.timetable;
+        let copy = &update.properties;
         let trip = timetable.find_trip(&self.full_id(&update.trip.trip_id))?;
         let trip = trip.ok_or_else(|| rejected("its trip_id is not in the schedule"))?;
         let (Start { date: Some(date), time: Some(start) }, false) =
@@ -71,7 +73,8 @@ impl Reading<'_, '_> {
         let timetable = self.transaction.view.timetable;
         let id =
             id.map_or_else(|| format!("{}@{}", update.trip.trip_id, ClockTime(copy.start)), str::to_owned);
-        let (route, planned) = (timetable.trip(copy.trip)?.route, LiveCall::of_schedule(&timetable, copy)?);
+        let route = timetable.trip(copy.trip)?.route;
+        let planned = LiveCall::of_schedule(&timetable, copy)?;
         let mut expected = planned.clone();
         self.predict(update, &mut expected, self.service_start(route, date)?)?;
         self.add(
@@ -82,7 +85,8 @@ impl Reading<'_, '_> {
     }
 
     fn added_trip(&self, update: &TripUpdate, id: &str, route: RouteId, calls: Vec<LiveCall>) -> AddedTrip {
-        let (source, headsign) = (Some(self.source.to_owned()), update.properties.headsign.clone());
+        let source = Some(self.source.to_owned());
+        let headsign = update.properties.headsign.clone();
         AddedTrip { id: self.full_id(id), source, route, headsign, copy_of: None, calls }
     }
 
@@ -139,7 +143,8 @@ impl Reading<'_, '_> {
         raise(calls.iter_mut().flat_map(|call| [&mut call.planned_arrival, &mut call.planned_departure]));
         self.repair(&mut calls, &vec![true; 2 * trip.stops.len()])?;
         let as_planned = |call: &LiveCall| {
-            let (arrival, departure) = (call.planned_arrival, call.planned_departure);
+            let arrival = call.planned_arrival;
+            let departure = call.planned_departure;
             LiveCall { stop: call.planned_stop, arrival, departure, skipped: false, ..*call }
         };
         Ok((calls.iter().map(as_planned).collect(), calls))
@@ -154,7 +159,8 @@ impl Reading<'_, '_> {
     fn guess_route(&mut self, update: &TripUpdate) -> Result<RouteId> {
         let timetable = self.transaction.view.timetable;
         let stops = update.stops.iter().filter_map(|stop| self.platform_of(&stop.stop_id).transpose());
-        let (stops, mut found) = (stops.collect::<Result<Vec<_>>>()?, Vec::new());
+        let stops = stops.collect::<Result<Vec<_>>>()?;
+        let mut found = Vec::new();
         for visit in timetable.visits_at(stops.first().copied().unwrap_or(StopId::NONE))? {
             let line = timetable.line(visit.line)?;
             let mut along = timetable.slot_stops.span(line.slots)?.iter();

@@ -3,19 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::message::{TripUpdate, trip};
-use super::reading::Reading;
+use super::reading::{Match, Reading};
 use crate::format::edits::LiveCall;
 use crate::model::{DAY, Date, Id, Result, RouteId, RunId, Time, TripId};
 use crate::write::update::{ClockTime, rejected};
 
 /// Without a date, no run further than this from the time of the update is meant. A daily trip always has one.
 const FARTHEST_RUN: i64 = 13 * 3600;
-
-pub(super) enum Match {
-    Run(Date, RunId),
-    /// A start that is not on the grid of a trip that only keeps a headway.
-    Between(Date, RunId),
-}
 
 /// The start that an update names, as far as it does.
 #[derive(Clone, Copy)]
@@ -106,12 +100,14 @@ impl Reading<'_, '_> {
         if update.trip.route_id.is_empty() || start.time.is_none() {
             return Err(rejected("it has neither a trip_id, nor a route_id with a start_time"));
         }
-        let (timetable, route) = (self.transaction.view.timetable, self.find_route(&update.trip.route_id)?);
+        let timetable = self.transaction.view.timetable;
+        let route = self.find_route(&update.trip.route_id)?;
         let trips = self.trips_of(route)?;
         for start in [Some(start), start.on_the_day_before()].into_iter().flatten() {
             let mut found = Vec::new();
             for &trip in &trips {
-                let (record, run) = (timetable.trip(trip)?, RunId { trip, start: start.time.unwrap_or(0) });
+                let record = timetable.trip(trip)?;
+                let run = RunId { trip, start: start.time.unwrap_or(0) };
                 let agrees =
                     |direction: u32| record.direction == u8::MAX || direction == u32::from(record.direction);
                 if update.trip.direction_id.is_none_or(agrees) && timetable.has_start(record, run.start)? {
@@ -151,7 +147,8 @@ impl Reading<'_, '_> {
 
     /// A run that an update added. A full message cannot mean its source's own, which it replaces.
     fn find_added(&mut self, update: &TripUpdate, start: Start) -> Result<Match> {
-        let (id, today) = (self.full_id(&update.trip.trip_id), Time::from_unix(self.now).date());
+        let id = self.full_id(&update.trip.trip_id);
+        let today = Time::from_unix(self.now).date();
         let (from, to) = start.date.map_or((today.plus_days(-2), today.plus_days(1)), |date| (date, date));
         let (first, last) = self.transaction.service_dates()?;
         let mut found = Vec::new();

@@ -113,7 +113,8 @@ fn apply(
             .warnings
             .push("the message holds no trip updates; vehicles and alerts do not affect routing".into());
     }
-    let (theirs, ours) = (&header.feed_version, feed.map_or("", |feed| &feed.version));
+    let theirs = &header.feed_version;
+    let ours = feed.map_or("", |feed| &feed.version);
     if !theirs.is_empty() && !ours.is_empty() && theirs != ours {
         applied
             .warnings

@@ -24,7 +24,8 @@ impl Reading<'_, '_> {
         if fitting < update.stops.len() {
             self.tally.note("stop time updates that fit no call were left out");
         }
-        let (mut delay, mut stated) = (update.delay, Vec::with_capacity(2 * calls.len()));
+        let mut delay = update.delay;
+        let mut stated = Vec::with_capacity(2 * calls.len());
         for (call, aligned) in calls.iter_mut().zip(aligned) {
             let mut times = [None; 2];
             if let Some(aligned) = aligned {
@@ -92,7 +93,8 @@ pub(super) fn implausible() -> crate::model::Error {
 
 /// Raises each time to the one before it, and says whether any was lower.
 pub(super) fn raise<'t>(times: impl Iterator<Item = &'t mut i32>) -> bool {
-    let (mut latest, mut raised) = (i32::MIN, false);
+    let mut latest = i32::MIN;
+    let mut raised = false;
     for time in times {
         raised |= *time < latest;
         latest = latest.max(*time);

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use prost::Message;
 use rustc_hash::FxHashMap;
 
-use super::matching::Match;
 use super::message::{FeedEntity, TripUpdate, trip};
 use super::tally::Tally;
 use crate::format::edits::Change;
@@ -29,6 +28,12 @@ pub(super) struct Reading<'t, 'a> {
     pub restated_ids: BTreeSet<String>,
     pub trips_by_route: Option<FxHashMap<RouteId, Vec<TripId>>>,
     pub tally: Tally,
+}
+
+pub(super) enum Match {
+    Run(Date, RunId),
+    /// A start that is not on the grid of a trip that only keeps a headway.
+    Between(Date, RunId),
 }
 
 /// Whether a trip update has had its turn.
@@ -148,7 +153,8 @@ impl<'t, 'a> Reading<'t, 'a> {
 
     /// What is only said again keeps its place, so an operation stands until the source has news.
     pub(super) fn say(&mut self, date: Date, run: RunId, change: Option<Change>) -> Result<()> {
-        let (source, edit) = (Some(self.source), self.transaction.edit(date, run)?);
+        let source = Some(self.source);
+        let edit = self.transaction.edit(date, run)?;
         match change {
             Some(change) if edit.change_by(source) != Some(&change) => edit.lay(source, change),
             Some(_) => {}

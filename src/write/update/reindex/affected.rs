@@ -3,28 +3,15 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::around::{Around, AroundDay, Patched};
+use super::around::{Around, Patched};
+use super::changes::Changes;
 use super::earlier::Gone;
 use super::placed::Placed;
-use crate::format::timetable::{ALIGHTS, BOARDS, FAR, Times, Timetable, Timing, Visit, has_bit};
-use crate::model::{CourseId, Id, LineId};
+use crate::database::RunRef;
+use crate::format::timetable::{ALIGHTS, BOARDS, FAR, Timetable, Timing, Visit, has_bit};
+use crate::model::{CourseId, DayId, Id, LineId};
 use crate::storage::Checked;
-use crate::write::reduce::Network;
-
-/// A run of some day.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Source {
-    Base(LineId, CourseId),
-    /// By its number in the day's patch.
-    Patch(u32),
-}
-
-#[derive(Default)]
-pub(super) struct Changes {
-    pub removed: Vec<(Placed, Source)>,
-    /// Each with the run as it was before.
-    pub added: Vec<(Placed, Source, Option<Placed>)>,
-}
+use crate::write::reduce::{Network, Run};
 
 /// Why the transfers of a run must be looked at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,24 +28,24 @@ pub(super) enum Reason {
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Affected {
-    pub day: usize,
-    pub source: Source,
+    pub day: DayId,
+    pub source: RunRef,
     pub reason: Reason,
 }
 
 /// Runs by day, each with the first positions from and to which it can change to some other run.
-type Feeders = FxHashMap<(usize, Source), (u16, u16)>;
+type Feeders = FxHashMap<(DayId, RunRef), (u16, u16)>;
 
 /// The runs to look at, in order, and once for each reason.
 pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Checked<Vec<Affected>> {
     let added = (0..).zip(&changes.added).map(|(index, (run, source, _))| (run, *source, Some(index)));
-    let from_base = changes.removed.iter().filter(|removed| matches!(removed.1, Source::Base(..)));
+    let from_base = changes.removed.iter().filter(|removed| matches!(removed.1, RunRef::Base(..)));
     let mut moved: Vec<_> = added.chain(from_base.map(|(run, source)| (run, *source, None))).collect();
     // Runs along the same stops read the same lines.
     moved.sort_by_key(|(run, ..)| (run.day, &run.stops));
-    let feeders_of_day = |moved: &[(&Placed, Source, Option<u32>)]| {
+    let feeders_of_day = |moved: &[(&Placed, RunRef, Option<u32>)]| {
         let around = feeder_days(patched, moved[0].0.day)?;
-        let of_run = |&(run, source, added): &(&Placed, Source, Option<u32>)| {
+        let of_run = |&(run, source, added): &(&Placed, RunRef, Option<u32>)| {
             let before = added.and_then(|added| changes.added[added as usize].2.as_ref());
             let earlier = predecessor(patched, &around, run, source, before, added.is_some())?;
             let affected = |((day, source), (from, to))| {
@@ -75,7 +62,7 @@ pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Che
     let mut losing = Vec::new();
     gone.add_patch_feeders(patched, &mut losing)?;
     // A number that was freed and taken again names a new run, which comes back in with the others.
-    let removed: FxHashSet<(usize, Source)> =
+    let removed: FxHashSet<(DayId, RunRef)> =
         changes.removed.iter().map(|(placed, source)| (placed.day, *source)).collect();
     let losing = losing.into_iter().filter(|run| !removed.contains(run)).map(|run| (run, Reason::Loses));
     let added = changes.added.iter().map(|(placed, source, _)| ((placed.day, *source), Reason::Added));
@@ -86,12 +73,12 @@ pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Che
 }
 
 /// The days whose runs can change to one of `day`.
-fn feeder_days<'a>(patched: &'a Patched<'a>, day: usize) -> Checked<Around<'a>> {
+fn feeder_days<'a>(patched: &'a Patched<'a>, day: DayId) -> Checked<Around<'a>> {
     patched.around(day, 1 - patched.shifts.end..1 - patched.shifts.start)
 }
 
-fn day_start(timetable: &Timetable<'_>, day: usize, from: usize) -> Checked<i32> {
-    Ok(timetable.days.get(day)?.start.wrapping_sub(timetable.days.get(from)?.start) as i32)
+fn day_start(timetable: &Timetable<'_>, day: DayId, from: DayId) -> Checked<i32> {
+    Ok(timetable.day(day)?.start.wrapping_sub(timetable.day(from)?.start) as i32)
 }
 
 /// The latest run that stands in for `run` wherever it can be caught. It is one of the changed
@@ -102,7 +89,7 @@ fn predecessor<'a>(
     patched: &Patched<'a>,
     around: &Around<'a>,
     run: &Placed,
-    source: Source,
+    source: RunRef,
     before: Option<&'a Placed>,
     now: bool,
 ) -> Checked<Option<Timing<'a>>> {
@@ -114,26 +101,28 @@ fn predecessor<'a>(
     {
         found.push(before.timing().later(day_start(timetable, before.day, run.day)?));
     }
-    let (line, below) = match (source, around.day(0).and_then(|day| day.patch)) {
-        (Source::Base(line, course), _) => (line, course.index()),
-        (Source::Patch(number), Some(patch)) => {
+    let (line, below) = match (source, around.day(0).and_then(|day| day.patch())) {
+        (RunRef::Base(line, course), _) => (line, course.index()),
+        (RunRef::Patch(number), Some(patch)) => {
             let record = patch.patch_runs.get(number as usize)?;
             let line = patch.patch_lines.get(record.line.index())?;
             if let Some(rank) = record.rank.checked_sub(1) {
                 found.push(patch.timing(line, patch.run_of(line, rank as usize)?.1)?);
             }
-            (record.host, usize::MAX)
+            (record.base_line, usize::MAX)
         }
-        (Source::Patch(_), None) => (LineId::NONE, 0),
+        (RunRef::Patch(_), None) => (LineId::NONE, 0),
     };
     if let Some(line) = line.some().map(|line| timetable.line(line)).transpose()? {
         let courses = timetable.courses.span(line.courses)?;
-        'days: for day in around.days.iter().rev().filter(|day| day.shift <= 0) {
+        'days: for day in around.window.days.iter().rev().filter(|day| day.id <= run.day) {
             for (id, course) in line.courses.range().zip(courses).rev() {
-                let earlier = day.shift < 0 || id < below && course.start <= run.start;
-                if earlier && has_bit(day.running, course.days.index()) && !(now && has_bit(day.removed, id))
+                let earlier = day.id < run.day || id < below && course.start <= run.start;
+                if earlier
+                    && has_bit(day.running, course.days.index())
+                    && !(now && day.removes(CourseId::at(id))?)
                 {
-                    let timing = timetable.course_timing(line, course)?.later(day.start());
+                    let timing = timetable.course_timing(line, course)?.later(day.start);
                     if precedes(&timing) {
                         found.push(timing);
                         break 'days;
@@ -152,7 +141,8 @@ fn feeders<'a>(
     run: &Placed,
     earlier: Option<Timing<'_>>,
 ) -> Checked<Feeders> {
-    let (timetable, mut feeders) = (&patched.view.timetable, Feeders::default());
+    let timetable = &patched.view.timetable;
+    let mut feeders = Feeders::default();
     let max_wait = timetable.params()?.max_duration;
     for position in (0..run.stops.len()).filter(|&position| run.doors[position] & BOARDS != 0) {
         let leaves = |timing: Timing<'_>| {
@@ -173,52 +163,41 @@ fn feeders<'a>(
                 continue;
             }
             for visit in around.visits_at(link.stop)?.filter(|visit| visit.doors & ALIGHTS != 0) {
-                let earliest_start = arrivals.0.saturating_sub(visit.latest);
-                let first =
-                    around.days.iter().skip(1).take_while(|next| next.start() <= earliest_start).count();
-                for day in around.days.iter().skip(first).take_while(|day| day.start() <= arrivals.1) {
-                    let within =
-                        (arrivals.0.saturating_sub(day.start()), arrivals.1.saturating_sub(day.start()));
-                    for_arriving(timetable, day, &visit, within, |source| {
-                        let (from, _) =
-                            feeders.entry((day.number, source)).or_insert((u16::MAX, position as u16));
-                        *from = visit.position.min(*from);
-                    })?;
-                }
+                for_arriving(around, &visit, arrivals, |run| {
+                    let (from, _) = feeders.entry(run).or_insert((u16::MAX, position as u16));
+                    *from = visit.position.min(*from);
+                })?;
             }
         }
     }
     Ok(feeders)
 }
 
-/// Calls `found` with the runs of a day that arrive at a slot from `from` to `until`.
-fn for_arriving<'a>(
-    timetable: &Timetable<'a>,
-    day: &AroundDay<'a>,
+/// Calls `found` with the runs that arrive at a slot from `from` to `until`.
+fn for_arriving(
+    around: &Around<'_>,
     visit: &Visit,
     (from, until): (i32, i32),
-    mut found: impl FnMut(Source),
+    mut found: impl FnMut((DayId, RunRef)),
 ) -> Checked<()> {
-    let position = usize::from(visit.position);
-    let arrival =
-        |start: i32, times: Option<&Times>| times.map_or(FAR, |times| start.saturating_add(times.arrival));
-    if let Some((patch, line)) = day.patch_line(visit.line) {
-        for rank in 0..line.runs.len as usize {
-            let (number, run) = patch.run_of(line, rank)?;
-            if (from..=until).contains(&arrival(run.start, patch.times_of(line, run)?.get(position))) {
-                found(Source::Patch(number));
+    let days = &around.window.days;
+    let earliest_start = from.saturating_sub(visit.latest);
+    let first_day = days.iter().skip(1).take_while(|next| next.start <= earliest_start).count();
+    for (index, day) in days.iter().enumerate().skip(first_day).take_while(|day| day.1.start <= until) {
+        let runs = around.runs_on(index, visit.line)?;
+        let first = runs.partition_point(|run| run.timing.start < earliest_start.saturating_sub(day.start));
+        for Run { timing, course, .. } in &runs[first..] {
+            let start = day.start.saturating_add(timing.start);
+            let time = timing
+                .times
+                .get(usize::from(visit.position))
+                .map_or(FAR, |times| start.saturating_add(times.arrival));
+            if time > until {
+                break;
             }
-        }
-    }
-    let runs = day.base_runs(timetable, visit.line)?;
-    let first = runs.partition_point(|run| run.timing.start < from.saturating_sub(visit.latest));
-    for run in runs[first..].iter().take_while(|run| run.timing.start <= until) {
-        let time = arrival(run.timing.start, run.timing.times.get(position));
-        if time > until {
-            break;
-        }
-        if time >= from {
-            found(Source::Base(visit.line, CourseId(timetable.line(visit.line)?.courses.start + run.course)));
+            if time >= from {
+                found((day.id, day.run_ref(visit.line, *course as usize)?));
+            }
         }
     }
     Ok(())

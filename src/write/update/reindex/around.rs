@@ -5,21 +5,21 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::memo::Memo;
-use crate::database::View;
-use crate::database::overlay::{AddedStops, Extent};
-use crate::format::patch::{Patch, PatchLine};
-use crate::format::timetable::{Link, Timetable, Visit, has_bit};
-use crate::model::{CourseId, Id, LineId, StopId};
+use crate::database::overlay::{AddedStops, Extent, Removals};
+use crate::database::{NetworkDay, View, Window};
+use crate::format::patch::Patch;
+use crate::format::timetable::{Link, Visit, has_bit};
+use crate::model::{DayId, Id, LineId, StopId};
 use crate::storage::Checked;
-use crate::write::reduce::{Calendar, Network, Path, Run, line_runs};
+use crate::write::reduce::{Calendar, Network, Path, Run};
 
 /// The base under the patches of all days.
 pub(super) struct Patched<'a> {
     pub view: &'a View<'a>,
     stops: &'a AddedStops,
-    patches: BTreeMap<usize, Patch<'a>>,
-    /// For each day with a patch, a bit for each course that it removes.
-    removed: BTreeMap<usize, OnceLock<Vec<u64>>>,
+    patches: BTreeMap<DayId, Patch<'a>>,
+    /// For each day with a patch.
+    removals: BTreeMap<DayId, OnceLock<Removals>>,
     pub extent: Extent,
     /// The shifts, in days, that a transfer can have.
     pub shifts: Range<i32>,
@@ -29,16 +29,17 @@ impl<'a> Patched<'a> {
     pub(super) fn new(
         view: &'a View<'a>,
         stops: &'a AddedStops,
-        patches: BTreeMap<usize, Patch<'a>>,
+        patches: BTreeMap<DayId, Patch<'a>>,
     ) -> Checked<Self> {
-        let (extent, params) = (super::extent_of(view, &patches)?, view.timetable.params()?);
+        let extent = super::extent_of(view, &patches)?;
+        let params = view.timetable.params()?;
         let latest = view.extent()?.with(extent).latest_time;
         let shifts =
             -params.days_within(latest)..params.days_within(latest.saturating_add(params.max_duration)) + 1;
         Ok(Self {
             view,
             stops,
-            removed: patches.keys().map(|&day| (day, Default::default())).collect(),
+            removals: patches.keys().map(|&day| (day, Default::default())).collect(),
             patches,
             extent,
             shifts,
@@ -50,14 +51,12 @@ impl<'a> Patched<'a> {
     }
 
     /// The days that a transfer from `day` can lead to.
-    pub(super) fn reach(&self, day: usize) -> Range<usize> {
-        let [start, end] =
-            [self.shifts.start, self.shifts.end].map(|shift| day.saturating_add_signed(shift as isize));
-        start..end
+    pub(super) fn reach(&self, day: DayId) -> Range<DayId> {
+        DayId(day.0.saturating_add_signed(self.shifts.start))..day.plus(self.shifts.end)
     }
 
     /// Whether every run within reach of `day` is that of the base, whose transfers are then enough.
-    pub(super) fn is_untouched(&self, day: usize) -> Checked<bool> {
+    pub(super) fn is_untouched(&self, day: DayId) -> Checked<bool> {
         for (_, patch) in self.patches.range(self.reach(day)) {
             if patch.patch_lines.len() > 0
                 || patch.changed_courses.all()?.iter().any(|changed| changed.removed != 0)
@@ -68,117 +67,81 @@ impl<'a> Patched<'a> {
         Ok(true)
     }
 
-    /// The days at `shifts` from `day` that the network has.
-    pub(super) fn around(&'a self, day: usize, shifts: Range<i32>) -> Checked<Around<'a>> {
+    /// The days at `shifts` from `day` that the network has. Times count from the start of `day`.
+    pub(super) fn around(&'a self, day: DayId, shifts: Range<i32>) -> Checked<Around<'a>> {
         let timetable = &self.view.timetable;
-        let shifts =
-            shifts.start.max(-(day as i32))..shifts.end.min(timetable.day_count() as i32 - day as i32);
-        let (mut days, mut first_line) = (Vec::with_capacity(shifts.len()), timetable.lines.len() as u32);
-        for shift in shifts.clone() {
-            let number = day.wrapping_add_signed(shift as isize);
-            let (record, patch) = (timetable.days.get(number)?, self.patches.get(&number));
-            let start = [(record.start.wrapping_sub(timetable.days.get(day)?.start) as i32, 1)];
-            let removed = match patch.zip(self.removed.get(&number)) {
-                Some((patch, bits)) => {
-                    let changed = patch.changed_courses.all()?;
-                    let courses =
-                        changed.iter().filter(|changed| changed.removed != 0).map(|changed| changed.course);
-                    &bits.get_or_init(|| course_bits(timetable, courses))[..]
-                }
-                None => &[],
-            };
-            days.push(AroundDay {
-                number,
-                shift,
-                start,
-                running: timetable.running_on(record)?,
-                removed,
-                patch,
-                first_line,
-                runs: Memo::new(timetable.lines.len()),
-            });
-            first_line += patch.map_or(0, |patch| patch.patch_lines.len() as u32);
+        let shifts = shifts.start.max(DayId(0).since(day))
+            ..shifts.end.min(DayId::at(timetable.day_count()).since(day));
+        let origin = timetable.day(day)?.start;
+        let window =
+            Window::of(self.view, origin, shifts.clone().map(|shift| self.day(day.plus(shift), origin)))?;
+        Ok(Around {
+            stops: self.stops,
+            starts: window.days.iter().map(|day| [(day.start, 1)]).collect(),
+            runs: window.days.iter().map(|_| Memo::new(window.line_count)).collect(),
+            visits: Memo::new(timetable.stops.len() + self.stops.all().len()),
+            shifts,
+            window,
+        })
+    }
+
+    fn day(&'a self, day: DayId, origin: i64) -> Checked<NetworkDay<'a>> {
+        let mut found = None;
+        if let Some((patch, removals)) = self.patches.get(&day).zip(self.removals.get(&day)) {
+            let changed = patch.changed_courses.all()?;
+            found = Some((*patch, removals.get_or_init(|| Removals::of(changed))));
         }
-        let visits = Memo::new(timetable.stops.len() + self.stops.all().len());
-        Ok(Around { timetable, stops: self.stops, shifts, days, visits })
+        NetworkDay::open(&self.view.timetable, day, found, origin)
     }
 }
 
-/// A bit for each of `courses`.
-pub(super) fn course_bits(timetable: &Timetable<'_>, courses: impl Iterator<Item = CourseId>) -> Vec<u64> {
-    let mut bits = vec![0; timetable.courses.len().div_ceil(64)];
-    for course in courses.map(Id::index).filter(|&course| course < timetable.courses.len()) {
-        bits[course / 64] |= 1 << (course % 64);
-    }
-    bits
+/// A window, as the reduction wants it: with one lane, and with the runs of each line side by side.
+pub(super) struct Around<'a> {
+    pub window: Window<'a>,
+    stops: &'a AddedStops,
+    /// Of the days of the window, from the day in the middle.
+    shifts: Range<i32>,
+    /// For each day, its start with the one lane, and its runs by line.
+    starts: Vec<[(i32, u64); 1]>,
+    runs: Vec<Memo<Run<'a>>>,
+    visits: Memo<Visit>,
 }
 
-pub(super) struct AroundDay<'a> {
-    pub number: usize,
-    pub shift: i32,
-    /// From the start of the day in the middle, with the one lane.
-    start: [(i32, u64); 1],
-    pub running: &'a [u64],
-    pub removed: &'a [u64],
-    pub patch: Option<&'a Patch<'a>>,
-    /// The lines of patches are numbered after those of the base.
-    pub first_line: u32,
-    runs: Memo<Run<'a>>,
-}
-
-impl<'a> AroundDay<'a> {
-    pub(super) fn start(&self) -> i32 {
-        self.start[0].0
+impl<'a> Around<'a> {
+    fn index_of(&self, shift: i32) -> Option<usize> {
+        self.shifts.contains(&shift).then(|| (shift - self.shifts.start) as usize)
     }
 
-    /// The runs that a line has on this day, if it is one of the base.
+    pub(super) fn day(&self, shift: i32) -> Option<&NetworkDay<'a>> {
+        self.window.days.get(self.index_of(shift)?)
+    }
+
+    /// The runs that a line has on the day at `index` of the window.
     #[inline]
-    pub(super) fn base_runs(&self, timetable: &Timetable<'a>, line: LineId) -> Checked<&[Run<'a>]> {
-        if line.index() >= timetable.lines.len() {
-            return Ok(&[]);
-        }
-        self.runs.get(line.index(), || {
+    pub(super) fn runs_on(&self, index: usize, line: LineId) -> Checked<&[Run<'a>]> {
+        self.runs[index].get(line.index(), || {
+            let day = &self.window.days[index];
             let mut runs = Vec::new();
-            if has_bit(self.running, timetable.line(line)?.days.index()) {
-                line_runs(timetable, line, &mut runs, |id, course| {
-                    (has_bit(self.running, course.days.index()) && !has_bit(self.removed, id)).into()
-                })?;
+            let Some(line) = day.line(line)? else { return Ok(runs) };
+            for place in 0..line.places() {
+                if let Some(run) = line.run(place)? {
+                    runs.push(Run { timing: day.timing(&run)?, lanes: 1, course: place as u32 });
+                }
             }
             Ok(runs)
         })
     }
 
-    /// The line of this day's patch with this number, if it has one.
-    pub(super) fn patch_line(&self, line: LineId) -> Option<(&'a Patch<'a>, &'a PatchLine)> {
-        let patch = self.patch?;
-        Some((patch, patch.patch_lines.get(line.0.checked_sub(self.first_line)? as usize).ok()?))
-    }
-}
-
-pub(super) struct Around<'a> {
-    timetable: &'a Timetable<'a>,
-    stops: &'a AddedStops,
-    shifts: Range<i32>,
-    pub days: Vec<AroundDay<'a>>,
-    visits: Memo<Visit>,
-}
-
-impl<'a> Around<'a> {
-    pub(super) fn day(&self, shift: i32) -> Option<&AroundDay<'a>> {
-        self.days.get(usize::try_from(shift - self.shifts.start).ok()?)
-    }
-
     /// Those of the lines that run on any of the days.
     fn find_visits(&self, stop: StopId) -> Checked<Vec<Visit>> {
+        let timetable = &self.window.view.timetable;
         let mut visits = Vec::new();
-        for &visit in self.timetable.visits_at(stop)? {
-            let days = self.timetable.line(visit.line)?.days.index();
-            visits.extend(self.days.iter().any(|day| has_bit(day.running, days)).then_some(visit));
+        for &visit in timetable.visits_at(stop)? {
+            let days = timetable.line(visit.line)?.days.index();
+            visits.extend(self.window.days.iter().any(|day| has_bit(day.running, days)).then_some(visit));
         }
-        for (day, patch) in self.days.iter().filter_map(|day| Some((day, day.patch?))) {
-            let renumbered =
-                |visit: Visit| Visit { line: LineId(day.first_line.wrapping_add(visit.line.0)), ..visit };
-            visits.extend(patch.visits_at(stop)?.map(renumbered));
+        for day in &self.window.days {
+            visits.extend(day.patch_visits_at(stop)?);
         }
         Ok(visits)
     }
@@ -186,11 +149,11 @@ impl<'a> Around<'a> {
 
 impl<'a> Network<'a> for Around<'a> {
     fn stop_count(&self) -> usize {
-        self.timetable.stops.len() + self.stops.all().len()
+        self.window.view.timetable.stops.len() + self.stops.all().len()
     }
 
     fn links_from(&self, stop: StopId) -> Checked<impl Iterator<Item = &'a Link>> {
-        Ok(self.timetable.links_from(stop)?.iter().chain(self.stops.links_from(stop)))
+        Ok(self.window.view.timetable.links_from(stop)?.iter().chain(self.stops.links_from(stop)))
     }
 
     fn visits_at(&self, stop: StopId) -> Checked<impl Iterator<Item = Visit>> {
@@ -198,12 +161,12 @@ impl<'a> Network<'a> for Around<'a> {
     }
 
     fn path(&self, line: LineId) -> Checked<Path<'a>> {
-        match self.days.iter().find_map(|day| day.patch_line(line)) {
+        match self.window.days.iter().find_map(|day| day.patch_line(line)) {
             Some((patch, line)) => Ok(Path {
                 stops: patch.patch_stops.span(line.slots)?,
                 slots: patch.patch_slots.span(line.slots)?,
             }),
-            None => self.timetable.path(line),
+            None => self.window.view.timetable.path(line),
         }
     }
 }
@@ -215,21 +178,13 @@ impl<'a> Calendar<'a> for &Around<'a> {
 
     #[inline]
     fn day_starts(&self, shift: i32) -> &[(i32, u64)] {
-        self.day(shift).map_or(&[], |day| &day.start)
+        self.index_of(shift).map_or(&[], |index| &self.starts[index])
     }
 
     fn runs(&mut self, line: LineId, shift: i32, runs: &mut Vec<Run<'a>>) -> Checked<()> {
-        let Some(day) = self.day(shift) else { return Ok(()) };
-        if let Some((patch, line)) = day.patch_line(line) {
-            for course in 0..line.runs.len {
-                runs.push(Run {
-                    timing: patch.timing(line, patch.run_of(line, course as usize)?.1)?,
-                    lanes: 1,
-                    course,
-                });
-            }
+        if let Some(index) = self.index_of(shift) {
+            runs.extend_from_slice(self.runs_on(index, line)?);
         }
-        runs.extend_from_slice(day.base_runs(self.timetable, line)?);
         Ok(())
     }
 }

@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::affected::Source;
-use super::placed::{Host, Placed};
+use super::placed::{BaseLine, Placed};
+use crate::database::RunRef;
 use crate::database::overlay::LOG;
 use crate::format::patch::*;
 use crate::format::timetable::{NEVER, Slot, Visit};
-use crate::format::transfers::MAX_COURSES_PER_LINE;
-use crate::model::{CourseId, Date, Id, LineId, Result, RunId};
+use crate::model::{CourseId, Date, DayId, Id, LineId, MAX_COURSES_PER_LINE, Result, RunId};
 use crate::storage::{Checked, Damage, Span};
 
 /// How many lines a run is tried on before it gets its own.
@@ -23,7 +22,7 @@ struct AddedRun<'a> {
     date: Date,
     id: RunId,
     placed: Placed,
-    host: Host,
+    base_line: BaseLine,
     transfers: Transfers<'a>,
 }
 
@@ -58,7 +57,7 @@ impl<'a> DayPatch<'a> {
             let line = stored.patch_lines.get(run.line.index())?;
             let placed = Placed {
                 // Only runs on their way into or out of a patch are asked for their day.
-                day: 0,
+                day: DayId::NONE,
                 start: run.start,
                 stops: stored.patch_stops.span(line.slots)?.to_vec(),
                 doors: stored.patch_slots.span(line.slots)?.iter().map(|slot| slot.doors).collect(),
@@ -66,10 +65,18 @@ impl<'a> DayPatch<'a> {
                 margins: stored.margins_of(line, run)?.to_vec(),
                 party: run.party,
             };
-            let (date, id) = (Date(run.service_date), RunId { trip: run.trip, start: run.scheduled_start });
-            let host = Host { line: run.host, speedup: run.speedup, leader: run.leader };
+            let date = Date(run.service_date);
+            let id = RunId { trip: run.trip, start: run.scheduled_start };
+            let base_line =
+                BaseLine { line: run.base_line, speedup: run.speedup, predecessor: run.predecessor };
             patch.numbers.insert((date, id), number);
-            patch.runs.push(Some(AddedRun { date, id, placed, host, transfers: transfers(run.transfers)? }));
+            patch.runs.push(Some(AddedRun {
+                date,
+                id,
+                placed,
+                base_line,
+                transfers: transfers(run.transfers)?,
+            }));
         }
         patch.free.reverse();
         Ok(patch)
@@ -100,24 +107,25 @@ impl<'a> DayPatch<'a> {
         Ok(number)
     }
 
-    pub(super) fn add_run(&mut self, date: Date, id: RunId, placed: Placed, host: Host) -> u32 {
+    pub(super) fn add_run(&mut self, date: Date, id: RunId, placed: Placed, base_line: BaseLine) -> u32 {
         let number = self.free.pop().unwrap_or_else(|| {
             self.runs.push(None);
             self.runs.len() as u32 - 1
         });
         self.changed = true;
         self.numbers.insert((date, id), number);
-        self.runs[number as usize] = Some(AddedRun { date, id, placed, host, transfers: Cow::default() });
+        self.runs[number as usize] =
+            Some(AddedRun { date, id, placed, base_line, transfers: Cow::default() });
         number
     }
 
-    pub(super) fn set_transfers(&mut self, source: Source, transfers: Vec<PatchTransfer>) {
+    pub(super) fn set_transfers(&mut self, source: RunRef, transfers: Vec<PatchTransfer>) {
         let list = match source {
-            Source::Base(_, course) if transfers.is_empty() => {
+            RunRef::Base(_, course) if transfers.is_empty() => {
                 return self.changed |= self.courses.remove(&course).is_some();
             }
-            Source::Base(_, course) => Some(self.courses.entry(course).or_default().get_or_insert_default()),
-            Source::Patch(number) => {
+            RunRef::Base(_, course) => Some(self.courses.entry(course).or_default().get_or_insert_default()),
+            RunRef::Patch(number) => {
                 self.runs.get_mut(number as usize).and_then(Option::as_mut).map(|run| &mut run.transfers)
             }
         };
@@ -186,7 +194,8 @@ impl<'a> DayPatch<'a> {
         let used = self.runs.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         tables.patch_runs = vec![PatchRun { line: LineId::NONE, ..Default::default() }; used];
         for runs in self.lines() {
-            let (line, first) = (LineId::at(tables.patch_lines.len()), runs[0].1);
+            let line = LineId::at(tables.patch_lines.len());
+            let first = runs[0].1;
             for (position, (&stop, &doors)) in
                 (0..=u16::MAX).zip(first.placed.stops.iter().zip(&first.placed.doors))
             {
@@ -198,8 +207,8 @@ impl<'a> DayPatch<'a> {
                 tables.patch_slots.push(Slot { line, position, doors });
                 tables.patch_visits.push(PatchVisit { stop, visit: Visit { line, position, doors, latest } });
             }
-            for (rank, &(number, AddedRun { date, id, placed, host, transfers })) in (0..).zip(&runs) {
-                params.speedup = params.speedup.max(host.speedup);
+            for (rank, &(number, AddedRun { date, id, placed, base_line, transfers })) in (0..).zip(&runs) {
+                params.speedup = params.speedup.max(base_line.speedup);
                 params.earliest_time = params.earliest_time.min(placed.start);
                 params.latest_time = params
                     .latest_time
@@ -216,15 +225,15 @@ impl<'a> DayPatch<'a> {
                     scheduled_start: id.start,
                     service_date: date.0,
                     party: placed.party,
-                    host: host.line,
-                    speedup: host.speedup,
-                    leader: host.leader,
+                    base_line: base_line.line,
+                    speedup: base_line.speedup,
+                    predecessor: base_line.predecessor,
                 };
             }
             tables.patch_lines.push(PatchLine {
                 slots: Span::append(&mut tables.patch_stops, first.placed.stops.iter().copied())?,
                 runs: Span::append(&mut tables.line_runs, runs.iter().map(|run| run.0))?,
-                host: first.host.line,
+                base_line: first.base_line.line,
             });
         }
         tables.patch_visits.sort_by_key(|visit| visit.stop);

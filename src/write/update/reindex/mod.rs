@@ -8,6 +8,7 @@
 
 mod affected;
 mod around;
+mod changes;
 mod day_patch;
 mod earlier;
 mod memo;
@@ -19,18 +20,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
-use self::affected::{Changes, Source};
 use self::around::Patched;
+use self::changes::Changes;
 use self::day_patch::DayPatch;
 use self::earlier::Gone;
 use self::placed::Placed;
 use self::recompute::Recomputed;
 use super::transaction::{Parts, Touched};
-use crate::database::View;
 use crate::database::overlay::{AddedStops, Extent, part};
+use crate::database::{RunRef, View};
 use crate::format::edits::{AddedStop, to_json};
 use crate::format::patch::{Patch, PatchParams, PatchTables};
-use crate::model::Result;
+use crate::model::{DayId, Result};
 use crate::storage::log::PartKey;
 use crate::storage::{Checked, ContainerWriter};
 
@@ -43,21 +44,21 @@ pub(super) struct Reindexed {
 /// The patches that a batch rewrites.
 struct Rewritten<'v, 'a> {
     view: &'v View<'a>,
-    days: BTreeMap<usize, DayPatch<'a>>,
+    days: BTreeMap<DayId, DayPatch<'a>>,
 }
 
 pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched>) -> Result<Reindexed> {
-    let (mut rewritten, mut changes, mut changed_runs) =
-        (Rewritten { view, days: BTreeMap::new() }, Changes::default(), 0);
+    let mut rewritten = Rewritten { view, days: BTreeMap::new() };
+    let mut changes = Changes::default();
+    let mut changed_runs = 0;
     for run in touched {
         changed_runs += u64::from(rewritten.move_run(&run, &mut changes)?);
     }
     // The runs are final now, and all that follows reads them as queries will.
-    let skeletons: BTreeMap<usize, PatchTables> =
+    let skeletons: BTreeMap<DayId, PatchTables> =
         rewritten.days.iter().map(|(&day, patch)| Ok((day, patch.skeleton()?))).collect::<Result<_>>()?;
     let mut patches = BTreeMap::new();
-    for day in view.overlay.patches.keys().map(|&day| day as usize).filter(|day| !skeletons.contains_key(day))
-    {
+    for day in view.overlay.patches.keys().copied().filter(|day| !skeletons.contains_key(day)) {
         patches.extend(view.overlay.patch(day)?.map(|patch| (day, patch)));
     }
     patches.extend(skeletons.iter().map(|(&day, tables)| (day, tables.columns())));
@@ -66,7 +67,7 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     let gone = Gone::new(view, &changes);
     let mut affected = affected::find(&patched, &changes, &gone)?;
     // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
-    let logged_days = view.overlay.patches.keys().map(|&day| day as usize);
+    let logged_days = view.overlay.patches.keys().copied();
     let mut untouched = BTreeSet::new();
     for day in logged_days
         .chain(affected.chunk_by(|a, b| a.day == b.day).map(|runs| runs[0].day))
@@ -80,19 +81,19 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     let recomputed_runs = recomputed.len() as u64;
     for Recomputed { day, source, transfers } in recomputed {
         if !transfers.is_empty()
-            || view.overlay.patches.contains_key(&(day as i32))
+            || view.overlay.patches.contains_key(&day)
             || rewritten.days.contains_key(&day)
         {
             rewritten.day(day)?.set_transfers(source, transfers);
         }
     }
-    let encode = |(&day, patch): (&usize, &DayPatch<'_>)| {
+    let encode = |(&day, patch): (&DayId, &DayPatch<'_>)| {
         let tables = patch.changed.then(|| patch.tables()).transpose()?;
         let bytes = |tables: PatchTables| {
             (!patch.is_empty()).then(|| ContainerWriter::in_memory(|writer| tables.write(writer))).transpose()
         };
         tables
-            .map(|tables| Ok((PartKey { kind: part::PATCH, index: day as i32 }, bytes(tables)?)))
+            .map(|tables| Ok((PartKey { kind: part::PATCH, index: day.0 as i32 }, bytes(tables)?)))
             .transpose()
     };
     let mut parts: Parts =
@@ -105,11 +106,11 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
 }
 
 /// How far the runs of these patches reach.
-fn extent_of(view: &View<'_>, patches: &BTreeMap<usize, Patch<'_>>) -> Checked<Extent> {
+fn extent_of(view: &View<'_>, patches: &BTreeMap<DayId, Patch<'_>>) -> Checked<Extent> {
     let mut extent = Extent::NOTHING;
     for (&day, patch) in patches.iter().filter(|(_, patch)| patch.patch_lines.len() > 0) {
-        let (start, &PatchParams { earliest_time, latest_time, .. }) =
-            (view.timetable.days.get(day)?.start, patch.patch_params.get(0)?);
+        let start = view.timetable.day(day)?.start;
+        let &PatchParams { earliest_time, latest_time, .. } = patch.patch_params.get(0)?;
         let [covered_from, covered_until] =
             [earliest_time, latest_time].map(|time| start.saturating_add(time.into()));
         extent = extent.with(Extent { covered_from, covered_until, latest_time });
@@ -118,24 +119,25 @@ fn extent_of(view: &View<'_>, patches: &BTreeMap<usize, Patch<'_>>) -> Checked<E
 }
 
 impl<'a> Rewritten<'_, 'a> {
-    fn day(&mut self, day: usize) -> Checked<&mut DayPatch<'a>> {
+    fn day(&mut self, day: DayId) -> Checked<&mut DayPatch<'a>> {
         Ok(match self.days.entry(day) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => entry.insert(DayPatch::load(self.view.overlay.patch(day)?)?),
         })
     }
 
-    fn clear(&mut self, day: usize) {
+    fn clear(&mut self, day: DayId) {
         let mut patch = DayPatch::default();
-        patch.changed = self.view.overlay.patches.contains_key(&(day as i32));
+        patch.changed = self.view.overlay.patches.contains_key(&day);
         self.days.insert(day, patch);
     }
 
     /// Removes a run as it was and adds it as it is, unless the two are alike. Says whether it did.
     fn move_run(&mut self, run: &Touched, changes: &mut Changes) -> Checked<bool> {
-        let (view, timetable) = (self.view, &self.view.timetable);
-        let (before, after) =
-            (Placed::new(timetable, run.before.as_ref())?, Placed::new(timetable, run.after.as_ref())?);
+        let view = self.view;
+        let timetable = &self.view.timetable;
+        let before = Placed::new(timetable, run.before.as_ref())?;
+        let after = Placed::new(timetable, run.after.as_ref())?;
         if before == after {
             return Ok(false);
         }
@@ -147,20 +149,20 @@ impl<'a> Rewritten<'_, 'a> {
         if let Some(placed) = &before {
             let patch = self.day(placed.day)?;
             let source = match source_in_base(placed) {
-                Some((line, course)) => Source::Base(line, patch.remove_course(course)),
-                None => Source::Patch(patch.remove_run(run.date, run.id)?),
+                Some((line, course)) => RunRef::Base(line, patch.remove_course(course)),
+                None => RunRef::Patch(patch.remove_run(run.date, run.id)?),
             };
             changes.removed.push((placed.clone(), source));
         }
         if let Some(placed) = after {
             let patch = self.day(placed.day)?;
             let source = match source_in_base(&placed) {
-                Some((line, course)) => Source::Base(line, patch.restore_course(course)),
-                None => Source::Patch(patch.add_run(
+                Some((line, course)) => RunRef::Base(line, patch.restore_course(course)),
+                None => RunRef::Patch(patch.add_run(
                     run.date,
                     run.id,
                     placed.clone(),
-                    placed.find_host(timetable, base_course)?,
+                    placed.find_base_line(timetable, base_course)?,
                 )),
             };
             changes.added.push((placed, source, before));

@@ -2,14 +2,14 @@
 
 use crate::format::edits::LiveRun;
 use crate::format::timetable::{Margin, NEVER, Party, Times, Timetable, Timing, has_bit};
-use crate::model::{CourseId, Date, Id, LineId, RunId, StopId};
+use crate::model::{CourseId, Date, DayId, Id, LineId, RunId, StopId};
 use crate::storage::Checked;
 use crate::write::reduce::Network;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Placed {
     /// The day that holds its first departure.
-    pub day: usize,
+    pub day: DayId,
     pub start: i32,
     pub stops: Vec<StopId>,
     pub doors: Vec<u16>,
@@ -20,11 +20,11 @@ pub(super) struct Placed {
 
 /// The line of the base whose lower bounds hold for a run, once eased by `speedup`.
 #[derive(Clone, Copy)]
-pub(super) struct Host {
+pub(super) struct BaseLine {
     pub line: LineId,
     pub speedup: u32,
     /// As in [`PatchRun`](crate::format::patch::PatchRun).
-    pub leader: u32,
+    pub predecessor: u32,
 }
 
 impl Placed {
@@ -34,9 +34,9 @@ impl Placed {
         let (start, times) = run.start_and_times();
         let instant = timetable.route_clock(run.route)?.service_start(run.date) + i64::from(start);
         let day = timetable.day_at(instant)?;
-        let (stops, party) =
-            (run.calls.iter().map(|call| call.stop).collect::<Vec<_>>(), run.party(timetable)?);
-        let start = instant.wrapping_sub(timetable.days.get(day)?.start) as i32;
+        let stops = run.calls.iter().map(|call| call.stop).collect::<Vec<_>>();
+        let party = run.party(timetable)?;
+        let start = instant.wrapping_sub(timetable.day(day)?.start) as i32;
         Ok(Some(Self {
             day,
             start,
@@ -96,34 +96,36 @@ impl Placed {
     }
 
     /// `own` is the course that the run has in the base, which it resembles most.
-    pub(super) fn find_host(
+    pub(super) fn find_base_line(
         &self,
         timetable: &Timetable<'_>,
         own: Option<(LineId, CourseId)>,
-    ) -> Checked<Host> {
+    ) -> Checked<BaseLine> {
         let lines = self.serving_lines(timetable)?;
         let (line, course) = match (own.filter(|own| lines.contains(&own.0)), lines.first()) {
             (Some(own), _) => own,
             (None, Some(&line)) => (line, CourseId(timetable.line(line)?.courses.start)),
-            (None, None) => return Ok(Host { line: LineId::NONE, speedup: NEVER, leader: NEVER }),
+            (None, None) => return Ok(BaseLine { line: LineId::NONE, speedup: NEVER, predecessor: NEVER }),
         };
-        let (mut speedup, mut latest_off) = (0, i64::MIN / 2);
+        let mut speedup = 0;
+        let mut latest_off = i64::MIN / 2;
         for (own, base) in
             self.times.iter().zip(timetable.course_times(timetable.line(line)?, timetable.course(course)?)?)
         {
             speedup = speedup.max(latest_off - (i64::from(own.arrival) - i64::from(base.arrival)));
             latest_off = latest_off.max(i64::from(own.departure) - i64::from(base.departure));
         }
-        Ok(Host {
+        Ok(BaseLine {
             line,
             speedup: speedup.min(i32::MAX.into()) as u32,
-            leader: self.find_leader(timetable, line)?,
+            predecessor: self.find_predecessor(timetable, line)?,
         })
     }
 
-    /// The place of the last course of `host` that precedes this run on its day.
-    fn find_leader(&self, timetable: &Timetable<'_>, host: LineId) -> Checked<u32> {
-        let (line, running) = (timetable.line(host)?, timetable.running_on(timetable.days.get(self.day)?)?);
+    /// The place of the last course of `base_line` that precedes this run on its day.
+    fn find_predecessor(&self, timetable: &Timetable<'_>, base_line: LineId) -> Checked<u32> {
+        let line = timetable.line(base_line)?;
+        let running = timetable.running_on(timetable.day(self.day)?)?;
         for (place, course) in timetable.courses.span(line.courses)?.iter().enumerate().rev() {
             if course.start <= self.start
                 && has_bit(running, course.days.index())

@@ -2,22 +2,23 @@
 
 use rayon::prelude::*;
 
-use super::affected::{Affected, Changes, Reason, Source};
+use super::affected::{Affected, Reason};
 use super::around::{Around, Patched};
+use super::changes::Changes;
 use super::earlier::{Earlier, Gone};
-use crate::database::View;
 use crate::database::overlay::LOG;
+use crate::database::{RunRef, View};
 use crate::format::patch::{Patch, PatchTransfer};
 use crate::format::timetable::has_bit;
-use crate::format::transfers::{List, key};
-use crate::model::{Id, LineId, StopId};
+use crate::format::transfers::List;
+use crate::model::{DayId, Id, LineId, RunKey, StopId};
 use crate::storage::{Checked, Damage};
 use crate::write::reduce::{Kept, Reducer, Run};
 
 /// A run with all its transfers in the patch of its day.
 pub(super) struct Recomputed {
-    pub day: usize,
-    pub source: Source,
+    pub day: DayId,
+    pub source: RunRef,
     pub transfers: Vec<PatchTransfer>,
 }
 
@@ -37,10 +38,10 @@ enum Scope {
     Everything,
 }
 
-/// Where a run belongs. Runs with one host mostly have the same stops, and so are reduced together.
+/// Where a run belongs. Runs with one base line mostly have the same stops, and so are reduced together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Lines {
-    host: LineId,
+    base_line: LineId,
     own: LineId,
 }
 
@@ -55,16 +56,17 @@ pub(super) fn transfers(
     affected: &[Affected],
 ) -> Checked<Vec<Recomputed>> {
     let reduce_day = |affected: &[Affected]| {
-        let (view, number) = (patched.view, affected[0].day);
-        let (around, earlier) =
-            (patched.around(number, patched.shifts.clone())?, Earlier::new(patched, gone, number)?);
+        let view = patched.view;
+        let number = affected[0].day;
+        let around = patched.around(number, patched.shifts.clone())?;
+        let earlier = Earlier::new(patched, gone, number)?;
         let day = Day { view, changes, around, earlier };
         let mut runs = Vec::new();
         for reasons in affected.chunk_by(|a, b| a.source == b.source) {
             runs.push((day.lines_of(reasons[0].source)?, reasons));
         }
         runs.sort_by_key(|run| run.0);
-        let lines = runs.par_chunk_by(|a, b| a.0.host == b.0.host);
+        let lines = runs.par_chunk_by(|a, b| a.0.base_line == b.0.base_line);
         lines
             .map_init(Reducer::default, |reducer, runs| day.reduce_line(reducer, runs))
             .collect::<Checked<Vec<_>>>()
@@ -80,8 +82,11 @@ impl<'a> Day<'a> {
         reducer: &mut Reducer<'a>,
         runs: &[(Lines, &[Affected])],
     ) -> Checked<Vec<Recomputed>> {
-        let (timetable, mut around) = (&self.view.timetable, &self.around);
-        let (mut recomputed, mut kept, mut line) = (Vec::new(), Vec::new(), None);
+        let timetable = &self.view.timetable;
+        let mut around = &self.around;
+        let mut recomputed = Vec::new();
+        let mut kept = Vec::new();
+        let mut line = None;
         for &(Lines { own, .. }, reasons) in runs {
             let Affected { day, source, .. } = reasons[0];
             let scope = self.scope(reasons)?;
@@ -106,7 +111,8 @@ impl<'a> Day<'a> {
 
     /// At all other stops, the transfers that are left in the base are enough.
     fn scope(&self, reasons: &[Affected]) -> Checked<Scope> {
-        let (Affected { source, reason, .. }, mut stops) = (reasons[0], Vec::new());
+        let Affected { source, reason, .. } = reasons[0];
+        let mut stops = Vec::new();
         if reason == Reason::Added || self.earlier.is_ambiguous {
             return Ok(Scope::Everything);
         }
@@ -131,34 +137,35 @@ impl<'a> Day<'a> {
     }
 
     /// The patch of the day, and the number of its first line.
-    fn patch(&self) -> Checked<(&'a Patch<'a>, u32)> {
-        let today = self.around.day(0).and_then(|today| Some((today.patch?, today.first_line)));
+    fn patch(&self) -> Checked<(&Patch<'a>, u32)> {
+        let today = self.around.day(0).and_then(|today| Some((today.patch()?, today.first_line)));
         today.ok_or(Damage::inconsistent(&LOG))
     }
 
-    fn lines_of(&self, source: Source) -> Checked<Lines> {
+    fn lines_of(&self, source: RunRef) -> Checked<Lines> {
         Ok(match source {
-            Source::Base(line, _) => Lines { host: line, own: line },
-            Source::Patch(number) => {
+            RunRef::Base(line, _) => Lines { base_line: line, own: line },
+            RunRef::Patch(number) => {
                 let (patch, first_line) = self.patch()?;
                 let run = patch.patch_runs.get(number as usize)?;
                 let own = LineId(first_line.wrapping_add(run.line.0));
-                Lines { host: run.host.some().unwrap_or(own), own }
+                Lines { base_line: run.base_line.some().unwrap_or(own), own }
             }
         })
     }
 
-    fn run(&self, source: Source) -> Checked<(Run<'a>, Option<InBase<'a>>)> {
+    fn run(&self, source: RunRef) -> Checked<(Run<'a>, Option<InBase<'a>>)> {
         let timetable = &self.view.timetable;
         Ok(match source {
-            Source::Base(id, course) => {
-                let (line, record) = (timetable.line(id)?, timetable.course(course)?);
+            RunRef::Base(id, course) => {
+                let line = timetable.line(id)?;
+                let record = timetable.course(course)?;
                 let place = course.0.wrapping_sub(line.courses.start);
                 let list =
                     self.earlier.in_base.list(&self.view.index, (id, line), (place as usize, record))?;
                 (Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place }, Some(list))
             }
-            Source::Patch(number) => {
+            RunRef::Patch(number) => {
                 let patch = self.patch()?.0;
                 let run = patch.patch_runs.get(number as usize)?;
                 let timing = patch.timing(patch.patch_lines.get(run.line.index())?, run)?;
@@ -198,12 +205,17 @@ fn encode(around: &Around<'_>, kept: &Kept) -> Checked<PatchTransfer> {
             target: patch.run_of(line, course as usize)?.0,
             from,
             position,
-            key: key(shift, 0),
+            key: RunKey::new(shift, 0),
             wait,
             added: 1,
         },
-        None => {
-            PatchTransfer { target: line.0, from, position, key: key(shift, course as usize), wait, added: 0 }
-        }
+        None => PatchTransfer {
+            target: line.0,
+            from,
+            position,
+            key: RunKey::new(shift, course as usize),
+            wait,
+            added: 0,
+        },
     })
 }

@@ -135,7 +135,8 @@ struct Stage {
 
 /// What a build or a compaction wrote at `path`.
 pub fn print_summary(path: &Path, summary: &BuildSummary, json: bool) -> io::Result<()> {
-    let (info, seconds) = (&summary.info, summary.seconds.iter().map(|stage| stage.1).sum());
+    let info = &summary.info;
+    let seconds = summary.seconds.iter().map(|stage| stage.1).sum();
     if json {
         let stages = summary.seconds.iter().map(|&(name, seconds)| Stage { name, seconds }).collect();
         let stale_log = summary.stale_log.as_ref().map(|log| log.display().to_string());
@@ -164,7 +165,8 @@ pub fn content_fields(table: &mut Table, info: &Info) {
     table.field("trips", format!("{} on {}", count(info.trips), plural(info.routes, "route")));
     table.field("stop times", count(info.stop_times));
     table.field("lines", count(info.lines));
-    let (before, after) = (count(info.transfers_considered), count(info.transfers));
+    let before = count(info.transfers_considered);
+    let after = count(info.transfers);
     table.field("transfers", format!("{before} before reduction, {after} after"));
     table.field("pages", format!("for {}", plural(paged.sum(), "day")));
     table.field("size", format!("{} ({})", bytes(info.bytes), bytes_by_part(info)));

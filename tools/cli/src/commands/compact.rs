@@ -21,7 +21,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (path, (_, mut updater)) = (&args.writer.files.path, args.writer.open()?);
+    let path = &args.writer.files.path;
+    let (_, mut updater) = args.writer.open()?;
     interrupt::remove_partial_file(path);
     let bar = progress::bar();
     let summary = updater.compact_with_progress(progress::follow_build(&bar));

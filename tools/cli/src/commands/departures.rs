@@ -84,8 +84,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.json {
         return Ok(output::json::print(&Answer { from, arrivals: args.arrivals, entries })?);
     }
-    let (mut out, name) = (output::text(), snapshot.place_name(&place)?);
-    let (noun, start) = (args.noun(), format::moment(from));
+    let mut out = output::text();
+    let name = snapshot.place_name(&place)?;
+    let noun = args.noun();
+    let start = format::moment(from);
     writeln!(out, "{STRONG}{}{STRONG:#}, {noun}s from {start}\n", Printable(&name))?;
     if entries.is_empty() {
         writeln!(out, "{}", when_empty(&snapshot, &args, &place, from)?)?;

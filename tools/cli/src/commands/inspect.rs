@@ -47,7 +47,8 @@ struct Transfers<'a> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (snapshot, mut out) = (args.files.open_despite_foreign_log()?, output::text());
+    let snapshot = args.files.open_despite_foreign_log()?;
+    let mut out = output::text();
     if let Some(date) = args.page {
         let page = snapshot.page(date)?;
         if args.json { json::print(&page)? } else { write_page(&mut out, &page)? }
@@ -83,7 +84,8 @@ fn write_page(out: &mut impl Write, page: &PageDetails<'_>) -> io::Result<()> {
     table.field("runs", format!("{} on {}", count(page.runs), plural(page.lines.len() as u64, "line")));
     table.field("transfers", count(page.transfers));
     if let Some(patch) = page.patch {
-        let (removed, added) = (plural(patch.removed_runs, "run"), plural(patch.added_runs, "run"));
+        let removed = plural(patch.removed_runs, "run");
+        let added = plural(patch.added_runs, "run");
         let transfers = plural(patch.added_transfers, "transfer");
         table.field("log", format!("removes {removed}, adds {added} and {transfers}"));
     }

@@ -107,7 +107,9 @@ fn print_csv<'a>(arrivals: impl Iterator<Item = Arrival<'a>>) -> io::Result<()> 
     let mut out = output::data();
     writeln!(out, "stop_id,name,platform,lat,lon,arrival,seconds,rides")?;
     for Arrival { stop, arrival, seconds, rides } in arrivals {
-        let (id, name, platform) = (Text(stop.id), Text(stop.name), Text(stop.platform.unwrap_or("")));
+        let id = Text(stop.id);
+        let name = Text(stop.name);
+        let platform = Text(stop.platform.unwrap_or(""));
         let position = stop.position.map_or(",".to_owned(), |Position { lat, lon }| format!("{lat},{lon}"));
         writeln!(out, "{id},{name},{platform},{position},{arrival},{seconds},{rides}")?;
     }

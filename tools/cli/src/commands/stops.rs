@@ -42,7 +42,8 @@ struct Found<'a> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (snapshot, text) = (args.files.open()?.snapshot(), args.text.as_str());
+    let snapshot = args.files.open()?.snapshot();
+    let text = args.text.as_str();
     let details = match snapshot.stop(text) {
         Err(Error::NotFound { .. }) => None,
         details => Some(details?),

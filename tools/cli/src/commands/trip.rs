@@ -54,8 +54,9 @@ fn overview(trip: &TripDetails<'_>) -> Table {
     table.field("days", days::describe(&trip.dates));
     for (row, &Headway { start_time, end_time, headway_seconds, inexact, .. }) in (0..).zip(&trip.frequencies)
     {
-        let (start, end, about) =
-            (service_time(start_time), service_time(end_time), if inexact { "about " } else { "" });
+        let start = service_time(start_time);
+        let end = service_time(end_time);
+        let about = if inexact { "about " } else { "" };
         let runs =
             format!("{about}every {} from {start} to {end}", format::exact_duration(headway_seconds.into()));
         table.field(if row == 0 { "runs" } else { "" }, runs);
@@ -77,9 +78,11 @@ fn run_title(trip: &TripDetails<'_>) -> String {
 fn calls(trip: &TripDetails<'_>) -> Table {
     let mut table = Table::new(["arrival", "departure", "stop", "platform", "id", ""]).indent(2);
     for (position, call) in trip.calls.iter().enumerate() {
-        let (is_first, is_last) = (position == 0, position + 1 == trip.calls.len());
+        let is_first = position == 0;
+        let is_last = position + 1 == trip.calls.len();
         let time = |time, hidden| if hidden { String::new() } else { clock_beside(time, trip.service_date) };
-        let (arrival, departure) = (time(call.arrival, is_first), time(call.departure, is_last));
+        let arrival = time(call.arrival, is_first);
+        let departure = time(call.departure, is_last);
         let cells = [&arrival, &departure, call.stop.name, call.stop.platform.unwrap_or(""), call.stop.id];
         table.row(cells.map(Cell::from).into_iter().chain([remark(call, is_first, is_last)]));
     }

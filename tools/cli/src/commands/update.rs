@@ -65,9 +65,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let (database, mut updater) = args.writer.open()?;
     let mut printed = Ok(());
     let mut commit = |input: String, kind, apply: &dyn Fn(&mut Updater) -> tripbase::Result<Applied>| {
-        let (start, before) = (Instant::now(), database.snapshot().sequence());
+        let start = Instant::now();
+        let before = database.snapshot().sequence();
         let applied = apply(&mut updater).map_err(|error| refusal(&input, error))?;
-        let (written, seconds) = (applied.sequence != before, start.elapsed().as_secs_f64());
+        let written = applied.sequence != before;
+        let seconds = start.elapsed().as_secs_f64();
         // A closed pipe must not keep the later files from being applied.
         if printed.is_ok() {
             printed = print(&Report { input, kind, applied, written, seconds }, args.json);
@@ -124,7 +126,8 @@ fn refusal(input: &str, error: Error) -> Failure {
 }
 
 fn print(report: &Report, json: bool) -> io::Result<()> {
-    let (applied, input) = (&report.applied, Printable(&report.input));
+    let applied = &report.applied;
+    let input = Printable(&report.input);
     applied.warnings.iter().for_each(|warning| output::warning(format_args!("{}: {warning}", report.input)));
     if json {
         return output::json::print(report);
@@ -137,11 +140,14 @@ fn print(report: &Report, json: bool) -> io::Result<()> {
         "operations" => plural(applied.operations, "operation"),
         _ => "dropped".to_owned(),
     };
-    let (mut out, strong) = (output::text(), style::STRONG);
+    let mut out = output::text();
+    let strong = style::STRONG;
     write!(out, "{strong}{input}{strong:#}: {what}; ")?;
     if report.written {
-        let (changed, recomputed) = (plural(applied.changed_runs, "run"), count(applied.recomputed_runs));
-        let (number, millis) = (applied.sequence, report.seconds * 1e3);
+        let changed = plural(applied.changed_runs, "run");
+        let recomputed = count(applied.recomputed_runs);
+        let number = applied.sequence;
+        let millis = report.seconds * 1e3;
         writeln!(out, "{changed} changed, {recomputed} recomputed (batch {number}, {millis:.0} ms)")?;
     } else {
         writeln!(out, "nothing changed")?;

@@ -25,7 +25,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let (snapshot, bar) = (args.files.open()?.snapshot(), progress::bar());
+    let snapshot = args.files.open()?.snapshot();
+    let bar = progress::bar();
     progress::begin(&bar, "verifying", 0);
     let verified = snapshot.verify(args.deep);
     bar.finish_and_clear();
@@ -33,8 +34,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.json {
         return Ok(output::json::print(&verified)?);
     }
-    let (mut out, mut table) = (output::text(), Table::default().indent(2));
-    let (sections, blocks) = (plural(verified.sections, "section"), plural(verified.blocks, "block"));
+    let mut out = output::text();
+    let mut table = Table::default().indent(2);
+    let sections = plural(verified.sections, "section");
+    let blocks = plural(verified.blocks, "block");
     table.field("base", format!("{} in {sections} and {blocks}", bytes(verified.bytes)));
     match verified.log_bytes {
         0 => table.field("log", "none"),

@@ -16,7 +16,8 @@ pub fn describe(dates: &[(Date, Date)]) -> String {
         let is_odd = |date: &Date| has(*date) == present && usual[usize::from(date.weekday())] != present;
         join(first.through(last).filter(is_odd))
     };
-    let (missing, extra) = (odd(false), odd(true));
+    let missing = odd(false);
+    let extra = odd(true);
     if missing.len() + extra.len() + 1 >= dates.len() || !usual.contains(&true) {
         return format!("{}: {}", plural(total, "day"), stretches(dates));
     }

@@ -78,7 +78,8 @@ pub fn clock_beside(time: Time, date: Date) -> String {
 
 /// Seconds of a service date as in GTFS: `25:10`, or `25:10:30` where there are seconds.
 pub fn service_time(time: i32) -> String {
-    let (sign, time) = (if time < 0 { "-" } else { "" }, time.unsigned_abs());
+    let sign = if time < 0 { "-" } else { "" };
+    let time = time.unsigned_abs();
     let seconds = if time.is_multiple_of(60) { String::new() } else { format!(":{:02}", time % 60) };
     format!("{sign}{:02}:{:02}{seconds}", time / 3600, time / 60 % 60)
 }

@@ -77,7 +77,8 @@ impl Table {
             for (column, (cell, &width)) in
                 row.iter().zip(&widths).enumerate().filter(|(_, (_, width))| **width > 0)
             {
-                let (Cell { text, style }, padding) = (cell, width.saturating_sub(cell.text.width()));
+                let Cell { text, style } = cell;
+                let padding = width.saturating_sub(cell.text.width());
                 let before = if self.right.contains(&column) { padding } else { 0 };
                 owed += before;
                 if !text.is_empty() {

@@ -16,7 +16,8 @@ pub fn write(out: &mut impl Write, warnings: &[Warning]) -> io::Result<()> {
             ..=1 => String::new(),
             count => format!(" ({} times)", format::count(count)),
         };
-        let (feed, message) = (Printable(&warning.feed), Printable(&warning.message));
+        let feed = Printable(&warning.feed);
+        let message = Printable(&warning.message);
         writeln!(out, "{style}{label}:{style:#} {feed}: {message}{times}")?;
         for location in warning.locations.iter().take(PLACES) {
             let mut location = location.clone();

@@ -45,8 +45,10 @@ pub async fn serve(
 ) {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(limits.idle).max_buf_size(HEAD_BYTES);
-    let (places, refusals) = (Arc::new(Semaphore::new(limits.most)), Arc::new(Semaphore::new(REFUSALS)));
-    let (open, mut stop) = (GracefulShutdown::new(), pin!(stop));
+    let places = Arc::new(Semaphore::new(limits.most));
+    let refusals = Arc::new(Semaphore::new(REFUSALS));
+    let open = GracefulShutdown::new();
+    let mut stop = pin!(stop);
     loop {
         let stream = tokio::select! {
             stream = accept(&listener) => stream,
@@ -109,7 +111,8 @@ async fn refuse(stream: TcpStream) {
 #[cfg(unix)]
 pub fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
     })

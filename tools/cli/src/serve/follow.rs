@@ -31,7 +31,8 @@ pub struct Follower {
 impl Follower {
     pub fn start(database: Database, metrics: Arc<Metrics>) -> io::Result<Arc<Self>> {
         let snapshot = database.snapshot();
-        let (base, sequence) = (snapshot.base_id(), snapshot.sequence());
+        let base = snapshot.base_id();
+        let sequence = snapshot.sequence();
         let seen = Seen { base, sequence, since: Instant::now(), ignores_log: false, failure: None };
         let follower = Arc::new(Self { database, metrics, seen: Mutex::new(seen) });
         let following = Arc::clone(&follower);
@@ -63,7 +64,9 @@ impl Follower {
         }
         // Compared rather than taken from the refresh, because a poller's writes refresh too.
         let snapshot = self.database.snapshot();
-        let (base, sequence, ignores_log) = (snapshot.base_id(), snapshot.sequence(), snapshot.ignores_log());
+        let base = snapshot.base_id();
+        let sequence = snapshot.sequence();
+        let ignores_log = snapshot.ignores_log();
         if base != seen.base {
             self.metrics.base_switches.inc();
             report(format_args!("Switched to base {base}"));

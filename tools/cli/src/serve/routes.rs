@@ -89,7 +89,8 @@ pub fn routes(server: Server) -> axum::Router {
 }
 
 async fn finish(State(server): State<Arc<Server>>, request: Request, next: Next) -> Response {
-    let (started, route) = (Instant::now(), request.extensions().get::<MatchedPath>().cloned());
+    let started = Instant::now();
+    let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = next.run(request).await;
     let headers = response.headers_mut();
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
@@ -109,7 +110,8 @@ async fn answer(
     query: Option<String>,
     budget: Arc<Semaphore>,
 ) -> Result<Response, Problem> {
-    let (database, max_window) = (server.follower.database.clone(), server.max_window);
+    let database = server.follower.database.clone();
+    let max_window = server.max_window;
     let job = move |router: &mut tripbase::Router, deadline| {
         let parameters = Parameters::parse(query.as_deref().unwrap_or_default(), endpoint.parameters)?;
         let snapshot = &database.snapshot();

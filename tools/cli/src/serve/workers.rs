@@ -73,7 +73,8 @@ mod tests {
     #[tokio::test]
     async fn a_full_queue_refuses_while_the_worker_is_still_busy() {
         let workers = Workers::start(1, 1, LONG).unwrap();
-        let ((started, has_started), (release, released)) = (oneshot::channel(), sync_channel(1));
+        let (started, has_started) = oneshot::channel();
+        let (release, released) = sync_channel(1);
         let mut running = pin!(workers.run(move |_, _| Ok((started.send(()), released.recv()).1)));
         tokio::select! { _ = &mut running => unreachable!(), _ = has_started => {} }
         let third = async {

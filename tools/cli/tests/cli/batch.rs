@@ -8,11 +8,12 @@ const BATCH: &str = "batch demo.tripbase";
 
 /// Cheap and costly queries in turn, over many dates.
 fn many_queries() -> String {
-    let (mut text, stops) =
-        (String::from("id,from,to,depart,until\n"), ["HAR", "ALD", "COR", "FEN", "UNI", "NOR", "PIE"]);
+    let mut text = String::from("id,from,to,depart,until\n");
+    let stops = ["HAR", "ALD", "COR", "FEN", "UNI", "NOR", "PIE"];
     for id in 0..400 {
-        let (from, to, date) =
-            (stops[id % 7], stops[id / 7 % 7], format!("2027-{:02}-{:02}", id % 12 + 1, id % 27 + 1));
+        let from = stops[id % 7];
+        let to = stops[id / 7 % 7];
+        let date = format!("2027-{:02}-{:02}", id % 12 + 1, id % 27 + 1);
         writeln!(text, "{id},{from},{to},{date} 08:00,{}", if id % 9 == 0 { "20:00" } else { "" }).unwrap();
     }
     text

@@ -43,7 +43,8 @@ fn feeds_take_names_unless_the_path_holds_the_equals_sign() {
 #[test]
 fn warnings_are_grouped_and_fail_a_strict_build() {
     let sandbox = Sandbox::edited_demo(&[("ELS-1,2,", "NOWHERE,2,")]);
-    let (before, built) = (sandbox.read("demo.tripbase"), sandbox.run("build demo -o other.tripbase"));
+    let before = sandbox.read("demo.tripbase");
+    let built = sandbox.run("build demo -o other.tripbase");
     assert_eq!(built.stderr.matches("warning:").count(), 1, "{}", built.stderr);
     assert_contains(&built.stderr, "(32 times)");
     assert_contains(&built.stderr, "stop_times.txt, line 163, column stop_id, value \"NOWHERE\"");
@@ -77,7 +78,8 @@ fn an_interrupted_build_leaves_the_folder_as_it_was() {
     // A bus every second keeps the build busy.
     let busy = "trip_id,start_time,end_time,headway_secs\n1-weekday-out,0:00:00,24:00:00,1\n1-weekday-back,0:00:00,24:00:00,1\n";
     sandbox.write("demo/frequencies.txt", busy);
-    let (files, database) = (sandbox.files(), sandbox.read("demo.tripbase"));
+    let files = sandbox.files();
+    let database = sandbox.read("demo.tripbase");
     let mut build = sandbox.command("build demo -o demo.tripbase --threads 1").spawn().unwrap();
     while sandbox.files() == files && build.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_millis(1));

@@ -63,7 +63,8 @@ fn formulas_stay_text_and_their_ids_still_work() {
         sandbox(&[("MKT", "=1+1"), ("HOS", "-7\x07"), ("Old Market", "@SUM(A1)"), ("bus,1,", "bus,+1,")]);
     let reached = sandbox.ok(&format!("reach demo.tripbase HAR {AT} --max-duration 15m"));
     let rows = records(&reached);
-    let (market, hospital) = (&rows[1], &rows[rows.len() - 1]);
+    let market = &rows[1];
+    let hospital = &rows[rows.len() - 1];
     assert_eq!(
         [&market["stop_id"], &market["name"], &hospital["stop_id"]],
         ["'=1+1", "'@SUM(A1)", "'-7\\u{7}"]

@@ -25,7 +25,9 @@ fn a_pattern_fits_only_text_with_all_of_its_parts() {
 #[cfg(unix)]
 #[test]
 fn the_examples_print_what_the_manual_shows() {
-    let (manual, sandbox, mut wrong) = (manual(), Sandbox::empty(), Vec::new());
+    let manual = manual();
+    let sandbox = Sandbox::empty();
+    let mut wrong = Vec::new();
     let blocks = manual.split("```console").skip(1).map(|block| block.split_once("\n```").unwrap().0);
     let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(examples.len() > 15);
@@ -47,7 +49,9 @@ fn flags(text: &str) -> impl Iterator<Item = &str> {
 
 #[test]
 fn every_command_has_examples_and_a_section_with_its_flags() {
-    let (manual, sandbox, mut missing) = (manual(), Sandbox::empty(), Vec::new());
+    let manual = manual();
+    let sandbox = Sandbox::empty();
+    let mut missing = Vec::new();
     let section = |title: &str| manual.split("\n## ").find(|section| section.lines().next() == Some(title));
     let overview = sandbox.ok("--help");
     let listed = overview.split_once("Commands:\n").unwrap().1.split_once("\n\n").unwrap().0.lines();

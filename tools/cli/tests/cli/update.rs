@@ -95,7 +95,8 @@ fn the_log_can_lie_elsewhere() {
 fn compaction_changes_no_answer_and_delays_still_count_from_the_schedule() {
     let sandbox = with_delay_file();
     sandbox.ok("update demo.tripbase late.jsonl");
-    let (answer, base) = (sandbox.json(QUESTION), sandbox.read("demo.tripbase"));
+    let answer = sandbox.json(QUESTION);
+    let base = sandbox.read("demo.tripbase");
     sandbox.json("compact demo.tripbase");
     assert_contains(&sandbox.ok("log demo.tripbase"), "No updates since batch 1");
     std::fs::remove_file(sandbox.path("demo.tripbase-log")).unwrap();

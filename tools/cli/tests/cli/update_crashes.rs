@@ -63,7 +63,8 @@ fn a_killed_writer_loses_nothing_that_it_reported_and_readers_see_whole_batches(
                 assert!((reported..=reported + 1).contains(&logged), "{reported} reported, {logged} logged");
             }
         });
-        let (follower, mut seen) = (open(), 0);
+        let follower = open();
+        let mut seen = 0;
         while !writers.is_finished() {
             for now in [whole_batches(&follower), whole_batches(&open())] {
                 assert!(now >= seen, "batch {seen} was taken back");

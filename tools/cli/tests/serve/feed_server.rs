@@ -42,7 +42,8 @@ impl FeedServer {
     }
 
     fn start(tls: Option<Arc<ServerConfig>>) -> Self {
-        let (listener, state) = (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::default());
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let state = Arc::default();
         let url =
             format!("http{}://{}", if tls.is_some() { "s" } else { "" }, listener.local_addr().unwrap());
         let shared = Arc::clone(&state);
@@ -74,7 +75,8 @@ impl FeedServer {
 }
 
 fn answer(mut stream: impl Read + Write, state: &Mutex<State>) -> io::Result<()> {
-    let (mut reader, mut head) = (BufReader::new(&mut stream), String::new());
+    let mut reader = BufReader::new(&mut stream);
+    let mut head = String::new();
     while reader.read_line(&mut head)? > 2 {}
     state.lock().unwrap().requests.push(head);
     let response = state.lock().unwrap().response.clone();

@@ -18,7 +18,9 @@ impl Drop for SetOnDrop<'_> {
 
 #[test]
 fn no_request_fails_or_mixes_states_through_updates_compaction_and_a_swap() {
-    let (sandbox, replacement, done) = (Sandbox::demo(), other_base(), AtomicBool::new(false));
+    let sandbox = Sandbox::demo();
+    let replacement = other_base();
+    let done = AtomicBool::new(false);
     let server = Server::start(&sandbox, "");
     let state = || {
         let reply = server.get(INTERCITY);
@@ -29,7 +31,8 @@ fn no_request_fails_or_mixes_states_through_updates_compaction_and_a_swap() {
     let client =
         || std::iter::repeat_with(state).take_while(|_| !done.load(Relaxed)).collect::<BTreeSet<_>>();
     thread::scope(|scope| {
-        let (clients, stop) = ([(); 4].map(|()| scope.spawn(client)), SetOnDrop(&done));
+        let clients = [(); 4].map(|()| scope.spawn(client));
+        let stop = SetOnDrop(&done);
         let mut live = vec![state()];
         let mut step = |change: &dyn Fn(), sequence: &str, departure: &str| {
             change();
@@ -57,7 +60,8 @@ fn no_request_fails_or_mixes_states_through_updates_compaction_and_a_swap() {
 
 #[test]
 fn a_bad_replacement_is_refused_and_a_good_one_after_it_is_taken() {
-    let (sandbox, good) = (Sandbox::demo(), other_base());
+    let sandbox = Sandbox::demo();
+    let good = other_base();
     delay(&sandbox, 5);
     let server = Server::start(&sandbox, "");
     let mut flipped = good.clone();
@@ -79,7 +83,8 @@ fn a_bad_replacement_is_refused_and_a_good_one_after_it_is_taken() {
 
 #[test]
 fn follows_a_log_that_lies_elsewhere() {
-    let (sandbox, elsewhere) = (Sandbox::demo(), Sandbox::demo());
+    let sandbox = Sandbox::demo();
+    let elsewhere = Sandbox::demo();
     let server =
         Server::start(&sandbox, &format!("--log '{}'", elsewhere.path("demo.tripbase-log").display()));
     delay(&elsewhere, 7);

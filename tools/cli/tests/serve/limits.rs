@@ -72,7 +72,8 @@ fn a_connection_past_the_limit_is_told_so() {
 #[test]
 fn a_client_that_stalls_is_dropped() {
     let server = Server::demo("--idle-timeout 100ms");
-    let (silent, mut halfway) = (connect(&server), connect(&server));
+    let silent = connect(&server);
+    let mut halfway = connect(&server);
     halfway.write_all(b"GET /healthz HTTP/1.1\r\nhost: te").unwrap();
     assert_eq!([receive(silent), receive(halfway)], ["", ""]);
 }
@@ -94,7 +95,8 @@ fn a_client_that_does_not_read_is_dropped() {
 #[test]
 fn an_endless_head_is_refused() {
     let server = Server::demo("");
-    let (mut stream, mut start) = (send(&server, &format!("/v1/stops?q={}", "a".repeat(40_000))), [0; 12]);
+    let mut stream = send(&server, &format!("/v1/stops?q={}", "a".repeat(40_000)));
+    let mut start = [0; 12];
     stream.read_exact(&mut start).unwrap();
     assert_eq!(&start, b"HTTP/1.1 431");
 }
@@ -103,7 +105,8 @@ fn an_endless_head_is_refused() {
 #[test]
 fn sigterm_lets_requests_finish_and_does_not_wait_for_idle_clients() {
     let mut server = Server::demo("--threads 1 --max-window 365d --idle-timeout 1h");
-    let (running, queued) = (send(&server, HEAVY), send(&server, INTERCITY));
+    let running = send(&server, HEAVY);
+    let queued = send(&server, INTERCITY);
     // This leaves a connection open, and shows that the two before it were taken.
     server.await_that(|server| server.metric("connections") >= 1.0);
     server.process.terminate();

@@ -24,7 +24,8 @@ fn announcing(minutes: i32) -> FeedServer {
 
 #[test]
 fn applies_messages_and_leaves_the_lock_to_others_between_them() {
-    let (sandbox, feed) = (Sandbox::demo(), announcing(4));
+    let sandbox = Sandbox::demo();
+    let feed = announcing(4);
     let server = polling(&sandbox, &feed, "");
     server.await_departure("08:09");
     assert_contains(&feed.requests()[0], "GET /trips?key=s3cret ");
@@ -38,7 +39,8 @@ fn applies_messages_and_leaves_the_lock_to_others_between_them() {
 
 #[test]
 fn outlasts_a_failing_feed_and_never_shows_its_key() {
-    let (sandbox, feed) = (Sandbox::demo(), FeedServer::http());
+    let sandbox = Sandbox::demo();
+    let feed = FeedServer::http();
     let server = polling(&sandbox, &feed, "--realtime-timeout 500ms --realtime-max-size 1KiB");
     server.await_log("it timed out");
     for (head, body, reason) in [
@@ -62,7 +64,9 @@ fn outlasts_a_failing_feed_and_never_shows_its_key() {
 
 #[test]
 fn a_redirect_to_another_host_does_not_carry_the_key() {
-    let (sandbox, first, second) = (Sandbox::demo(), FeedServer::http(), announcing(4));
+    let sandbox = Sandbox::demo();
+    let first = FeedServer::http();
+    let second = announcing(4);
     first.respond(&format!("307 Temporary Redirect\r\nlocation: {}/moved", second.url), b"");
     polling(&sandbox, &first, "").await_departure("08:09");
     assert_contains(&first.requests()[0], "x-key");
@@ -71,7 +75,8 @@ fn a_redirect_to_another_host_does_not_carry_the_key() {
 
 #[test]
 fn drops_the_state_of_a_feed_that_fell_silent_even_during_a_pause() {
-    let (sandbox, feed) = (Sandbox::demo(), FeedServer::http());
+    let sandbox = Sandbox::demo();
+    let feed = FeedServer::http();
     feed.announce(4, None);
     let server = polling(&sandbox, &feed, "--realtime-max-age 1s");
     server.await_departure("08:09");
@@ -82,7 +87,8 @@ fn drops_the_state_of_a_feed_that_fell_silent_even_during_a_pause() {
 
 #[test]
 fn neither_applies_nor_keeps_a_message_that_is_too_old() {
-    let (sandbox, feed) = (Sandbox::demo(), FeedServer::http());
+    let sandbox = Sandbox::demo();
+    let feed = FeedServer::http();
     feed.announce(4, Some(3600));
     polling(&sandbox, &feed, "--realtime-max-age 2h").await_departure("08:09");
     let server = polling(&sandbox, &feed, "");
@@ -96,7 +102,8 @@ fn neither_applies_nor_keeps_a_message_that_is_too_old() {
 
 #[test]
 fn goes_on_through_a_bad_replacement_and_onto_a_new_base() {
-    let (sandbox, feed) = (Sandbox::demo(), announcing(4));
+    let sandbox = Sandbox::demo();
+    let feed = announcing(4);
     let server = polling(&sandbox, &feed, "");
     server.await_departure("08:09");
     let mut too_new = sandbox.read("demo.tripbase");

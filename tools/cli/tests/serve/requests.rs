@@ -51,7 +51,8 @@ fn finds_stops_boards_and_what_can_be_reached() {
     assert_eq!(board("window=0"), json!([]));
 
     let reach = |more| server.json(&format!("/v1/reach?from=HAR&depart=2027-05-04T08:00&{more}"));
-    let (all, page) = (reach(""), reach("offset=2&limit=3"));
+    let all = reach("");
+    let page = reach("offset=2&limit=3");
     assert_eq!(all["total"], all["stops"].as_array().unwrap().len());
     assert_eq!(all["stops"], sandbox.json("reach demo.tripbase HAR --at 2027-05-04T08:00")["stops"]);
     assert_eq!(
@@ -111,7 +112,8 @@ fn a_bad_request_is_told_which_parameter() {
 #[test]
 fn only_get_is_served_and_nothing_is_written() {
     let sandbox = Sandbox::demo();
-    let (before, server) = (sandbox.files(), Server::start(&sandbox, ""));
+    let before = sandbox.files();
+    let server = Server::start(&sandbox, "");
     let post = Reply::from(agent().post(format!("{}{INTERCITY}", server.url)).send_empty().unwrap());
     assert_eq!((post.status, post.header("allow")), (405, "GET,HEAD"));
     assert_eq!(post.json()["error"]["code"], "method_not_allowed");

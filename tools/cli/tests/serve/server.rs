@@ -85,7 +85,8 @@ impl Server {
     pub fn spawn(command: &mut Command) -> Self {
         let log = NamedTempFile::new().unwrap();
         command.env("NO_PROXY", "*").stdout(Stdio::piped()).stderr(File::create(&log).unwrap());
-        let (mut process, mut line) = (Process(command.spawn().unwrap()), String::new());
+        let mut process = Process(command.spawn().unwrap());
+        let mut line = String::new();
         BufReader::new(process.0.stdout.take().unwrap()).read_line(&mut line).unwrap();
         let url = line.trim().strip_prefix("Listening on ");
         let url = url.unwrap_or_else(|| panic!("no address: {}", fs::read_to_string(&log).unwrap()));

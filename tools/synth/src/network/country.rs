@@ -42,7 +42,8 @@ impl Planner {
         let country_corners = (stops - in_cities) as f64 / count as f64 / (1.0 + self.shape.twin_share);
         let road_block = side / (2.0 * country_corners).sqrt().max(8.0);
         let mut roads = Streets::new(Point::default(), road_block, self.random.u64(..));
-        let (mut regions, mut goal) = (Vec::new(), 0);
+        let mut regions = Vec::new();
+        let mut goal = 0;
         for region in 0..count {
             let offset = |cell: usize| (cell as f64 - (columns - 1) as f64 / 2.0) * side;
             let middle = Point { x: offset(region % columns), y: offset(region / columns) };

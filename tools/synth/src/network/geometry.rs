@@ -20,7 +20,8 @@ pub(crate) struct Point {
 
 impl Point {
     pub(crate) fn distance(self, other: Self) -> f64 {
-        let (x, y) = (self.x - other.x, self.y - other.y);
+        let x = self.x - other.x;
+        let y = self.y - other.y;
         (x * x + y * y).sqrt()
     }
 

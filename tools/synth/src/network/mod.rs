@@ -78,7 +78,8 @@ impl Planner {
     fn add_place(&mut self, point: Point, stops: usize, is_station: bool) -> PlaceId {
         /// Small enough that every two stops of a place are a short walk apart.
         const SPREAD: f64 = 30.0;
-        let (place, first) = (self.network.places.len(), self.network.stops.len());
+        let place = self.network.places.len();
+        let first = self.network.stops.len();
         for _ in 0..stops {
             self.network.stops.push(Stop { point: point.near(SPREAD, &mut self.random), place });
         }

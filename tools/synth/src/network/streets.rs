@@ -39,10 +39,12 @@ impl Planner {
             f64::from(x - to.0).abs().max(f64::from(y - to.1).abs() * 0.999)
                 + 0.4 * f64::from((x - to.0).abs().min((y - to.1).abs()))
         };
-        let (mut way, mut here) = (vec![from], from);
+        let mut way = vec![from];
+        let mut here = from;
         while here != to {
             let around = (-1..=1).flat_map(|x| (-1..=1).map(move |y| (here.0 + x, here.1 + y)));
-            let (mut next, mut total) = (to, 0.0);
+            let mut next = to;
+            let mut total = 0.0;
             for corner in around.filter(|&corner| remaining(corner) < remaining(here) - 0.3) {
                 let weight =
                     if streets.places.contains_key(&corner) { self.shape.corridor_pull } else { 1.0 };
@@ -59,7 +61,8 @@ impl Planner {
 
     /// A way that swings out to one side, as buses do to serve more homes.
     pub(super) fn meander(&mut self, streets: &Streets, from: Corner, to: Corner) -> Vec<Corner> {
-        let (start, end) = (streets.point(from), streets.point(to));
+        let start = streets.point(from);
+        let end = streets.point(to);
         let swing = self.random.between(0.2, 0.6) * if self.random.bool() { 1.0 } else { -1.0 };
         let bend = start.toward(end, 0.5).plus((start.y - end.y) * swing, (end.x - start.x) * swing);
         let mut way = self.find_way(streets, from, streets.corner_at(bend));

@@ -103,7 +103,8 @@ impl Planner {
 
     /// A way from `start` to an interchange nearby, and some way beyond it.
     fn bus_way(&mut self, town: &Town, start: Corner, interchanges: &[Corner]) -> Vec<Corner> {
-        let (from, reach) = (town.streets.point(start), self.shape.reach * town.streets.block);
+        let from = town.streets.point(start);
+        let reach = self.shape.reach * town.streets.block;
         let mut choices: Vec<_> = interchanges
             .iter()
             .map(|&corner| {

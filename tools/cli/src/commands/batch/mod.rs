@@ -50,8 +50,10 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.database.open()?.snapshot();
     let mut rows = Rows::open(&args.queries, args.encoding.as_deref(), args.threads)?;
-    let (file, mut out) = (input::name(&args.queries), output::data());
-    let (mut stats, mut any_bad) = (Stats::start(), false);
+    let file = input::name(&args.queries);
+    let mut out = output::data();
+    let mut stats = Stats::start();
+    let mut any_bad = false;
     if !args.json {
         writeln!(out, "{}", answer::CSV_HEADER)?;
     }

@@ -58,7 +58,8 @@ impl Stats {
 
     /// In nanoseconds: the middle of the bucket that holds the query of that rank.
     fn percentile(&self, percent: u64) -> u128 {
-        let (rank, mut seen) = ((self.count * percent).div_ceil(100), 0);
+        let rank = (self.count * percent).div_ceil(100);
+        let mut seen = 0;
         let reaches_rank = |&count: &u64| {
             seen += count;
             seen >= rank

@@ -65,7 +65,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let delayed = database.snapshot();
 
     let parameter = |name: &str| QUESTION.iter().find(|given| given.0 == name).map_or("", |given| given.1);
-    let (request, mut router) = (Request::read(&scheduled, parameter)?, Router::new());
+    let request = Request::read(&scheduled, parameter)?;
+    let mut router = Router::new();
     let story = Story {
         database: path.display().to_string(),
         before: request.clone().answer(&mut router, &scheduled)?,
@@ -76,8 +77,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn tell(story: &Story<'_>, info: &Info, snapshot: &Snapshot, request: &Request) -> Result<(), Failure> {
-    let (mut out, database) = (output::text(), Printable(&story.database));
-    let (stops, trips) = (plural(info.stops, "stop"), plural(info.trips, "trip"));
+    let mut out = output::text();
+    let database = Printable(&story.database);
+    let stops = plural(info.stops, "stop");
+    let trips = plural(info.trips, "trip");
     writeln!(
         out,
         "Built {database} ({}): the trains and buses of Veland, an invented country.",

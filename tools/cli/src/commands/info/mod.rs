@@ -49,7 +49,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if args.json {
         return Ok(output::json::print(&report)?);
     }
-    let (info, mut out) = (&report.info, output::text());
+    let info = &report.info;
+    let mut out = output::text();
     output::title(&mut out, args.files.path.display())?;
     overview(&report).write(&mut out)?;
     output::section(&mut out, "Feeds", &feeds(&info.feeds))?;

@@ -143,9 +143,10 @@ fn print(
     destinations: &PlaceList,
     args: &Args,
 ) -> Result<(), Failure> {
-    let (prepared, layout) =
-        (&snapshot.destinations(&destinations.places)?, &args.layout(&destinations.labels));
-    let (mut out, bar) = (output::data(), progress::bar_beside_output());
+    let prepared = &snapshot.destinations(&destinations.places)?;
+    let layout = &args.layout(&destinations.labels);
+    let mut out = output::data();
+    let bar = progress::bar_beside_output();
     progress::begin(&bar, "origins", jobs.len() as u64);
     let new_worker = || {
         let mut router = Router::new();

@@ -37,7 +37,8 @@ impl<'a> Layout<'a> {
     }
 
     pub fn rows(&self, from: &str, times: &[TravelTimes]) -> io::Result<Vec<u8>> {
-        let (mut out, from_cell) = (Vec::new(), csv::label(from));
+        let mut out = Vec::new();
+        let from_cell = csv::label(from);
         for ((to, to_cell), times) in self.destinations.iter().zip(&self.cells).zip(times) {
             if self.json {
                 json::write_line(&mut out, &Pair { from, to, times, columns: &self.columns })?;

@@ -76,7 +76,8 @@ impl<'a> Probe<'a> {
             };
             let journeys = self.run(Request { when, ..request.clone() });
             let departure = journeys.first()?.departure;
-            let (day, clock) = (format::day(departure.date()), format::clock(departure));
+            let day = format::day(departure.date());
+            let clock = format::clock(departure);
             Some(format!("The {which} one leaves on {day} at {clock}; --at {time} {flag} 1 shows it."))
         })
     }

@@ -74,8 +74,8 @@ impl<W: Write> Itinerary<'_, W> {
     fn passed(&mut self, call: &Call<'_>) -> io::Result<()> {
         let remark = if call.skipped { "skipped" } else { format::doors(call.boards, call.alights) };
         let remark = if remark.is_empty() { String::new() } else { format!(" ({remark})") };
-        let (clock, note) =
-            (format::clock(call.departure), self.note(call.departure, call.scheduled_departure));
+        let clock = format::clock(call.departure);
+        let note = self.note(call.departure, call.scheduled_departure);
         writeln!(self.out, "    |      {DIM}{clock}  {}{remark}{DIM:#}{note}", Printable(call.stop))
     }
 

@@ -105,7 +105,8 @@ pub fn write_heading(out: &mut impl Write, snapshot: &Snapshot, request: &Reques
         When::Previous(time, _) => format!("leaving before {}", moment(time)),
         When::ArriveBy(time) => format!("arriving by {}", moment(time)),
     };
-    let (from, to) = (snapshot.place_name(&request.from)?, snapshot.place_name(&request.to)?);
+    let from = snapshot.place_name(&request.from)?;
+    let to = snapshot.place_name(&request.to)?;
     Ok(writeln!(
         out,
         "{strong}{} to {}{strong:#}, {when}",

@@ -66,7 +66,9 @@ impl Fetcher {
     }
 
     pub fn fetch(&self, source: &Source) -> Result<Vec<u8>, FetchError> {
-        let (mut url, mut trusted, started) = (source.url.clone(), true, Instant::now());
+        let mut url = source.url.clone();
+        let mut trusted = true;
+        let started = Instant::now();
         for _ in 0..=MOST_REDIRECTS {
             let mut request = self.agent.get(&url);
             for (name, value) in source.headers.iter().filter(|_| trusted) {
@@ -112,7 +114,8 @@ pub fn origin(url: &Uri) -> String {
 }
 
 fn redirected(from: &Uri, location: &str) -> Result<Uri, String> {
-    let (scheme, path) = (from.scheme_str().unwrap_or_default(), from.path());
+    let scheme = from.scheme_str().unwrap_or_default();
+    let path = from.path();
     let site = format!("{scheme}://{}", from.authority().map_or("", |authority| authority.as_str()));
     let has_scheme = location.split(['/', '?', '#']).next().is_some_and(|start| start.contains(':'));
     let to = match location.as_bytes() {

@@ -101,7 +101,8 @@ impl Feeds {
             if !source.headers.is_empty() && source.url.scheme_str() == Some("http") {
                 report(format_args!("warning: realtime {}: its headers travel unencrypted", source.name));
             }
-            let (follower, metrics) = (Arc::clone(follower), Arc::clone(metrics));
+            let follower = Arc::clone(follower);
+            let metrics = Arc::clone(metrics);
             let poller = Poller::new(source, self.fetcher.clone(), self.schedule, follower, metrics);
             thread::Builder::new()
                 .name("realtime".to_owned())

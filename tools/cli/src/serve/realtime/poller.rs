@@ -62,7 +62,8 @@ impl Poller {
         follower: Arc<Follower>,
         metrics: Arc<Metrics>,
     ) -> Self {
-        let (last_applied, last_report) = (Time::now(), String::new());
+        let last_applied = Time::now();
+        let last_report = String::new();
         Self { source, fetcher, schedule, follower, metrics, last_applied, failures: 0, last_report }
     }
 
@@ -81,7 +82,8 @@ impl Poller {
 
     /// Returns the time from the start of this poll to the next.
     fn poll(&mut self) -> Duration {
-        let (started, name) = (Instant::now(), self.source.name.clone());
+        let started = Instant::now();
+        let name = self.source.name.clone();
         let (outcome, pause, line) = match self.fetch_and_apply() {
             Ok(Outcome::Applied(applied)) => {
                 self.last_applied = Time::now();

@@ -8,7 +8,7 @@ use crate::storage::Checked;
 
 /// A stop at which a journey can board first or alight last.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Access {
+pub(crate) struct Access {
     pub stop: StopId,
     pub seconds: i32,
     /// The stop of the place that the walk joins it to, or itself.
@@ -17,14 +17,14 @@ pub(super) struct Access {
 
 /// The quickest access to each stop, sorted by stop.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Accesses(pub Vec<Access>);
+pub(crate) struct Accesses(pub Vec<Access>);
 
 impl Accesses {
-    pub(super) fn from_origin(view: &View<'_>, place: &Place) -> Checked<Self> {
+    pub(crate) fn from_origin(view: &View<'_>, place: &Place) -> Checked<Self> {
         Self::around(place, |stop| view.links_from(stop))
     }
 
-    pub(super) fn to_destination(view: &View<'_>, place: &Place) -> Checked<Self> {
+    pub(crate) fn to_destination(view: &View<'_>, place: &Place) -> Checked<Self> {
         Self::around(place, |stop| view.links_to(stop))
     }
 
@@ -52,14 +52,14 @@ impl Accesses {
     }
 
     #[inline]
-    pub(super) fn at(&self, stop: StopId) -> Option<&Access> {
+    pub(crate) fn at(&self, stop: StopId) -> Option<&Access> {
         self.0.get(self.0.binary_search_by_key(&stop.index(), |access| access.stop.index()).ok()?)
     }
 }
 
 /// The way from one place to another without a ride.
 #[derive(Clone, Copy)]
-pub(super) struct DirectWalk {
+pub(crate) struct DirectWalk {
     pub seconds: i32,
     /// The stops at its ends, where those are stops.
     pub from: Option<StopId>,
@@ -68,7 +68,7 @@ pub(super) struct DirectWalk {
 
 impl DirectWalk {
     /// `first_walks` are the accesses of `from`.
-    pub(super) fn between(
+    pub(crate) fn between(
         view: &View<'_>,
         from: &Place,
         first_walks: &Accesses,

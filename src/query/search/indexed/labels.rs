@@ -3,16 +3,16 @@
 //! The original algorithm marks runs, of which there are more with every day. Marking slots is as
 //! quick, one load to ask and one vector operation per stop to mark, and needs no more for more days.
 
-use super::scan::Segment;
+use super::segment::Segment;
 use crate::model::limits::MAX_CALLS;
-use crate::model::{Id, LineId};
+use crate::model::{Id, LineId, RunKey};
 
 /// Keys, shifted so that they compare as signed numbers, for which every vector unit has a minimum.
 type Label<const RIDES: usize> = [i16; RIDES];
 
 #[inline(always)]
-fn signed(key: u16) -> i16 {
-    (key ^ 0x8000) as i16
+fn signed(key: RunKey) -> i16 {
+    (key.0 ^ 0x8000) as i16
 }
 
 /// Only the lines that a search reaches get labels. The others share a block that stays empty.
@@ -25,9 +25,10 @@ pub(super) struct Labels<const RIDES: usize> {
 
 impl<const RIDES: usize> Labels<RIDES> {
     const EMPTY: Label<RIDES> = [i16::MAX; RIDES];
-    /// For each lane, the least that a ride in it may write to each lane: it says nothing of fewer rides.
+    /// For each column, the least that a ride in it may write to each column: it says nothing of fewer rides.
     const FLOORS: [Label<RIDES>; RIDES] = {
-        let (mut floors, mut cell) = ([[i16::MIN; RIDES]; RIDES], 0);
+        let mut floors = [[i16::MIN; RIDES]; RIDES];
+        let mut cell = 0;
         while cell < RIDES * RIDES {
             if cell % RIDES < cell / RIDES {
                 floors[cell / RIDES][cell % RIDES] = i16::MAX;
@@ -45,19 +46,19 @@ impl<const RIDES: usize> Labels<RIDES> {
 
     /// The labels for so many rides.
     #[inline(always)]
-    pub(super) fn lane(&self, rides: u8) -> Lane<'_, RIDES> {
-        Lane { block_of: &self.block_of, labels: &self.labels, lane: usize::from(rides - 1) % RIDES }
+    pub(super) fn for_rides(&self, rides: u8) -> ForRides<'_, RIDES> {
+        ForRides { block_of: &self.block_of, labels: &self.labels, column: usize::from(rides - 1) % RIDES }
     }
 
     #[inline(always)]
     pub(super) fn is_new(&self, segment: &Segment) -> bool {
-        self.lane(segment.rides).is_new(segment)
+        self.for_rides(segment.rides).is_new(segment)
     }
 
     /// Whether an earlier run has been marked since `segment` was.
     #[inline(always)]
     pub(super) fn is_beaten(&self, segment: &Segment) -> bool {
-        self.lane(segment.rides).earliest(segment) < signed(segment.key)
+        self.for_rides(segment.rides).earliest(segment) < signed(segment.key)
     }
 
     /// Boards a run of a line of `positions` stops. Returns the last position at which it is the first to arrive.
@@ -76,28 +77,29 @@ impl<const RIDES: usize> Labels<RIDES> {
             self.labels.resize(self.labels.len() + positions, Self::EMPTY);
             self.touched.push(line);
         }
-        let (lane, key) = (usize::from(rides - 1) % RIDES, signed(key));
+        let column = usize::from(rides - 1) % RIDES;
+        let key = signed(key);
         let boardable =
             *block as usize + usize::from(position)..(*block as usize + positions).saturating_sub(1);
         let labels = self.labels.get_mut(boardable).unwrap_or_default();
-        position + lower(labels, &Self::FLOORS[lane], lane, key) as u16
+        position + lower(labels, &Self::FLOORS[column], column, key) as u16
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Lane<'l, const RIDES: usize> {
+pub(super) struct ForRides<'l, const RIDES: usize> {
     block_of: &'l [u32],
     labels: &'l [Label<RIDES>],
-    lane: usize,
+    column: usize,
 }
 
-impl<const RIDES: usize> Lane<'_, RIDES> {
+impl<const RIDES: usize> ForRides<'_, RIDES> {
     /// The earliest run that was boarded as soon as `segment`, with as few rides.
     #[inline(always)]
     fn earliest(self, segment: &Segment) -> i16 {
         let block = self.block_of.get(segment.line.index());
         let label = block.and_then(|&block| self.labels.get(block as usize + usize::from(segment.board)));
-        label.map_or(i16::MIN, |label| label[self.lane])
+        label.map_or(i16::MIN, |label| label[self.column])
     }
 
     #[inline(always)]
@@ -106,20 +108,20 @@ impl<const RIDES: usize> Lane<'_, RIDES> {
     }
 }
 
-/// Lowers labels to `key` in the lanes from `lane` on, up to the first that is as low. Returns how many.
+/// Lowers labels to `key` in the columns from `column` on, up to the first that is as low. Returns how many.
 ///
 /// Kept apart from its caller, it compiles to one vector minimum for each label.
 #[inline(never)]
 fn lower<const RIDES: usize>(
     labels: &mut [Label<RIDES>],
     floor: &Label<RIDES>,
-    lane: usize,
+    column: usize,
     key: i16,
 ) -> usize {
     let mut marked = *floor;
     marked.iter_mut().for_each(|value| *value = key.max(*value));
     for (count, label) in labels.iter_mut().enumerate() {
-        if label[lane % RIDES] <= key {
+        if label[column % RIDES] <= key {
             return count;
         }
         label.iter_mut().zip(&marked).for_each(|(own, &new)| *own = new.min(*own));

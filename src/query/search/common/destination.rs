@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Window;
-use super::day_runs::Event;
+use super::cutoffs::Cutoffs;
 use super::ends::Accesses;
-use super::scan::{Alighting, Cutoffs, Goal};
+use super::goal::{Alighting, Goal};
+use crate::database::{Event, Window};
 use crate::format::timetable::{ALIGHTS, FAR};
 use crate::model::limits::MAX_RIDES;
 use crate::storage::Checked;
@@ -14,11 +14,11 @@ use crate::storage::Checked;
 const CLOSE_TO_LIMIT: i32 = 3600;
 const CLOSE_TO_JOURNEY: i32 = 60;
 
-/// The best arrival for each number of rides, in one run of the loop.
+/// The best arrival for each number of rides, in one pass.
 ///
 /// To beat an arrival, a journey must come in on an earlier run. So a cutoff can be *sharpened* to the
 /// last time before it at which anything arrives, and the sparser the service, the more that prunes.
-pub(super) struct Destination<'a> {
+pub(crate) struct Destination<'a> {
     last_walks: &'a Accesses,
     best: [Option<(i32, Alighting)>; MAX_RIDES + 1],
     /// A bit for each number of rides that has a best arrival, and for those whose cutoff is still blunt.
@@ -29,12 +29,12 @@ pub(super) struct Destination<'a> {
 }
 
 impl<'a> Destination<'a> {
-    pub(super) fn new(last_walks: &'a Accesses) -> Self {
+    pub(crate) fn new(last_walks: &'a Accesses) -> Self {
         Self { last_walks, best: [None; MAX_RIDES + 1], found: 0, blunt: 0, earliest: None }
     }
 
     /// From now on, only arrivals within `times` count.
-    pub(super) fn expect(
+    pub(crate) fn expect(
         &mut self,
         window: &Window<'_>,
         times: Range<i32>,
@@ -46,19 +46,20 @@ impl<'a> Destination<'a> {
     }
 
     /// For searches that will not try to beat the arrivals that they find.
-    pub(super) fn stop_sharpening(&mut self) {
+    pub(crate) fn stop_sharpening(&mut self) {
         self.earliest = None;
     }
 
-    /// The arrivals of the last run, by their rides.
-    pub(super) fn take_best(&mut self) -> impl Iterator<Item = (i32, Alighting)> {
+    /// The arrivals of the last pass, by their rides.
+    pub(crate) fn take_best(&mut self) -> impl Iterator<Item = (i32, Alighting)> {
         let past_last = (u32::BITS - std::mem::take(&mut self.found).leading_zeros()) as usize;
         self.best[..past_last].iter_mut().filter_map(Option::take)
     }
 
     /// A time that every arrival within `times` is earlier than.
     fn sharpened(&self, window: &Window<'_>, times: Range<i32>, close: i32) -> Checked<i32> {
-        let (mut past_last, end) = (times.start, times.end.clamp(-FAR, FAR));
+        let mut past_last = times.start;
+        let end = times.end.clamp(-FAR, FAR);
         for walk in &self.last_walks.0 {
             let worth_it = window.visits_at(walk.stop, ALIGHTS, |visit, _| {
                 let later = past_last - walk.seconds..end - walk.seconds;

@@ -1,6 +1,6 @@
 //! The lower bounds that lead one search toward its destination.
 
-use super::Window;
+use crate::database::Window;
 use crate::format::bounds::{LineBound, StopBound};
 use crate::format::timetable::NEVER;
 use crate::model::{Id, LineId, StopId};
@@ -9,20 +9,21 @@ use crate::storage::Checked;
 
 /// With no bounds at all, it prunes nothing.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Guide<'a> {
+pub(crate) struct LowerBounds<'a> {
     stops: &'a [u16],
     lines: &'a [u16],
 }
 
-impl<'a> Guide<'a> {
+impl<'a> LowerBounds<'a> {
     /// The row of the destination's cell in place, or else a row made in `scratch`.
-    pub(super) fn toward(
+    pub(crate) fn toward(
         window: &Window<'a>,
         to: &Place,
         max_rides: usize,
         scratch: &'a mut Vec<u16>,
     ) -> Checked<Self> {
-        let (view, stop_count) = (window.view, window.view.timetable.stops.len());
+        let view = window.view;
+        let stop_count = window.view.timetable.stops.len();
         if window.speedup == NEVER {
             return Ok(Self::default());
         }
@@ -66,13 +67,13 @@ impl<'a> Guide<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn at_stop(&self, stop: StopId) -> StopBound {
+    pub(crate) fn at_stop(&self, stop: StopId) -> StopBound {
         StopBound(self.stops.get(stop.index()).copied().unwrap_or(0))
     }
 
     /// The rides that must follow one on `line` from `position`.
     #[inline(always)]
-    pub(super) fn rides_after(&self, line: LineId, position: u16) -> usize {
+    pub(crate) fn rides_after(&self, line: LineId, position: u16) -> usize {
         self.lines.get(line.index()).map_or(0, |&bound| LineBound(bound).rides_after(position))
     }
 }

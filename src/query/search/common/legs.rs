@@ -1,17 +1,17 @@
 //! Builds the legs of journeys.
 
 use super::ends::{Access, Accesses, DirectWalk};
-use super::kinds::Found;
-use super::tidy::{change_seconds, walk_less};
-use super::{Query, Window};
-use crate::database::View;
+use super::engine::Found;
+use super::least_walking::{change_seconds, walk_less};
+use crate::database::{View, Window};
 use crate::model::{StopId, Time};
 use crate::query::journey::{Journey, Leg, Run, Stop, Walk, describe_stop};
 use crate::query::places::{Place, PlaceKind, place_clock};
+use crate::query::search::question::Query;
 use crate::storage::Checked;
 
 /// The two ends of a query.
-pub(super) struct Ends<'q, 'a> {
+pub(crate) struct Ends<'q, 'a> {
     pub view: &'q View<'a>,
     pub query: &'q Query,
     pub first_walks: Accesses,
@@ -19,20 +19,22 @@ pub(super) struct Ends<'q, 'a> {
 }
 
 impl<'a> Ends<'_, 'a> {
-    pub(super) fn journey(&self, window: &Window<'_>, found: &Found) -> Checked<Journey<'a>> {
+    pub(crate) fn journey(&self, window: &Window<'_>, found: &Found) -> Checked<Journey<'a>> {
         let rides = walk_less(window, found, &self.first_walks, &self.last_walks)?;
         let mut legs = Vec::with_capacity(2 * rides.len() + 1);
         let mut last_ride: Option<(Stop<'a>, Time)> = None;
         for (index, (hop, run)) in rides.iter().enumerate() {
-            let (date, id) = window.identify(run)?;
+            let (date, id) = window.day_of(hop.key)?.identify(run)?;
             let ride =
                 Run::new(self.view, date, id)?.ride(hop.board, hop.alight, self.query.intermediate_stops)?;
-            let (stop, to) = (run.stop(hop.board), ride.from);
+            let stop = run.stop(hop.board);
+            let to = ride.from;
             if let (Some((before, from_run)), Some((from, departure))) = (rides[..index].last(), last_ride) {
                 let link = self.view.link(from_run.stop(before.alight), stop)?;
                 if let Some(link) = link.filter(|_| from_run.stop(before.alight) != stop) {
                     // A timed change takes no time by its rule, but the walk is shown as far as it fits.
-                    let seconds = change_seconds(window, link, from_run, run)?.filter(|&seconds| seconds > 0);
+                    let seconds = change_seconds(window, link, &rides[index - 1], &rides[index])?
+                        .filter(|&seconds| seconds > 0);
                     let end = (departure.unix() + seconds.map_or(link.walk.into(), i64::from))
                         .min(ride.departure.unix());
                     legs.push(Leg::Walk(Walk {
@@ -73,7 +75,7 @@ impl<'a> Ends<'_, 'a> {
     }
 
     /// The journey of no rides that leaves at `departure`, in Unix seconds.
-    pub(super) fn walk_only(&self, walk: DirectWalk, departure: i64) -> Checked<Journey<'a>> {
+    pub(crate) fn walk_only(&self, walk: DirectWalk, departure: i64) -> Checked<Journey<'a>> {
         let (to, arrival) = self.end(&self.query.to, walk.to, departure + i64::from(walk.seconds))?;
         let (from, departure) = self.end(&self.query.from, walk.from, departure)?;
         let moves = walk.seconds > 0 || walk.from != walk.to;

@@ -1,16 +1,15 @@
 //! Moves the places where a journey boards and alights so that it walks less, on the same runs.
 
-use super::Window;
 use super::ends::Accesses;
-use super::kinds::{Found, Hop};
-use super::window::RunView;
+use super::engine::{Found, Hop};
+use crate::database::{DayRun, Window};
 use crate::format::timetable::{ALIGHTS, BOARDS, FAR, Link, NEVER};
 use crate::storage::Checked;
 
 /// A journey's hops, each with its run.
-pub(super) type Rides<'a> = Vec<(Hop, RunView<'a>)>;
+pub(crate) type Rides<'a> = Vec<(Hop, DayRun<'a>)>;
 
-pub(super) fn walk_less<'a>(
+pub(crate) fn walk_less<'a>(
     window: &'a Window<'a>,
     found: &Found,
     first_walks: &Accesses,
@@ -19,7 +18,7 @@ pub(super) fn walk_less<'a>(
     let mut rides: Rides<'a> =
         found.hops.iter().map(|&hop| Ok((hop, window.run(hop.line, hop.key)?))).collect::<Checked<_>>()?;
     let walk_at =
-        |walks: &Accesses, run: &RunView<'_>, position| walks.at(run.stop(position)).map(|walk| walk.seconds);
+        |walks: &Accesses, run: &DayRun<'_>, position| walks.at(run.stop(position)).map(|walk| walk.seconds);
     if let Some((hop, run)) =
         rides.first_mut().filter(|(hop, run)| walk_at(first_walks, run, hop.board) != Some(0))
     {
@@ -51,23 +50,24 @@ pub(super) fn walk_less<'a>(
 /// The positions at which to change from one ride to the next.
 fn shortest_change(
     window: &Window<'_>,
-    (hop, from): &(Hop, RunView<'_>),
-    (next, to): &(Hop, RunView<'_>),
+    first @ (hop, from): &(Hop, DayRun<'_>),
+    second @ (next, to): &(Hop, DayRun<'_>),
 ) -> Checked<(usize, usize)> {
     let mut best = (hop.alight, next.board);
-    let (stop, next_stop) = (from.stop(hop.alight), to.stop(next.board));
+    let stop = from.stop(hop.alight);
+    let next_stop = to.stop(next.board);
     if stop == next_stop {
         return Ok(best);
     }
     let mut least = window.view.link(stop, next_stop)?.map_or(NEVER, |link| link.walk);
-    let (boardable, last_departure) =
-        (to.stops.get(..next.alight).unwrap_or_default(), to.departure(next.alight.saturating_sub(1)));
+    let boardable = to.stops.get(..next.alight).unwrap_or_default();
+    let last_departure = to.departure(next.alight.saturating_sub(1));
     for alight in (hop.board + 1..from.stops.len()).take_while(|&at| from.arrival(at) <= last_departure) {
         for link in window.view.links_from(from.stop(alight))?.filter(|_| from.opens(alight, ALIGHTS)) {
             if link.walk >= least || !boardable.contains(&link.stop) {
                 continue;
             }
-            let Some(seconds) = change_seconds(window, link, from, to)? else { continue };
+            let Some(seconds) = change_seconds(window, link, first, second)? else { continue };
             let ready = from.arrival(alight).saturating_add(seconds);
             let catches = |&board: &usize| {
                 to.stop(board) == link.stop && to.opens(board, BOARDS) && to.departure(board) >= ready
@@ -81,14 +81,15 @@ fn shortest_change(
 }
 
 /// The time of a change over `link` between two runs, if it is possible.
-pub(super) fn change_seconds(
+pub(crate) fn change_seconds(
     window: &Window<'_>,
     link: &Link,
-    from: &RunView<'_>,
-    to: &RunView<'_>,
+    (from_hop, from): &(Hop, DayRun<'_>),
+    (to_hop, to): &(Hop, DayRun<'_>),
 ) -> Checked<Option<i32>> {
     if link.rules.len == 0 {
         return Ok((link.change != NEVER).then_some(link.change.min(FAR as u32) as i32));
     }
-    Ok(window.view.timetable.rules_from(link, window.party(from)?)?.change_to(window.party(to)?))
+    let rules = window.view.timetable.rules_from(link, window.day_of(from_hop.key)?.party(from)?)?;
+    Ok(rules.change_to(window.day_of(to_hop.key)?.party(to)?))
 }

@@ -1,39 +1,33 @@
-//! Depart-at, range and arrive-by, each as a sequence of runs of the search loop.
+//! Depart-at, range and arrive-by, each as a sequence of passes of one search.
+//!
+//! Say that buses leave the origin at 08:00, 08:10 and 08:20. A range makes a pass for 08:20, then for 08:10,
+//! then for 08:00, and keeps what the search has reached between them. If the 08:10 only meets the same train
+//! as the 08:20, its pass ends there, and finds nothing: a journey that leaves earlier and arrives no earlier
+//! is not wanted. So a whole day costs little more than a few single queries. This is the profile query of the
+//! paper's section "Query". Arrive-by makes the same passes, and keeps the first journey with each number of rides.
 
 use std::ops::Range;
 
-use super::departures::{Departures, Start};
+use super::cutoffs::Cutoffs;
+use super::departures::Departures;
 use super::destination::Destination;
 use super::ends::Accesses;
-use super::scan::{Cutoffs, NO_PARENT, Search};
-use crate::model::{LineId, Result};
+use super::engine::{Engine, Found};
+use super::start::Start;
+use crate::model::Result;
+use crate::model::limits::MAX_RIDES;
 use crate::storage::Checked;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Hop {
-    pub line: LineId,
-    pub key: u16,
-    pub board: usize,
-    pub alight: usize,
-}
-
-/// A journey, as the search sees it.
-pub(super) struct Found {
-    pub departure: i32,
-    pub arrival: i32,
-    pub hops: Vec<Hop>,
-}
-
-pub(super) struct Planner<'a, const RIDES: usize> {
-    search: Search<'a, RIDES>,
+pub(crate) struct Planner<'a, E> {
+    search: E,
     starts: &'a [Start],
     first_walks: &'a Accesses,
     destination: Destination<'a>,
 }
 
-impl<'a, const RIDES: usize> Planner<'a, RIDES> {
-    pub(super) fn new(
-        search: Search<'a, RIDES>,
+impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
+    pub(crate) fn new(
+        search: E,
         starts: &'a [Start],
         first_walks: &'a Accesses,
         last_walks: &'a Accesses,
@@ -41,12 +35,12 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
         Self { search, starts, first_walks, destination: Destination::new(last_walks) }
     }
 
-    pub(super) fn finish(self) -> Checked<()> {
+    pub(crate) fn finish(self) -> Checked<()> {
         self.search.finish()
     }
 
     /// The Pareto set of journeys that leave at or after `time`, and arrive less than `span` after it.
-    pub(super) fn depart_at(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
+    pub(crate) fn depart_at(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
         self.arrive_within(time..time + span)?;
         let mut found = self.earliest_from(time)?;
         self.destination.stop_sharpening();
@@ -55,12 +49,11 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
     }
 
     fn arrive_within(&mut self, times: Range<i32>) -> Checked<()> {
-        self.destination.expect(self.search.window, times, &mut self.search.cutoffs)
+        self.destination.expect(self.search.window(), times, self.search.cutoffs())
     }
 
     fn earliest_from(&mut self, time: i32) -> Result<Vec<Found>> {
-        let starts = self.starts;
-        self.search.run(&mut self.destination, |search, level| search.offer_earliest(starts, level, time))?;
+        self.search.pass_from(self.starts, time, &mut self.destination)?;
         Ok(self.take_found()?)
     }
 
@@ -74,7 +67,8 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
         let until = slowest.arrival + 1;
         // Only journeys that could still leave later than `time` are wanted, and exactly as they are.
         let wanted = |found: &[Found], time: i32| {
-            let (mut cutoffs, mut fewer_rides) = (Cutoffs::new(RIDES, until), 0);
+            let mut cutoffs = Cutoffs::new(MAX_RIDES, until);
+            let mut fewer_rides = 0;
             for journey in found.iter().filter(|journey| journey.departure < time) {
                 cutoffs.lower(fewer_rides, journey.arrival + 1);
                 fewer_rides = journey.hops.len() + 1;
@@ -83,13 +77,13 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
             cutoffs
         };
         self.search.forget();
-        self.search.cutoffs = wanted(found, until);
-        let mut departures = Departures::new(&self.search, self.starts, earliest + 1, until)?;
+        *self.search.cutoffs() = wanted(found, until);
+        let mut departures = Departures::new(&mut self.search, self.starts, earliest + 1, until)?;
         while let Some(time) =
             departures.peek().filter(|&time| found.iter().any(|journey| journey.departure < time))
         {
-            self.search.cutoffs = wanted(found, time);
-            for later in self.run_next(&mut departures)? {
+            *self.search.cutoffs() = wanted(found, time);
+            for later in self.pass_next(&mut departures)? {
                 let same = |journey: &&mut Found| {
                     (journey.arrival, journey.hops.len()) == (later.arrival, later.hops.len())
                 };
@@ -104,65 +98,54 @@ impl<'a, const RIDES: usize> Planner<'a, RIDES> {
     }
 
     /// The journeys that leave from `from` to just before `until`, take less than `span`, and that no other beats.
-    pub(super) fn range(&mut self, from: i32, until: i32, span: i32) -> Result<Vec<Found>> {
+    pub(crate) fn range(&mut self, from: i32, until: i32, span: i32) -> Result<Vec<Found>> {
         self.arrive_within(from..until + span)?;
         // What leaves later is not returned, but it does beat.
         self.earliest_from(until)?;
-        let (mut departures, mut found) =
-            (Departures::new(&self.search, self.starts, from, until)?, Vec::new());
+        let mut departures = Departures::new(&mut self.search, self.starts, from, until)?;
+        let mut found = Vec::new();
         while let Some(time) = departures.peek() {
-            self.search.cutoffs.lower(0, time + span);
-            found.extend(self.run_next(&mut departures)?);
+            self.search.cutoffs().lower(0, time + span);
+            found.extend(self.pass_next(&mut departures)?);
         }
         Ok(found)
     }
 
     /// The Pareto set of journeys that arrive by `time`, and leave less than `span` before it.
-    pub(super) fn arrive_by(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
+    pub(crate) fn arrive_by(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
         self.arrive_within(time + 1 - span..time + 1)?;
         self.destination.stop_sharpening();
-        let (mut departures, mut found) =
-            (Departures::new(&self.search, self.starts, time + 1 - span, time + 1)?, Vec::new());
+        let mut departures = Departures::new(&mut self.search, self.starts, time + 1 - span, time + 1)?;
+        let mut found = Vec::new();
         while departures.peek().is_some() {
-            if let Some(fewest) = self.run_next(&mut departures)?.into_iter().next() {
-                self.search.cutoffs.lower(fewest.hops.len(), i32::MIN);
+            if let Some(fewest) = self.pass_next(&mut departures)?.into_iter().next() {
+                self.search.cutoffs().lower(fewest.hops.len(), i32::MIN);
                 found.push(fewest);
             }
         }
         Ok(found)
     }
 
-    fn run_next(&mut self, departures: &mut Departures<'_>) -> Result<Vec<Found>> {
+    fn pass_next(&mut self, departures: &mut Departures<'_>) -> Result<Vec<Found>> {
         departures.offer_next(&mut self.search)?;
-        self.search.run(&mut self.destination, |_, _| Ok(()))?;
+        self.search.pass(&mut self.destination)?;
         Ok(self.take_found()?)
     }
 
-    /// The journeys of the last run, by their rides.
+    /// The journeys of the last pass, by their rides.
     fn take_found(&mut self) -> Checked<Vec<Found>> {
         let mut found: Vec<Found> = Vec::new();
         for (arrival, alighting) in self.destination.take_best() {
             if found.last().is_some_and(|fewer_rides| fewer_rides.arrival <= arrival) {
                 continue;
             }
-            let mut hops = Vec::with_capacity(alighting.rides.into());
-            let (mut next, mut alight) = (alighting.segment, alighting.position);
-            while next != NO_PARENT {
-                let segment = self.search.scanned()[next as usize];
-                hops.push(Hop {
-                    line: segment.line,
-                    key: segment.key,
-                    board: segment.board.into(),
-                    alight: alight.into(),
-                });
-                (next, alight) = (segment.parent, segment.parent_alight);
-            }
-            hops.reverse();
-            let (first, board) = (self.search.window.run(hops[0].line, hops[0].key)?, hops[0].board);
+            let hops = self.search.hops(&alighting);
+            let board = hops[0].board;
+            let first = self.search.window().run(hops[0].line, hops[0].key)?;
             let walk = self
                 .first_walks
                 .at(first.stop(board))
-                .ok_or(self.search.window.view.timetable.visits.damage())?;
+                .ok_or(self.search.window().view.timetable.visits.damage())?;
             let far = crate::format::timetable::FAR;
             found.push(Found {
                 departure: first.departure(board).clamp(-far, far) - walk.seconds,

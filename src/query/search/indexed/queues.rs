@@ -4,7 +4,8 @@
 
 use zerocopy::FromZeros;
 
-use super::scan::Segment;
+use super::segment::Segment;
+use crate::query::search::common::Level;
 
 const CAPACITY: usize = 2048;
 
@@ -29,8 +30,8 @@ impl<const RIDES: usize> Queues<RIDES> {
 
     /// Levels count from 1. One past the last is never wanted, so it may share a queue.
     #[inline(always)]
-    fn index(level: usize) -> usize {
-        level.wrapping_sub(1) % RIDES
+    fn index(level: Level) -> usize {
+        level.0.wrapping_sub(1) % RIDES
     }
 
     pub(super) fn clear(&mut self) {
@@ -38,7 +39,7 @@ impl<const RIDES: usize> Queues<RIDES> {
         self.marked.iter_mut().for_each(Vec::clear);
     }
 
-    pub(super) fn is_empty(&self, level: usize) -> bool {
+    pub(super) fn is_empty(&self, level: Level) -> bool {
         self.lens[Self::index(level)] == 0 && self.marked[Self::index(level)].is_empty()
     }
 
@@ -74,14 +75,14 @@ impl<const RIDES: usize> Queues<RIDES> {
 
     /// Has no branch to mispredict.
     #[inline(always)]
-    pub(super) fn push_if(&mut self, wanted: bool, level: usize, segment: Segment) {
+    pub(super) fn push_if(&mut self, wanted: bool, level: Level, segment: Segment) {
         let index = Self::index(level);
         self.unmarked[index][self.lens[index] % CAPACITY] = segment;
         self.lens[index] += usize::from(wanted);
     }
 
     /// Empties a level: its marked rides replace `marked`, and the others are returned.
-    pub(super) fn take(&mut self, level: usize, marked: &mut Vec<Segment>) -> &mut [Segment] {
+    pub(super) fn take(&mut self, level: Level, marked: &mut Vec<Segment>) -> &mut [Segment] {
         let index = Self::index(level);
         marked.clear();
         marked.append(&mut self.marked[index]);

@@ -1,3 +1,5 @@
+//! Questions about journeys between two places.
+
 use std::time::{Duration, Instant};
 
 use crate::database::View;
@@ -27,7 +29,7 @@ impl Kind {
 
 /// What every kind of search can be limited by.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Limits {
+pub(crate) struct Limits {
     pub max_duration: Option<Duration>,
     pub max_transfers: u8,
     pub deadline: Option<Instant>,
@@ -40,8 +42,12 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// The longest duration in seconds and the most rides, if the database allows them.
-    pub(super) fn settle(&self, view: &View<'_>) -> Result<(i32, usize)> {
+    pub(super) fn max_rides(&self) -> usize {
+        usize::from(self.max_transfers) + 1
+    }
+
+    /// The longest duration in seconds, if the database allows these limits.
+    pub(super) fn settle(&self, view: &View<'_>) -> Result<i32> {
         let built_for = view.timetable.params()?.max_duration.clamp(0, MAX_JOURNEY_SECONDS);
         let seconds = self.max_duration.map_or(built_for.min(DAY) as u64, |duration| duration.as_secs());
         if seconds > built_for as u64 {
@@ -59,7 +65,7 @@ impl Limits {
             return Err(Error::invalid("max_transfers", format!("it can be at most {}", MAX_RIDES - 1)));
         }
         self.check_deadline()?;
-        Ok((seconds as i32, usize::from(self.max_transfers) + 1))
+        Ok(seconds as i32)
     }
 
     pub(super) fn check_deadline(&self) -> Result<()> {

@@ -1,0 +1,23 @@
+//! What every search shares: its two ends, the bounds that lead it, the drivers of each kind of query,
+//! and the making of legs. A search is an [`Engine`].
+
+mod cutoffs;
+mod departures;
+mod destination;
+mod drivers;
+mod ends;
+mod engine;
+mod goal;
+mod least_walking;
+mod legs;
+mod lower_bounds;
+mod start;
+
+pub(super) use cutoffs::{Cutoffs, Level};
+pub(super) use drivers::Planner;
+pub(super) use ends::{Accesses, DirectWalk};
+pub(super) use engine::{Engine, Found, Hop};
+pub(super) use goal::{Alighting, Arrivals, Goal, UNREACHED, improve};
+pub(super) use legs::Ends;
+pub(super) use lower_bounds::LowerBounds;
+pub(super) use start::Start;

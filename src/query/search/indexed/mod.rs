@@ -1,0 +1,35 @@
+//! The trip-based search, which follows the transfers that the builder has kept.
+//!
+//! ```text
+//! bus    A 08:00 ── B 08:10 ── C 08:20
+//!                   │ transfer
+//! train             B 08:15 ── D 08:30 ── E 08:45
+//! ```
+//!
+//! From A to E, the first ride is the bus, boarded at A: a *segment*. Riding it passes B, where one
+//! transfer is stored. That names the train and the position B, so no timetable is searched: the train
+//! is the next segment. Riding that reaches E, and 08:45 becomes the cutoff for two rides or more.
+//! Boarding the train also *marks* its line from B on. Any later train that some other way reaches at
+//! B or D is then dropped after one comparison, since it gets nowhere sooner.
+//!
+//! This is the earliest arrival query of Witt's *Extending the Time Horizon* (2021), section "Query". We
+//! depart from it in four ways:
+//!
+//! - **[`labels`] are per slot, not per run.** There are more runs with every day, but no more slots.
+//! - **Lower bounds lead it.** Segments are scanned by *level*, the fewest rides that a whole journey
+//!   through them could have. So it meets the destination early, and the cutoffs then prune the rest.
+//! - **Cutoffs snap to real arrivals**, since to beat a journey one must come in on an earlier run.
+//! - **Segments go in [`wave`]s**, through passes that each prefetch for the next. On a mapped file the
+//!   time goes into cache misses, and these then overlap.
+
+mod follow;
+mod frontier;
+mod labels;
+mod queues;
+mod scan;
+mod segment;
+mod sources;
+mod wave;
+
+pub(super) use scan::{IndexedSearch, Scratch};
+pub(super) use sources::Sources;
