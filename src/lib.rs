@@ -59,7 +59,7 @@ mod storage;
 mod write;
 
 pub use database::{Database, OpenOptions, Snapshot};
-pub use format::timetable::BuildOptions;
+pub use format::timetable::{BuildOptions, Interpolate};
 pub use inspect::{
     DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails, PageLine, PatchSummary, SectionInfo,
     StopDetails, StopLink, TripDetails, UpdatedRun, Verified,
@@ -67,8 +67,8 @@ pub use inspect::{
 pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
 pub use model::{Error, Result};
 pub use query::board::{Board, BoardEntry};
-pub use query::journey::{Call, Journey, Leg, Ride, Route, Stop, Walk};
-pub use query::places::{Place, StopKind, StopMatch};
+pub use query::journey::{Call, Journey, Leg, OnRequest, Ride, Route, Stop, Walk};
+pub use query::places::{ListedStop, OnFoot, Place, StopKind, StopMatch};
 pub use query::search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
 pub use storage::log::Batch;
 #[cfg(feature = "build")]

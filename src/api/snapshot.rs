@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use crate::database::Snapshot;
 use crate::inspect::{self, DayTrips, Info, KeptTransfer, PageDetails, StopDetails, TripDetails, Verified};
-use crate::model::{Date, Position, Result, Time};
+use crate::model::{Date, FeedInfo, Position, Result, Time};
 use crate::query::board::{self, Board, BoardEntry};
 use crate::query::journey::Stop;
-use crate::query::places::{self, Place, StopMatch};
+use crate::query::places::{self, ListedStop, OnFoot, Place, StopMatch};
 use crate::query::search::{self, Destinations};
 use crate::storage::log::Batch;
 #[cfg(feature = "realtime")]
@@ -32,10 +32,12 @@ impl Snapshot {
         places::place_by_id(self, id)
     }
 
-    /// The place that people mean by `text`: an id, or else `lat,lon`, or else a name.
+    /// The place that people mean by `text`: an id or a [key](StopMatch::key), or else `lat,lon`, or else a
+    /// name or a stop code.
     ///
-    /// A point walks to the stops within [`Place::DEFAULT_RADIUS`]. Names match as in
-    /// [`Self::search_stops`], and a whole name wins over a part of one. [`Error::Ambiguous`] lists
+    /// A name stands for all stops that have it and lie together. It matches as in [`Self::search_stops`], and
+    /// a whole name wins over a part of one. A point walks to the stops within [`Place::DEFAULT_RADIUS`].
+    /// [`Error::Ambiguous`] lists
     /// the candidates of a name that fits several places, and [`Error::NotFound`] near matches.
     pub fn place(&self, text: &str) -> Result<Place> {
         places::place(self, text)
@@ -51,7 +53,7 @@ impl Snapshot {
         places::place_name(self, place)
     }
 
-    /// The id of the stop or station that a place is, unless it is a point or a list.
+    /// The id of the stop or station that a place is, or of the busiest of several. None for a point or a list.
     pub fn place_id(&self, place: &Place) -> Result<Option<&str>> {
         places::place_id(self, place)
     }
@@ -68,13 +70,40 @@ impl Snapshot {
         places::place_among(self, stops)
     }
 
-    /// At most `limit` stops for `text`: the one with that id, those with that name, and then those in
+    /// At most `limit` stops for `text`: the one with that id, those with that code or name, and then those in
     /// whose name each word of `text` begins a word. If there are none, near matches.
     ///
-    /// Case, accents and punctuation do not matter. Stations come before platforms, and busy stops
+    /// Translations count as names. Case, accents and punctuation do not matter, and umlauts may be written
+    /// out. A text without letters matches no part of a name. Stations come before platforms, and busy stops
     /// before quiet ones.
     pub fn search_stops(&self, text: &str, limit: usize) -> Result<Vec<StopMatch<'_>>> {
         places::search_stops(self, text, limit)
+    }
+
+    /// As [`Self::search_stops`], with one row for all stops of a name that lie together, and none for their
+    /// platforms. For `lat,lon`, it is [`Self::places_near`] with the default radius.
+    pub fn search_places(&self, text: &str, limit: usize) -> Result<Vec<StopMatch<'_>>> {
+        places::search_places(self, text, limit)
+    }
+
+    /// At most `limit` places that have a stop within `radius` metres, the nearest first.
+    pub fn places_near(&self, position: Position, radius: f64, limit: usize) -> Result<Vec<StopMatch<'_>>> {
+        places::places_near(self, position, radius, limit)
+    }
+
+    /// Every stop, platform and station, in the order of the feeds.
+    pub fn all_stops(&self) -> Result<Vec<ListedStop<'_>>> {
+        places::all_stops(self)
+    }
+
+    /// The way on foot between two different places that lie within 2 km of each other.
+    pub fn on_foot(&self, from: &Place, to: &Place) -> Result<Option<OnFoot>> {
+        places::on_foot(self, from, to)
+    }
+
+    /// The feeds that it was built from, with their dates. Outside these, answers lack that feed's trips.
+    pub fn feeds(&self) -> Result<Vec<FeedInfo>> {
+        inspect::feeds(self)
     }
 
     /// The entries of a board, by their expected time. Cancelled runs stand at their scheduled time.

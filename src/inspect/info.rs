@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::database::{Snapshot, View, section_name};
+use crate::format::names::Places;
 use crate::format::pages::NO_PAGE;
 use crate::format::timetable::BuildOptions;
 use crate::model::{Date, DayId, FeedInfo, Id, Result, Warning};
@@ -113,12 +114,12 @@ pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
         id: snapshot.base_id(),
         format_version: container.version(),
         bytes: container.len_bytes(),
-        feeds: meta.feeds,
+        feeds: super::feeds::with_dates(timetable, meta.feeds)?,
         options: meta.options,
         first_date: Date(params.first_service_date),
         last_date: Date(params.last_service_date),
         time_zone: timetable.text(timetable.zones.get(params.main_zone.index())?.name)?.to_owned(),
-        stops: timetable.stops.len() as u64,
+        stops: Places::open(container)?.ranked_stops.len() as u64,
         routes: timetable.routes.len() as u64,
         trips: timetable.trips.len() as u64,
         stop_times: meta.stop_times,

@@ -1,6 +1,7 @@
 //! Looking inside a database, and checking it.
 
 mod days;
+mod feeds;
 mod info;
 mod kept;
 mod network_run;
@@ -10,6 +11,7 @@ mod verify;
 
 pub use days::{DayTrips, PageDetails, PageLine, PatchSummary};
 pub(crate) use days::{page, trips_per_day};
+pub(crate) use feeds::*;
 pub(crate) use info::info;
 pub use info::{Info, LogInfo, SectionInfo};
 pub use kept::KeptTransfer;

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::stretches;
 use crate::database::{Snapshot, View};
+use crate::format::names::Places;
 use crate::format::timetable::NEVER;
 use crate::model::{Date, Id, LineId, Result, RouteId, RunId, StopId};
 use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop};
@@ -23,6 +24,8 @@ pub struct StopDetails<'a> {
     pub kind: StopKind,
     /// `stop_code`, or empty.
     pub code: &'a str,
+    /// Its name in other languages.
+    pub translations: Vec<&'a str>,
     /// The zone in which its times are shown.
     pub time_zone: &'a str,
     /// The scheduled calls at it and its platforms, over the whole calendar.
@@ -86,6 +89,7 @@ pub(crate) fn stop<'a>(snapshot: &'a Snapshot, id: &str) -> Result<StopDetails<'
         stop: describe_stop(&view, stop)?,
         kind,
         code,
+        translations: Places::open(&view.base.container)?.translations_of(stop)?,
         time_zone: timetable.text(timetable.zones.get(zone.index())?.name)?,
         calls,
         station: station.map(|station| describe_stop(&view, station)).transpose()?,

@@ -23,6 +23,15 @@ impl DaySet {
         (!self.is_empty()).then(|| Date(self.first + self.bits.len() as i32 - 1))
     }
 
+    /// Whether the two have a date in common.
+    #[cfg(feature = "build")]
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        let start = self.first.max(other.first);
+        let [one, other] =
+            [self, other].map(|set| set.bits.get((start - set.first) as usize..).unwrap_or_default());
+        one.iter_ones().take_while(|&day| day < other.len()).any(|day| other[day])
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = Date> + '_ {
         self.bits.iter_ones().map(|index| Date(self.first + index as i32))
     }

@@ -109,35 +109,43 @@ pub enum Error {
         last: Date,
     },
     /// No stop or trip has this id or name.
-    #[error("no {kind} matches {text:?}{}", listed("; did you mean", suggestions))]
+    #[error("no {kind} matches {text:?}{}", listed("; did you mean", suggestions, &[]))]
     #[non_exhaustive]
     NotFound {
         /// `stop` or `trip`.
         kind: &'static str,
         /// What was asked for.
         text: String,
-        /// Near matches, as id and name.
+        /// Near matches, as key and name.
         suggestions: Vec<(String, String)>,
     },
     /// A name fits several places.
-    #[error("{text:?} matches several stops{}", listed("; give one of these ids", candidates))]
+    #[error("{text:?} matches several stops{}{}", listed("; give one of these ids", candidates, hints), if *more { ", and more" } else { "" })]
     #[non_exhaustive]
     Ambiguous {
         /// What was asked for.
         text: String,
-        /// The best matches, as id and name.
+        /// The best matches, as key and name. A key is an id, or `place:ID` for several stops of one name.
         candidates: Vec<(String, String)>,
+        /// For each candidate, what tells it from others of its name, or nothing if there are none.
+        hints: Vec<String>,
+        /// Further places fit.
+        more: bool,
     },
     /// The query's deadline passed before it finished.
     #[error("the query ran past its deadline")]
     DeadlinePassed,
 }
 
-fn listed(lead: &str, stops: &[(String, String)]) -> String {
+fn listed(lead: &str, stops: &[(String, String)], hints: &[String]) -> String {
     if stops.is_empty() {
         return String::new();
     }
-    let stops: Vec<_> = stops.iter().map(|(id, name)| format!("{name:?} (id {id:?})")).collect();
+    let describe = |(index, (id, name)): (usize, &(String, String))| match hints.get(index) {
+        Some(hint) if !hint.is_empty() => format!("{name:?} (id {id:?}; {})", hint.escape_debug()),
+        _ => format!("{name:?} (id {id:?})"),
+    };
+    let stops: Vec<_> = stops.iter().enumerate().map(describe).collect();
     format!("{lead}: {}", stops.join(", "))
 }
 

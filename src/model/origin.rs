@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::Date;
+
 /// A feed that went into a database.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -18,6 +20,15 @@ pub struct FeedInfo {
     pub publisher: String,
     /// `feed_version`, or empty.
     pub version: String,
+    /// The first service date on which one of its trips runs, if any does.
+    #[serde(default)]
+    pub first_date: Option<Date>,
+    /// The last such date.
+    #[serde(default)]
+    pub last_date: Option<Date>,
+    /// The other feeds that hold many of the same trips, such as those of the season before and after.
+    #[serde(default)]
+    pub versions: Vec<String>,
 }
 
 /// A place in a table of input, as far as it is known.

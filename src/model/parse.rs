@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
 use super::written_date::{NoDate, number, read_date};
-use super::{DAY, Date, Error, Time};
+use super::{DAY, Date, Error, Position, Time};
 
 /// Reads `2026-05-04`, `20260504`, and the forms of spreadsheets where they have only one reading:
 /// `4.5.2026`, `5/14/2026` and `14-May-26`, but not `5/6/2026`. A time of midnight may follow.
@@ -171,6 +171,30 @@ impl FromStr for Time {
         })?;
         Ok(written.at(date, offset))
     }
+}
+
+/// Reads `52.5,13.4`, or a position as maps and programs print it: `(52.5, 13.4)`, `52.5 13.4`, `52,5; 13,4`.
+/// The latitude comes first.
+impl FromStr for Position {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        read_position(text)
+            .ok_or_else(|| Error::invalid("position", format!("{text:?} is not lat,lon such as 52.5,13.4")))
+    }
+}
+
+fn read_position(text: &str) -> Option<Position> {
+    let text = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
+    let degrees =
+        |text: &str| text.trim().replace(',', ".").parse().ok().filter(|degrees: &f64| degrees.is_finite());
+    let (lat, lon) = match text.matches(',').count() {
+        _ if text.contains(';') => text.split_once(';')?,
+        0 => text.split_once(' ').filter(|(lat, lon)| lat.contains('.') && lon.contains('.'))?,
+        1 => text.split_once(',')?,
+        _ => return None,
+    };
+    Some(Position { lat: degrees(lat)?, lon: degrees(lon)? })
 }
 
 #[cfg(test)]

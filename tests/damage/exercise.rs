@@ -59,6 +59,10 @@ pub fn ask(snapshot: &Snapshot) -> Vec<Result<String>> {
         shown(snapshot.served_stops()),
         shown(snapshot.page(march(27))),
         shown(snapshot.search_stops("m", 9)),
+        shown(snapshot.search_places("hafen", 9)),
+        shown(snapshot.search_places("4711", 9)),
+        shown(snapshot.search_places("52.5,13.4", 9)),
+        shown(snapshot.all_stops()),
         shown(snapshot.search_stops("harbuor", 9)),
     ];
     answers.extend(["central", "harbour", "mill"].map(|id| shown(snapshot.stop(id))));

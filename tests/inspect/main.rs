@@ -6,5 +6,6 @@ pub mod support;
 
 mod details;
 mod names;
+mod places;
 mod random;
 mod town;

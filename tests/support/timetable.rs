@@ -117,9 +117,10 @@ impl Transfer {
         matches!((self.kind, self.seconds), (0, None | Some(0)) | (2, None))
     }
 
-    fn verdict(&self) -> Option<Verdict> {
+    fn verdict(&self, default: i64) -> Option<Verdict> {
         match self.kind {
             0 | 2 if !self.only_links() => self.seconds.map(Verdict::Takes),
+            0 | 2 if self.from.weight() + self.to.weight() > 0 => Some(Verdict::Takes(default)),
             1 | 4 => Some(Verdict::Takes(0)),
             3 => Some(Verdict::Forbidden),
             _ => None,
@@ -159,7 +160,7 @@ impl Timetable {
         let by_platform = |side: &Side| u8::from(side.stop.is_some_and(|stop| !self.stops[stop].is_station));
         let rules = self.rows(a, b).filter(|row| applies(row)).filter_map(|row| {
             let rank = row.from.weight() + row.to.weight();
-            Some((rank, by_platform(&row.from) + by_platform(&row.to), row.verdict()?))
+            Some((rank, by_platform(&row.from) + by_platform(&row.to), row.verdict(self.default_time(a, b))?))
         });
         match rules.max() {
             Some((.., Verdict::Takes(seconds))) => Some(seconds),
@@ -169,7 +170,7 @@ impl Timetable {
     }
 
     fn default_link(&self, a: usize, b: usize) -> Option<i64> {
-        let Options { change_time, walk_radius, .. } = self.options;
+        let Options { walk_radius, .. } = self.options;
         let from = &self.stops[a];
         let to = &self.stops[b];
         let metres = from.position.zip(to.position).map(|(from, to)| distance(from, to));
@@ -177,8 +178,12 @@ impl Timetable {
             || walk_radius > 0.0 && metres.is_some_and(|metres| metres <= walk_radius)
             || from.parent.unwrap_or(a) == to.parent.unwrap_or(b)
             || self.rows(a, b).any(Transfer::only_links);
-        (linked && from.is_platform && to.is_platform)
-            .then(|| change_time.max(self.options.on_foot(metres.unwrap_or(0.0))))
+        (linked && from.is_platform && to.is_platform).then(|| self.default_time(a, b))
+    }
+
+    fn default_time(&self, a: usize, b: usize) -> i64 {
+        let ends = self.stops[a].position.zip(self.stops[b].position);
+        self.options.change_time.max(self.options.on_foot(ends.map_or(0.0, |(from, to)| distance(from, to))))
     }
 
     fn rows(&self, a: usize, b: usize) -> impl Iterator<Item = &Transfer> {

@@ -18,17 +18,42 @@ pub(crate) struct Folded {
 
 impl Folded {
     pub(crate) fn new(name: &str) -> Self {
-        let mut folded = Self::default();
-        let (mut after_gap, mut after_break) = (false, true);
-        for c in name.nfkd().flat_map(char::to_lowercase).filter(|&c| !is_ignored(c)) {
+        match name.is_ascii() {
+            true => Self::of(name.bytes().map(|byte| char::from(byte.to_ascii_lowercase())), name.len()),
+            false => Self::of(name.nfkd().flat_map(char::to_lowercase), name.len()),
+        }
+    }
+
+    /// With `ä`, `ö`, `ø`, `ü` and `å` as `ae`, `oe`, `oe`, `ue` and `aa`. The file does not store this form.
+    pub(crate) fn written_out(name: &str) -> Self {
+        let mut before = ' ';
+        let letters = name.nfkd().flat_map(char::to_lowercase).flat_map(|c| {
+            match (std::mem::replace(&mut before, c), c) {
+                ('a' | 'o' | 'u', '\u{308}') => [Some('e'), None],
+                ('a', '\u{30a}') => [Some('a'), None],
+                (_, 'ø') => [Some('o'), Some('e')],
+                _ => [Some(c), None],
+            }
+        });
+        Self::of(letters.flatten(), name.len())
+    }
+
+    /// `letters` are decomposed, and in lower case.
+    fn of(letters: impl Iterator<Item = char>, bytes: usize) -> Self {
+        let mut folded = Self { text: String::with_capacity(bytes), starts: Vec::new() };
+        let mut after_gap = false;
+        let mut after_break = true;
+        for c in letters.filter(|&c| !is_ignored(c)) {
+            let is_mark = !c.is_ascii() && is_combining_mark(c);
             if matches!(c, '\'' | '`' | '‘' | '’' | 'ʻ' | 'ʼ') {
                 after_break = true;
-            } else if !c.is_alphanumeric() && !is_combining_mark(c) {
-                (after_gap, after_break) = (!folded.text.is_empty(), true);
+            } else if !c.is_alphanumeric() && !is_mark {
+                after_gap = !folded.text.is_empty();
+                after_break = true;
             } else {
                 folded.text.extend(std::mem::take(&mut after_gap).then_some(' '));
                 if after_break || is_unspaced(c) {
-                    let continues = is_combining_mark(c) || matches!(c, '\u{1160}'..='\u{11ff}');
+                    let continues = is_mark || matches!(c, '\u{1160}'..='\u{11ff}');
                     folded.starts.extend((!continues).then_some(folded.text.len()));
                 }
                 after_break = is_unspaced(c);
@@ -46,14 +71,6 @@ impl Folded {
     /// What a query asks for.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &str> {
         self.text.split_terminator(' ').map(first_word)
-    }
-
-    /// Whether each of `prefixes`, the longest first, begins a word of its own.
-    pub(crate) fn has_words(&self, prefixes: &[&str]) -> bool {
-        let mut words: Vec<&str> = self.words().collect();
-        prefixes.iter().all(|prefix| {
-            words.iter().position(|word| word.starts_with(prefix)).map(|at| words.swap_remove(at)).is_some()
-        })
     }
 }
 

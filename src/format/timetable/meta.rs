@@ -18,6 +18,27 @@ pub struct BuildOptions {
     pub page_dates: Option<(Date, Date)>,
     /// The most bytes that stored pages could take, if there was a limit.
     pub page_budget: Option<u64>,
+    /// How stops without a time got one.
+    #[serde(default = "Interpolate::of_first_format")]
+    pub interpolate: Interpolate,
+}
+
+/// How the time between two timed stops of a trip is shared out among the stops without one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Interpolate {
+    /// By the straight lines between the stops. Evenly where one has no position, or all have the same.
+    #[default]
+    Distance,
+    /// Each hop takes as long as the others.
+    Evenly,
+}
+
+impl Interpolate {
+    fn of_first_format() -> Self {
+        Self::Evenly
+    }
 }
 
 /// What a base says of itself. A query between positions reads its walking speed here.

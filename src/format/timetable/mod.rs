@@ -18,8 +18,8 @@ mod walking;
 mod zones;
 
 pub(crate) use calendar::has_bit;
-pub use meta::BuildOptions;
 pub(crate) use meta::Meta;
+pub use meta::{BuildOptions, Interpolate};
 pub(crate) use order::Timing;
 pub(crate) use records::*;
 pub(crate) use rules::RuleSet;

@@ -253,6 +253,11 @@ impl Stop {
         self.kind <= 1 || self.runs > 0
     }
 
+    /// A generic node or a boarding area at which no trip calls. No default walk leads to it.
+    pub(crate) fn is_pathway_node(&self) -> bool {
+        self.kind >= 3 && self.runs == 0
+    }
+
     pub(crate) fn position(&self) -> Option<Position> {
         Some(Position { lat: self.lat, lon: self.lon }).filter(|position| position.is_valid())
     }

@@ -10,7 +10,9 @@ use serde::Serialize;
 use self::calls::{Finder, Found};
 use crate::database::{Snapshot, View};
 use crate::model::{DAY, Date, Result, Time};
-use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop, serialize_clock_time};
+use crate::query::journey::{
+    OnRequest, Route, Run, Stop, describe_route, describe_stop, serialize_clock_time,
+};
 use crate::query::places::{Place, check_place};
 use crate::storage::Checked;
 
@@ -91,6 +93,12 @@ pub struct BoardEntry<'a> {
     pub start_time: Option<i32>,
     /// The feed gives only a headway, so the time is an estimate.
     pub inexact: bool,
+    /// What it takes to get on, for a departure on request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pickup: Option<OnRequest>,
+    /// What it takes to get off, for an arrival on request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_off: Option<OnRequest>,
     /// An update speaks of this run.
     pub updated: bool,
     /// An update added this run.
@@ -147,6 +155,8 @@ fn describe<'a>(view: &View<'a>, found: &Found, arrivals: bool) -> Checked<Board
         service_date: found.date,
         start_time,
         inexact,
+        pickup: run.pickup(position)?.filter(|_| !arrivals),
+        drop_off: run.drop_off(position)?.filter(|_| arrivals),
         updated: run.updated(),
         added: run.live.as_ref().is_some_and(|live| live.added.is_some()),
         route: describe_route(view, run.route)?,

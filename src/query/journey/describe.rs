@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Call, Ride, Route, Stop};
+use super::{Call, OnRequest, Ride, Route, Stop};
 use crate::database::View;
 use crate::format::edits::{LiveCall, LiveRun};
 use crate::format::timetable::{self, ALIGHTS, BOARDS, NEVER, Trip, doors};
@@ -143,13 +143,26 @@ impl<'v, 'a> Run<'v, 'a> {
         self.trip_text(|trip| trip.short_name)
     }
 
+    /// The call of the schedule that stands at `position`, unless an update put another there.
+    fn scheduled_call(&self, position: usize) -> Checked<Option<&'a timetable::Call>> {
+        let sequence = self.live_call(position)?.sequence;
+        let is_it = |call: &&timetable::Call| Some(call.sequence) == sequence;
+        Ok(self.calls.get(position).filter(is_it).or_else(|| self.calls.iter().find(is_it)))
+    }
+
+    pub(crate) fn pickup(&self, position: usize) -> Checked<Option<OnRequest>> {
+        Ok(self.scheduled_call(position)?.and_then(|call| OnRequest::of(call.pickup)))
+    }
+
+    pub(crate) fn drop_off(&self, position: usize) -> Checked<Option<OnRequest>> {
+        Ok(self.scheduled_call(position)?.and_then(|call| OnRequest::of(call.drop_off)))
+    }
+
     pub(crate) fn headsign(&self, position: usize) -> Checked<Cow<'a, str>> {
         if let Some(added) = self.added().filter(|added| !added.headsign.is_empty()) {
             return Ok(added.headsign.clone().into());
         }
-        let sequence = self.live_call(position)?.sequence;
-        let is_it = |call: &&timetable::Call| Some(call.sequence) == sequence;
-        let scheduled = self.calls.get(position).filter(is_it).or_else(|| self.calls.iter().find(is_it));
+        let scheduled = self.scheduled_call(position)?;
         let at_stop = scheduled.map_or(Ok(""), |call| self.view.timetable.text(call.headsign))?;
         Ok(Cow::Borrowed(
             match if at_stop.is_empty() { self.trip_text(|trip| trip.headsign)? } else { at_stop } {
@@ -188,6 +201,8 @@ impl<'v, 'a> Run<'v, 'a> {
             service_date: self.date,
             start_time,
             inexact,
+            pickup: self.pickup(board)?,
+            drop_off: self.drop_off(alight)?,
             updated: self.updated(),
             headsign: self.headsign(board)?,
             trip_name: self.trip_name()?,

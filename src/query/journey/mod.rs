@@ -6,4 +6,4 @@ mod types;
 
 pub(crate) use describe::{Run, describe_route, describe_stop};
 pub(crate) use json::{serialize_clock_time, serialize_time_of_day};
-pub use types::{Call, Journey, Leg, Ride, Route, Stop, Walk};
+pub use types::{Call, Journey, Leg, OnRequest, Ride, Route, Stop, Walk};

@@ -73,6 +73,12 @@ pub struct Ride<'a> {
     pub start_time: Option<i32>,
     /// The feed gives only a headway, so the times are estimates.
     pub inexact: bool,
+    /// What it takes to get on, at a stop on request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pickup: Option<OnRequest>,
+    /// What it takes to get off, at a stop on request.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_off: Option<OnRequest>,
     /// An update speaks of this run.
     pub updated: bool,
     /// What the vehicle shows where one gets on. Without one in the feed, the name of its last stop.
@@ -85,6 +91,28 @@ pub struct Ride<'a> {
     /// The calls between `from` and `to`, if the query asked for them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub intermediate_stops: Option<Vec<Call<'a>>>,
+}
+
+/// How a passenger makes a vehicle stop where it does not by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OnRequest {
+    /// By phoning the agency ahead.
+    Phone,
+    /// By telling or signalling the driver.
+    Driver,
+}
+
+impl OnRequest {
+    /// From a GTFS `pickup_type` or `drop_off_type`.
+    pub(super) fn of(code: u16) -> Option<Self> {
+        match code {
+            2 => Some(Self::Phone),
+            3 => Some(Self::Driver),
+            _ => None,
+        }
+    }
 }
 
 /// A route of a feed.

@@ -2,8 +2,9 @@
 
 use bitvec::vec::BitVec;
 
+use super::groups::Hit;
 use super::names::Lookup;
-use crate::model::StopId;
+use crate::format::names::Folded;
 use crate::storage::Checked;
 
 /// How many of the best-ranked candidates are compared with the query as a whole.
@@ -47,25 +48,34 @@ impl<'q> Typed<'q> {
 
 impl Lookup<'_, '_> {
     /// The stops whose names are most like the query.
-    pub(super) fn near(&self, limit: usize) -> Checked<Vec<StopId>> {
-        let typed: Vec<Typed<'_>> = self.prefixes.iter().map(|prefix| Typed::new(prefix)).collect();
+    pub(super) fn near(&self, limit: usize) -> Checked<Vec<Hit>> {
+        if self.prefixes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let typed: Vec<Typed<'_>> = self.prefixes.iter().map(|prefix| Typed::new(prefix.plain)).collect();
         let mut candidates = Vec::new();
         for rank in self.near_ranks(&typed)?.iter_ones().take(MOST_COMPARED) {
             candidates.push(*self.index.ranked_stops.get(rank)?);
         }
         candidates.extend(self.view.overlay.stops.iter().map(|stop| stop.0));
-        let (mut scored, typed_len) = (Vec::new(), typed.iter().map(|typed| typed.len).sum::<usize>());
+        let typed_len: usize = typed.iter().map(|typed| typed.len).sum();
+        let mut scored = Vec::new();
         for stop in candidates {
-            let name = self.name(stop)?;
-            let edits = |typed: &Typed<'_>| {
-                name.words().filter_map(|word| typed.edits_to(word, letters(word))).min().unwrap_or(typed.len)
+            let score = |name: Folded| {
+                let edits = |typed: &Typed<'_>| {
+                    name.words()
+                        .filter_map(|word| typed.edits_to(word, letters(word)))
+                        .min()
+                        .unwrap_or(typed.len)
+                };
+                let other_words = name.parts().count() != typed.len();
+                (typed.iter().map(edits).sum::<usize>(), other_words)
             };
-            let edits: usize = typed.iter().map(edits).sum();
-            let other_words = name.parts().count() != typed.len();
-            scored.extend((edits * 3 < typed_len * 2).then_some(((edits, other_words), stop)));
+            let best = self.names(stop)?.map(Folded::new).map(score).min();
+            scored.extend(best.filter(|(edits, _)| edits * 3 < typed_len * 2).map(|score| (score, stop)));
         }
         scored.sort_by_key(|stop| stop.0);
-        Ok(scored.into_iter().map(|stop| stop.1).take(limit).collect())
+        self.hits(scored.into_iter().map(|stop| stop.1).take(limit).collect())
     }
 
     /// The stops that have a word near each typed one. A word that would leave none is passed over.

@@ -1,10 +1,11 @@
+use std::f64::consts::FRAC_PI_2;
 use std::time::Duration;
 
 use crate::database::{Snapshot, View};
 use crate::format::names::Places;
 use crate::format::timetable::FAR;
 use crate::model::{EARTH_RADIUS, Error, Id, Position, Result, StopId};
-use crate::query::journey::describe_stop;
+use crate::query::journey::{Stop, describe_stop};
 use crate::storage::Checked;
 use crate::storage::log::BaseId;
 
@@ -31,7 +32,7 @@ impl Place {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum PlaceKind {
-    /// A stop or station. A journey may begin or end with a walk to another.
+    /// A stop or station, or the busiest of several with one name. A journey may begin or end with a walk to another.
     Stop(StopId),
     /// The stops around a point. The times to them are the only walks.
     Around(Position, f64),
@@ -50,7 +51,10 @@ pub(crate) fn place_name(snapshot: &Snapshot, place: &Place) -> Result<String> {
     let view = View::of(snapshot)?;
     check_place(&view, place, "place")?;
     Ok(match place.kind {
-        PlaceKind::Stop(stop) => describe_stop(&view, stop)?.to_string(),
+        PlaceKind::Stop(stop) => {
+            let stop = describe_stop(&view, stop)?;
+            Stop { platform: stop.platform.filter(|_| place.stops.len() == 1), ..stop }.to_string()
+        }
         PlaceKind::Around(Position { lat, lon }, _) => format!("{lat},{lon}"),
         PlaceKind::Among => format!("{} stops", place.stops.len()),
     })
@@ -66,12 +70,7 @@ pub(crate) fn place_id<'a>(snapshot: &'a Snapshot, place: &Place) -> Result<Opti
 
 /// See [`Snapshot::place_near`].
 pub(crate) fn place_near(snapshot: &Snapshot, position: Position, radius: f64) -> Result<Place> {
-    if !position.is_valid() || !(0.0..=1e5).contains(&radius) {
-        return Err(Error::invalid(
-            "position",
-            "it must lie on the Earth, with a radius of up to 100,000 metres",
-        ));
-    }
+    check_position(position, radius)?;
     let view = View::of(snapshot)?;
     let walking = view.timetable.walking()?;
     let stops = stops_within(&view, position, radius)?.into_iter();
@@ -101,9 +100,34 @@ pub(crate) fn known_stop(view: &View<'_>, id: &str) -> Result<StopId> {
     })
 }
 
-pub(crate) fn place_at(view: &View<'_>, stop: StopId) -> Result<Place> {
-    let stops = view.platforms(stop)?.into_iter().map(|platform| (platform, 0)).collect();
-    Ok(Place { base: view.base.lineage.id, stops, kind: PlaceKind::Stop(stop) })
+pub(super) fn check_position(position: Position, radius: f64) -> Result<()> {
+    if !position.is_valid() || !(0.0..=1e5).contains(&radius) {
+        return Err(Error::invalid(
+            "position",
+            "it must lie on the Earth, with a radius of up to 100,000 metres",
+        ));
+    }
+    Ok(())
+}
+
+/// A node of a pathway stands for the platform or station that it lies in, unless walks lead from it.
+pub(crate) fn place_at(view: &View<'_>, mut stop: StopId) -> Result<Place> {
+    if stop.index() < view.timetable.stops.len() {
+        let record = view.timetable.stop(stop)?;
+        if record.is_pathway_node() && view.links_from(stop)?.all(|link| link.stop == stop) {
+            stop = record.parent.some().unwrap_or(stop);
+        }
+    }
+    place_of_all(view, &[stop])
+}
+
+/// The place that stands for the platforms of all `members`, of which there is at least one.
+pub(super) fn place_of_all(view: &View<'_>, members: &[StopId]) -> Result<Place> {
+    let mut stops = Vec::new();
+    for &member in members {
+        stops.extend(view.platforms(member)?.into_iter().map(|platform| (platform, 0)));
+    }
+    Ok(Place { base: view.base.lineage.id, stops, kind: PlaceKind::Stop(members[0]) })
 }
 
 /// Refuses a place whose numbers mean nothing here.
@@ -128,9 +152,14 @@ pub(crate) fn stops_within(
     let (timetable, by_latitude) = (&view.timetable, Places::open(&view.base.container)?.stops_by_latitude);
     let band = ((radius + 1.0) / EARTH_RADIUS).to_degrees();
     let bound = |lat: f64| by_latitude.partition_point(|&stop| Ok(timetable.stop(stop)?.lat < lat));
+    // Most of the band lies far to the east or west, which is quicker to see than the distance.
+    let narrowing = (centre.lat.abs() + band).min(90.0).to_radians().cos();
+    let may_be_near =
+        |at: &Position| (180.0 - (180.0 - (at.lon - centre.lon).abs()).abs()) * narrowing <= band * FRAC_PI_2;
     let mut found = Vec::new();
     for &stop in by_latitude.slice(bound(centre.lat - band)?..bound(centre.lat + band)?)? {
-        let position = timetable.stop(stop)?.position().filter(|&at| centre.distance(at) <= radius);
+        let position =
+            timetable.stop(stop)?.position().filter(may_be_near).filter(|&at| centre.distance(at) <= radius);
         if let Some(position) = position
             && timetable.is_boardable(stop)?
         {

@@ -1,18 +1,17 @@
-//! Finds stops by name, and settles which one a name means.
+//! Lists stops and places: by name, by position, or all of them.
 
 use serde::Serialize;
 
+use super::groups::{Groups, Hit, Meaning};
+use super::hints;
 use super::names::Lookup;
+use super::place::{Place, check_position, stops_within};
+use super::resolve::by_id_or_key;
+use super::spelling::Name;
 use crate::database::{Snapshot, View};
-use crate::format::names::Folded;
-use crate::model::{Error, Id, Result, StopId};
+use crate::model::{Id, Position, Result, StopId};
 use crate::query::journey::{Stop, describe_stop};
 use crate::storage::Checked;
-
-/// How many matches are weighed to settle what a name means.
-const MOST_WEIGHED: usize = 1000;
-const MOST_CANDIDATES: usize = 10;
-const MOST_SUGGESTIONS: usize = 5;
 
 /// What a row of `stops.txt` stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -29,19 +28,52 @@ pub enum StopKind {
     Other,
 }
 
-/// A stop that a search found.
+/// A stop or a place that a search found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct StopMatch<'a> {
+    /// Its id, name and position. For a place of several stops, those of the busiest.
+    #[serde(flatten)]
+    pub stop: Stop<'a>,
+    /// What that stop is.
+    pub kind: StopKind,
+    /// The scheduled calls at all of it, over the whole calendar.
+    pub calls: u32,
+    /// Nothing matched the text as it was spelt, and this is a near match.
+    pub near: bool,
+    /// What to give [`Snapshot::place`] for all of it: the id, or `place:ID` for several stops.
+    pub key: String,
+    /// The stops and stations of a place that has several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub members: Vec<Stop<'a>>,
+    /// What tells it from the other places of its name in the list, such as `near Town Hall; route 4`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    /// The translation of its name that the text matched.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub translation: Option<&'a str>,
+    /// How far it is from the position that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metres: Option<u32>,
+}
+
+/// A row of [`Snapshot::all_stops`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ListedStop<'a> {
     /// Its id, name and position.
     #[serde(flatten)]
     pub stop: Stop<'a>,
     /// What it is.
     pub kind: StopKind,
+    /// `stop_code`, or empty.
+    pub code: &'a str,
+    /// The id of its station.
+    pub station: Option<&'a str>,
+    /// The key of the place in which it lies. See [`StopMatch::key`].
+    pub place_key: String,
     /// The scheduled calls at it and its platforms, over the whole calendar.
     pub calls: u32,
-    /// Nothing matched the text as it was spelt, and this is a near match.
-    pub near: bool,
 }
 
 /// See [`Snapshot::search_stops`].
@@ -50,22 +82,131 @@ pub(crate) fn search_stops<'a>(
     text: &str,
     limit: usize,
 ) -> Result<Vec<StopMatch<'a>>> {
-    let (view, query) = (View::of(snapshot)?, Folded::new(text));
-    let lookup = Lookup::new(&view, &query)?;
-    let mut found = Vec::from_iter(view.find_stop(text)?);
-    found.extend(lookup.exact(limit)?);
-    found.extend(lookup.by_words(limit)?);
-    let near = found.is_empty();
-    if near {
-        found = lookup.near(limit)?;
+    search(&View::of(snapshot)?, text, |find| {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let stops = find(limit)?.into_iter().map(|hit| hit.stop).filter(|&stop| seen.insert(stop));
+        Ok(stops.take(limit).map(|stop| Meaning { members: [stop].into(), hit: stop }).collect())
+    })
+}
+
+/// See [`Snapshot::search_places`].
+pub(crate) fn search_places<'a>(
+    snapshot: &'a Snapshot,
+    text: &str,
+    limit: usize,
+) -> Result<Vec<StopMatch<'a>>> {
+    let view = View::of(snapshot)?;
+    if let (None, Some(position)) = (by_id_or_key(&view, text)?, text.parse().ok()) {
+        return places_near(snapshot, position, Place::DEFAULT_RADIUS, limit);
     }
-    let mut seen = rustc_hash::FxHashSet::default();
-    let found = found.into_iter().filter(|&stop| seen.insert(stop)).take(limit);
-    let describe = |stop| {
+    search(&view, text, |find| Groups::new(&view).meanings(limit, find, Ok))
+}
+
+type Find<'f> = &'f dyn Fn(usize) -> Checked<Vec<Hit>>;
+
+/// `select` makes the rows from the best hits, of which it can ask for any number.
+fn search<'a>(
+    view: &View<'a>,
+    text: &str,
+    select: impl Fn(Find<'_>) -> Checked<Vec<Meaning>>,
+) -> Result<Vec<StopMatch<'a>>> {
+    let query = Name::new(text);
+    let lookup = Lookup::new(view, &query)?;
+    let by_id = Vec::from_iter(by_id_or_key(view, text)?);
+    let mut meanings =
+        select(&|limit| Ok([by_id.clone(), lookup.whole(limit)?, lookup.by_words(limit)?].concat()))?;
+    let near = meanings.is_empty();
+    if near {
+        meanings = select(&|limit| lookup.near(limit))?;
+    }
+    let mut matches = describe(view, &meanings)?;
+    for (found, meaning) in matches.iter_mut().zip(&meanings) {
+        found.near = near;
+        found.translation = lookup.translation_found(meaning.hit)?;
+    }
+    Ok(matches)
+}
+
+/// See [`Snapshot::places_near`].
+pub(crate) fn places_near(
+    snapshot: &Snapshot,
+    position: Position,
+    radius: f64,
+    limit: usize,
+) -> Result<Vec<StopMatch<'_>>> {
+    check_position(position, radius)?;
+    let view = View::of(snapshot)?;
+    let mut stops = stops_within(&view, position, radius)?;
+    // The bits of floats that are not negative are in their order.
+    stops.sort_by_cached_key(|&(stop, at)| (position.distance(at).to_bits(), stop));
+    let mut hits = Vec::new();
+    for (stop, _) in stops {
+        hits.extend(is_listed(&view, stop)?.then_some(Hit::place(stop)));
+    }
+    let meanings = Groups::new(&view).merge(&hits, limit)?;
+    let mut matches = describe(&view, &meanings)?;
+    for (found, meaning) in matches.iter_mut().zip(&meanings) {
+        found.metres =
+            describe_stop(&view, meaning.hit)?.position.map(|at| position.distance(at).round() as u32);
+    }
+    Ok(matches)
+}
+
+/// See [`Snapshot::all_stops`].
+pub(crate) fn all_stops(snapshot: &Snapshot) -> Result<Vec<ListedStop<'_>>> {
+    let view = View::of(snapshot)?;
+    let timetable = &view.timetable;
+    let mut groups = Groups::new(&view);
+    let mut rows = Vec::new();
+    for stop in (0..view.stop_count()).map(StopId::at) {
+        if !is_listed(&view, stop)? {
+            continue;
+        }
+        let record = timetable.stops.all()?.get(stop.index());
+        let station = record.and_then(|record| record.parent.some());
         let (kind, calls) = stop_kind_and_calls(&view, stop)?;
-        Ok(StopMatch { stop: describe_stop(&view, stop)?, kind, calls, near })
-    };
-    found.map(describe).collect()
+        rows.push(ListedStop {
+            stop: describe_stop(&view, stop)?,
+            kind,
+            code: record.map_or(Ok(""), |record| timetable.text(record.code))?,
+            station: station
+                .map(|station| describe_stop(&view, station))
+                .transpose()?
+                .map(|station| station.id),
+            place_key: Meaning { members: groups.place_of(stop)?, hit: stop }.key(&view)?,
+            calls,
+        });
+    }
+    Ok(rows)
+}
+
+fn describe<'a>(view: &View<'a>, meanings: &[Meaning]) -> Checked<Vec<StopMatch<'a>>> {
+    let mut matches = Vec::new();
+    for (meaning, hint) in meanings.iter().zip(hints::for_namesakes(view, meanings)?) {
+        let members = meaning.members.iter().map(|&stop| describe_stop(view, stop));
+        let members = members.collect::<Checked<Vec<_>>>()?;
+        let mut calls = 0u32;
+        for &member in meaning.members.iter() {
+            calls = calls.saturating_add(stop_kind_and_calls(view, member)?.1);
+        }
+        matches.push(StopMatch {
+            stop: members[0],
+            kind: stop_kind_and_calls(view, meaning.members[0])?.0,
+            calls,
+            near: false,
+            key: meaning.key(view)?,
+            members: if members.len() > 1 { members } else { Vec::new() },
+            hint: Some(hint).filter(|hint| !hint.is_empty()),
+            translation: None,
+            metres: None,
+        });
+    }
+    Ok(matches)
+}
+
+/// Whether it is a stop, a platform or a station, and not an entrance or the like.
+pub(crate) fn is_listed(view: &View<'_>, stop: StopId) -> Checked<bool> {
+    Ok(view.overlay.stops.get(stop).is_some() || view.timetable.stop(stop)?.is_listed())
 }
 
 pub(crate) fn stop_kind_and_calls(view: &View<'_>, stop: StopId) -> Checked<(StopKind, u32)> {
@@ -80,59 +221,4 @@ pub(crate) fn stop_kind_and_calls(view: &View<'_>, stop: StopId) -> Checked<(Sto
         _ => StopKind::Other,
     };
     Ok((kind, stop.runs))
-}
-
-/// The one stop or station that a name means.
-pub(super) fn stop_named(view: &View<'_>, text: &str) -> Result<StopId> {
-    let query = Folded::new(text);
-    let lookup = Lookup::new(view, &query)?;
-    let mut found = lookup.exact(MOST_WEIGHED)?;
-    if found.is_empty() {
-        found = lookup.by_words(MOST_WEIGHED)?;
-    }
-    let text = text.to_owned();
-    let mut places = distinct_places(view, &found)?;
-    if places.iter().any(|place| place.1) {
-        places.retain(|place| place.1);
-    }
-    match &places[..] {
-        [only] => Ok(only.0),
-        [] => {
-            let near = distinct_places(view, &lookup.near(MOST_WEIGHED)?)?;
-            let suggestions = ids_and_names(view, &near, MOST_SUGGESTIONS)?;
-            Err(Error::NotFound { kind: "stop", text, suggestions })
-        }
-        several => Err(Error::Ambiguous { text, candidates: ids_and_names(view, several, MOST_CANDIDATES)? }),
-    }
-}
-
-/// Lets a station stand for several matches within it. Each comes with whether it has service.
-fn distinct_places(view: &View<'_>, found: &[StopId]) -> Checked<Vec<(StopId, bool)>> {
-    let mut places: Vec<(StopId, StopId, bool)> = Vec::new();
-    for &stop in found {
-        let record = view.overlay.stops.get(stop).is_none().then(|| view.timetable.stop(stop)).transpose()?;
-        let site = record.and_then(|record| record.parent.some()).unwrap_or(stop);
-        let served = record.is_some_and(|record| record.runs > 0) || has_visits(view, stop)?;
-        match places.iter_mut().find(|place| place.0 == site) {
-            Some(place) => *place = (site, site, served || place.2),
-            None => places.push((site, stop, served)),
-        }
-    }
-    Ok(places.into_iter().map(|place| (place.1, place.2)).collect())
-}
-
-/// Whether a run calls there, if only one that an update added.
-fn has_visits(view: &View<'_>, stop: StopId) -> Checked<bool> {
-    for patch in view.patches() {
-        if patch?.1.visits_at(stop)?.next().is_some() {
-            return Ok(true);
-        }
-    }
-    Ok(!view.timetable.visits_at(stop)?.is_empty())
-}
-
-fn ids_and_names(view: &View<'_>, stops: &[(StopId, bool)], limit: usize) -> Checked<Vec<(String, String)>> {
-    let describe =
-        |&(stop, _)| describe_stop(view, stop).map(|stop| (stop.id.to_owned(), stop.name.to_owned()));
-    stops.iter().take(limit).map(describe).collect()
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Progress, Stages, write_base};
 use crate::database::OpenOptions;
-use crate::format::timetable::BuildOptions;
+use crate::format::timetable::{BuildOptions, Interpolate};
 use crate::inspect::{Info, info};
 use crate::model::limits::MAX_JOURNEY_SECONDS;
 use crate::model::{DAY, Date, Error, Result, Warning};
@@ -73,6 +73,7 @@ pub struct Builder {
     page_budget: Option<u64>,
     threads: usize,
     strict: bool,
+    interpolate: Interpolate,
     #[cfg(feature = "gtfs")]
     encoding: Option<String>,
     progress: Box<dyn Fn(Progress) + Send + Sync>,
@@ -105,6 +106,7 @@ impl Builder {
             page_budget: None,
             threads: 0,
             strict: false,
+            interpolate: Interpolate::Distance,
             #[cfg(feature = "gtfs")]
             encoding: None,
             progress: Box::new(|_| {}),
@@ -131,6 +133,11 @@ impl Builder {
     #[cfg(feature = "gtfs")]
     pub fn encoding(self, label: impl Into<String>) -> Self {
         Self { encoding: Some(label.into()), ..self }
+    }
+
+    /// How stops for which a feed gives no time get one: by distance unless set.
+    pub fn interpolate(self, interpolate: Interpolate) -> Self {
+        Self { interpolate, ..self }
     }
 
     /// Adds a timetable made in code.
@@ -281,6 +288,7 @@ impl Builder {
             max_duration_seconds,
             page_dates,
             page_budget,
+            interpolate: self.interpolate,
         })
     }
 
@@ -293,6 +301,7 @@ impl Builder {
             Source::Gtfs(name, path) => {
                 let options = crate::write::gtfs::ReadOptions {
                     encoding: self.encoding.clone(),
+                    interpolate: self.interpolate,
                     first_date,
                     last_date,
                 };

@@ -18,15 +18,17 @@ const BATCH: usize = 1024;
 struct Statement {
     from: StopId,
     to: StopId,
-    /// None where it only asks for the default link.
+    /// None where it gives no time and names no route or trip.
     rule: Option<Rule>,
+    /// It gives no time, so it asks for the default link.
+    links: bool,
     /// Its type is 0 or 2, so it gives the time to walk.
     walkable: bool,
 }
 
 pub(super) fn store(tables: &mut TimetableTables, options: &BuildOptions) -> Result<()> {
     let timetable = tables.columns();
-    let statements = statements(&timetable)?;
+    let statements = statements(&timetable, Walking::new(options))?;
     let linker = Linker {
         timetable,
         options,
@@ -81,7 +83,7 @@ pub(super) fn by_stop<T: Copy + Default>(
     (spans, listed)
 }
 
-fn statements(timetable: &Timetable<'_>) -> Result<Vec<Statement>> {
+fn statements(timetable: &Timetable<'_>, walking: Walking) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
     for row in timetable.transfer_rows.all()? {
         let seconds = match (row.kind, row.seconds) {
@@ -100,14 +102,19 @@ fn statements(timetable: &Timetable<'_>) -> Result<Vec<Statement>> {
         let rank = 3 * specificity(from, to) + is_platform(row.from_stop)? + is_platform(row.to_stop)?;
         let count = statements.len() + from_stops.len().saturating_mul(to_stops.len());
         within_limit(count, MAX_LINKS, || "the number of transfer rules between platforms".into())?;
-        let rule = seconds.map(|seconds| Rule { from, to, seconds, rank });
-        for &from in from_stops {
-            statements.extend(to_stops.iter().map(|&to| Statement {
-                from,
-                to,
-                rule,
-                walkable: matches!(row.kind, 0 | 2),
-            }));
+        let is_rule = seconds.is_some() || specificity(from, to) > 0;
+        for &from_stop in from_stops {
+            let position = timetable.stop(from_stop)?.position();
+            for &to_stop in to_stops {
+                let default = walking.seconds(position, timetable.stop(to_stop)?.position());
+                statements.push(Statement {
+                    from: from_stop,
+                    to: to_stop,
+                    rule: is_rule.then_some(Rule { from, to, seconds: seconds.unwrap_or(default), rank }),
+                    links: seconds.is_none(),
+                    walkable: matches!(row.kind, 0 | 2),
+                });
+            }
         }
     }
     statements.sort_by_key(|statement| (statement.from, statement.to, statement.rule.map(|rule| rule.from)));
@@ -179,11 +186,12 @@ impl Linker<'_> {
     fn default_ends(&self, from: StopId, stated: &[Statement]) -> Result<Vec<StopId>> {
         let (stop, enough) = (self.timetable.stop(from)?, MAX_WALKS_PER_STOP + 2);
         let mut ends = vec![from];
-        ends.extend(stop.position().iter().flat_map(|&at| self.grid.around(at)).take(enough));
+        let position = stop.position().filter(|_| !stop.is_pathway_node());
+        ends.extend(position.iter().flat_map(|&at| self.grid.around(at)).take(enough));
         for station in [Some(from), stop.parent.some().filter(|_| stop.kind == 0)].into_iter().flatten() {
             ends.extend(self.timetable.platforms_or_self(&station)?.iter().take(enough));
         }
-        ends.extend(stated.iter().filter(|statement| statement.rule.is_none()).map(|statement| statement.to));
+        ends.extend(stated.iter().filter(|statement| statement.links).map(|statement| statement.to));
         ends.sort_unstable();
         Ok(ends)
     }
@@ -200,6 +208,7 @@ impl Grid {
         let mut grid = Self { radius, cubes: FxHashMap::default() };
         for (index, stop) in timetable.stops.all()?.iter().enumerate().filter(|_| radius > 0.0) {
             if let Some(position) = stop.position()
+                && !stop.is_pathway_node()
                 && timetable.is_boardable(StopId::at(index))?
             {
                 let cube = grid.cube(position);

@@ -48,6 +48,8 @@ pub(crate) fn write_base(
         transfers_considered: 0,
         transfers: 0,
     };
+    let translations: Vec<_> =
+        draft.stops.iter_mut().map(|stop| std::mem::take(&mut stop.translations)).collect();
     let (mut tables, day_sets) = schedule::store(draft, &meta.options)?;
     (tables.params[0].folded_base, tables.params[0].folded_sequence) = (folded.base, folded.sequence);
     links::store(&mut tables, &meta.options)?;
@@ -60,7 +62,7 @@ pub(crate) fn write_base(
         output.write_index(&mut tables, &classes, &mut meta)?;
         stages.begin("writing", 0);
         tables.meta = to_json(&meta);
-        let places = names::tables(&tables.columns())?;
+        let places = names::tables(&tables.columns(), &translations)?;
         let mut writer = output.writer;
         let written = tables.write(&mut writer).and_then(|()| edits.write(&mut writer));
         let written = written.and_then(|()| places.write(&mut writer)).and_then(|()| writer.finish());

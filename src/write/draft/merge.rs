@@ -1,15 +1,16 @@
 //! Joins several feeds into one draft.
 
-use super::Draft;
+use super::{Draft, twins};
 use crate::model::{Error, Result};
 
 impl Draft {
     /// One feed stays as it is. With several, every id becomes `NAME:id`.
     pub(crate) fn merge(mut feeds: Vec<Draft>) -> Result<Draft> {
+        check_names(&feeds)?;
+        twins::compare(&mut feeds);
         if feeds.len() <= 1 {
             return feeds.pop().ok_or_else(|| Error::invalid("feed", "a build needs at least one feed"));
         }
-        check_names(&feeds)?;
         let mut merged = Draft::default();
         for mut feed in feeds {
             feed.prefix_ids();

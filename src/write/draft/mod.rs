@@ -7,6 +7,7 @@ mod parts;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod twins;
 mod validate;
 pub(crate) mod warnings;
 pub(crate) mod window;

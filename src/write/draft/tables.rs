@@ -37,6 +37,8 @@ pub(crate) struct Stop {
     /// The zone in which its times are shown: its station's, its own or its feed's.
     pub zone: String,
     pub wheelchair: u8,
+    /// Its name in other languages, sorted.
+    pub translations: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]

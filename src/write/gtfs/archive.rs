@@ -1,14 +1,15 @@
 //! Finds the files of a feed in a zip or a folder, and streams them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::table::shorten;
+use super::typos;
 use crate::model::{Error, Location, Result};
 
 /// The table that marks the folder of the feed.
@@ -24,6 +25,8 @@ pub(super) struct Archive {
     store: Store,
     /// The files in the feed's folder, by their names in lower case.
     files: BTreeMap<String, Vec<usize>>,
+    /// The files of a zip that hide an earlier one of the same name.
+    repeated: BTreeSet<usize>,
 }
 
 enum Store {
@@ -38,6 +41,7 @@ impl Archive {
             message: format!("{path:?} {message}"),
         };
         let metadata = fs::metadata(path).map_err(Error::io("open", path))?;
+        let mut repeated = BTreeSet::new();
         let (store, names): (_, Vec<String>) = if metadata.is_dir() {
             let paths = list_folder(path)?;
             let name =
@@ -52,11 +56,25 @@ impl Archive {
                 ))
             })?;
             let names = zip.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned()).collect();
+            repeated = repeated_files(path, &zip).map_err(Error::io("read", path))?;
             (Store::Zip(zip), names)
         } else {
             return Err(refuse("is neither a file nor a folder; save the feed to a file first".to_owned()));
         };
-        Ok(Self { store, files: feed_files(&names).map_err(refuse)? })
+        Ok(Self { store, files: feed_files(&names).map_err(refuse)?, repeated })
+    }
+
+    pub(super) fn holds_twice(&self, name: &str) -> bool {
+        self.files.get(name).is_some_and(|files| files.iter().any(|file| self.repeated.contains(file)))
+    }
+
+    /// If the feed lacks this table, a file that may have been meant for it, such as `transfers (1).csv`.
+    pub(super) fn stand_in_for(&self, name: &str) -> Option<&str> {
+        let stem = |name: &str| typos::plain(name.split(['.', '(']).next().unwrap_or(name));
+        let is_table =
+            |file: &str| [".txt", ".csv", ".tsv", ".xlsx", ".xls"].iter().any(|end| file.ends_with(end));
+        let mut files = self.files.keys().map(String::as_str).filter(|_| !self.files.contains_key(name));
+        files.find(|file| is_table(file) && typos::are_alike(&stem(file), &stem(name)))
     }
 
     /// The unpacked bytes of a file, if the feed has it. An error is a message about that file.
@@ -93,6 +111,23 @@ impl Archive {
             Ok(Some(Bounded { reader, left: size }))
         }
     }
+}
+
+/// The zip reader keeps one file of each name, so those that it hides show only in the directory itself.
+fn repeated_files(path: &Path, zip: &ZipArchive<BufReader<File>>) -> io::Result<BTreeSet<usize>> {
+    let mut directory = BufReader::new(File::open(path)?);
+    directory.seek(SeekFrom::Start(zip.central_directory_start()))?;
+    let mut counts = BTreeMap::<Vec<u8>, usize>::new();
+    let mut header = [0; 46];
+    while directory.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
+        let [name, extra, comment] = [28, 30, 32].map(|at| u16::from_le_bytes([header[at], header[at + 1]]));
+        let mut name = vec![0; name.into()];
+        directory.read_exact(&mut name)?;
+        directory.seek_relative(i64::from(extra) + i64::from(comment))?;
+        *counts.entry(name).or_default() += 1;
+    }
+    let files = zip.file_names_raw().enumerate();
+    Ok(files.filter(|(_, name)| counts.get(*name) > Some(&1)).map(|(index, _)| index).collect())
 }
 
 /// Fails where a file is longer than it said, as the limits were checked against that.

@@ -1,11 +1,14 @@
 //! `calendar.txt` and `calendar_dates.txt`.
 
+use std::collections::HashMap;
+
 use super::ids::Ids;
-use super::parse;
 use super::source::{Limit, Schema, Source};
 use super::warnings::{
-    BACKWARD_DATES, BLANK_WEEKDAY, IDLE_SERVICE, MISSING_ID, UNKNOWN_SERVICE, UNUSED_SERVICE,
+    BACKWARD_DATES, BLANK_WEEKDAY, IDLE_SERVICE, MISSING_ID, MISSPELT_SERVICE, UNKNOWN_SERVICE,
+    UNUSED_SERVICE,
 };
+use super::{parse, typos};
 use crate::model::{Date, DaySet, Error, Result};
 use crate::write::draft::window::Window;
 use crate::write::draft::{Trip, limits};
@@ -34,6 +37,9 @@ const EXCEPTIONS: Schema<3> = Schema {
     required: 3,
     limit: Limit { rows: Limit::EVENTS.rows, bytes: Limit::ENTITIES.bytes },
 };
+
+/// How many services of `calendar.txt` with the same digits one of `calendar_dates.txt` is compared with.
+const MOST_COMPARED: usize = 200;
 
 pub(super) struct Calendar {
     pub ids: Ids,
@@ -109,6 +115,7 @@ impl Calendar {
         trips: &mut [Trip],
         window: Window,
     ) -> Result<Vec<DaySet>> {
+        self.report_misspellings(source, trips);
         let (mut used, mut numbers) = (Vec::new(), vec![None; self.services.len()]);
         for trip in trips {
             let stated = trip.service as usize;
@@ -138,6 +145,37 @@ impl Calendar {
                 .map_err(|message| Error::Input { location: Box::new(locate()), message })?;
         }
         Ok(used.into_iter().map(|service| service.day_set(window)).collect())
+    }
+
+    /// A misspelling splits a service in two. Of these, one has no dates or no trips.
+    fn report_misspellings(&self, source: &mut Source, trips: &[Trip]) {
+        let mut used = vec![false; self.services.len()];
+        trips.iter().for_each(|trip| used[trip.service as usize] = true);
+        let services =
+            |file| self.services.iter().zip(&used).filter(move |(service, _)| service.file == file);
+        // Names that differ in a digit are numbered, not misspelt.
+        let digits = |name: &str| name.replace(|c: char| !c.is_ascii_digit(), "");
+        let mut weekly = HashMap::<String, Vec<(String, bool)>>::new();
+        for (service, &is_used) in services(WEEKLY.file) {
+            let name = typos::plain(&service.id);
+            weekly.entry(digits(&name)).or_default().push((name, is_used));
+        }
+        for (service, &is_used) in services(EXCEPTIONS.file) {
+            let name = typos::plain(&service.id);
+            let is_meant = |(other, other_is_used): &(String, bool)| match service.added.is_empty() {
+                true => (is_used || *other_is_used) && typos::are_alike(&name, other),
+                false => is_used != *other_is_used && name == *other,
+            };
+            if weekly
+                .get(&digits(&name))
+                .is_some_and(|others| others.iter().take(MOST_COMPARED).any(is_meant))
+            {
+                let origin = source.origin(service.file);
+                source
+                    .warnings
+                    .add(&MISSPELT_SERVICE, || origin.value(service.line, "service_id", &service.id));
+            }
+        }
     }
 }
 

@@ -25,5 +25,6 @@ pub(super) fn read(source: &mut Source) -> Result<FeedInfo> {
         bytes: source.digest.bytes,
         publisher,
         version,
+        ..FeedInfo::default()
     })
 }

@@ -8,7 +8,7 @@ use encoding_rs::Encoding;
 use super::archive::Archive;
 use super::field::Field;
 use super::table::{Table, encoding_named, shorten};
-use super::warnings;
+use super::{typos, warnings};
 use crate::model::{Error, Location, Result};
 use crate::write::draft::warnings::Warnings;
 
@@ -64,11 +64,29 @@ impl Source {
         mut each: impl FnMut([Field<'_>; N], &mut Warnings) -> Result<()>,
     ) -> Result<Option<u64>> {
         let origin = self.origin(schema.file).whole();
+        if self.archive.holds_twice(schema.file) {
+            self.warnings.add(&warnings::DUPLICATE_TABLE, || origin.clone());
+        }
+        if let Some(name) = self.archive.stand_in_for(schema.file) {
+            self.warnings
+                .add(&warnings::MISNAMED_TABLE, || Location { value: Some(shorten(name)), ..origin.clone() });
+        }
         let file = self.archive.file(schema.file, schema.limit.bytes);
         let refuse = |message| Error::Input { location: Box::new(origin.clone()), message };
         let Some(reader) = file.map_err(refuse)? else { return Ok(None) };
         let reader = Digesting { reader, digest: &mut self.digest };
-        let mut table = Table::new(reader, origin, &schema.columns, self.encoding)?;
+        let mut table = Table::new(reader, origin.clone(), &schema.columns, self.encoding)?;
+        for name in table.unread_columns(&schema.columns) {
+            let is_meant = |column: &&&str| typos::are_alike(&typos::plain(name), &typos::plain(column));
+            if let Some(column) = schema.columns.iter().filter(|column| !table.has(column)).find(is_meant) {
+                let place = Location {
+                    column: Some((*column).to_owned()),
+                    value: Some(shorten(name)),
+                    ..origin.clone()
+                };
+                self.warnings.add(&warnings::MISSPELT_COLUMN, || place);
+            }
+        }
         if let Some(location) = table.row_above_header() {
             self.warnings.add(&warnings::ABOVE_HEADER, || location);
         }

@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 
-use super::calls::{self, StatedCall, UNTIMED};
+use super::calls::{Settler, StatedCall, UNTIMED};
 use super::field::Field;
 use super::ids::Ids;
 use super::parse::{self, Parsed};
 use super::source::{Limit, Schema, Source};
 use super::trips::{self, Trips};
-use super::warnings::{NO_STOP_ID, SHORT_TRIP};
+use super::warnings::{FLEX_WINDOW, NO_STOP_ID, SHORT_TRIP};
+use crate::format::timetable::Interpolate;
 use crate::model::{Result, StopId};
-use crate::write::draft::{Call, limits};
+use crate::write::draft::{Call, Stop, limits};
 
-const SCHEMA: Schema<8> = Schema {
+const SCHEMA: Schema<9> = Schema {
     file: "stop_times.txt",
     columns: [
         "trip_id",
@@ -23,6 +24,7 @@ const SCHEMA: Schema<8> = Schema {
         "pickup_type",
         "drop_off_type",
         "stop_headsign",
+        "start_pickup_drop_off_window",
     ],
     required: 2,
     limit: Limit::EVENTS,
@@ -32,24 +34,34 @@ const SCHEMA: Schema<8> = Schema {
 const MAX_HEADSIGN_BYTES: usize = 64 << 20;
 
 /// Gives the trips their calls, drops those left without, and returns the stop headsigns.
-pub(super) fn read(source: &mut Source, trips: &mut Trips, stops: &Ids) -> Result<Vec<String>> {
+pub(super) fn read(
+    source: &mut Source,
+    trips: &mut Trips,
+    (stops, stop_ids): (&[Stop], &Ids),
+    interpolate: Interpolate,
+) -> Result<Vec<String>> {
     let mut stated = Stated { by_trip: vec![Vec::new(); trips.list.len()], trip: 0, latest: Vec::new() };
     let mut headsigns = Headsigns::default();
-    let (mut without_stop, mut timed) = (0, false);
+    let (mut on_demand, mut timed) = (0, false);
     let rows = source.required(
         &SCHEMA,
-        |[trip, sequence, stop, arrival, departure, pickup, drop_off, headsign], warnings| {
+        |[trip, sequence, stop, arrival, departure, pickup, drop_off, headsign, window], warnings| {
             if trips.list[stated.trip].id != trip.text {
                 let Some(number) = trips.ids.resolve(trip, warnings) else { return Ok(()) };
                 stated.turn_to(number as usize);
             }
             if stop.text.is_empty() {
-                without_stop += 1;
+                on_demand += 1;
                 stop.warn(&NO_STOP_ID, warnings);
                 return Ok(());
             }
-            let Some(stop) = stops.resolve(stop, warnings) else { return Ok(()) };
+            let Some(stop) = stop_ids.resolve(stop, warnings) else { return Ok(()) };
             let (arrival, departure) = (arrival.optional(parse::time)?, departure.optional(parse::time)?);
+            if arrival.or(departure).is_none() && !window.is_blank() {
+                on_demand += 1;
+                window.warn(&FLEX_WINDOW, warnings);
+                return Ok(());
+            }
             timed |= arrival.or(departure).is_some();
             let call = Call {
                 stop: StopId(stop),
@@ -67,8 +79,8 @@ pub(super) fn read(source: &mut Source, trips: &mut Trips, stops: &Ids) -> Resul
     )?;
     stated.turn_to(0);
     let has_calls = stated.by_trip.iter().any(|calls| !calls.is_empty());
-    if without_stop == rows || (has_calls && !timed) {
-        let lacking = if has_calls { "an arrival_time or departure_time" } else { "a stop_id" };
+    if on_demand == rows || (has_calls && !timed) {
+        let lacking = if has_calls { "an arrival_time or departure_time" } else { "a stop_id and a time" };
         let message = format!(
             "nothing to route: none of its {rows} rows has {lacking}; the feed is all GTFS-Flex \
              (service on demand, which has no timetable), or lacks that column"
@@ -76,11 +88,13 @@ pub(super) fn read(source: &mut Source, trips: &mut Trips, stops: &Ids) -> Resul
         return Err(source.error(SCHEMA.file, message));
     }
 
-    let (origin, trips_origin) = (source.origin(SCHEMA.file), source.origin(trips::SCHEMA.file));
+    let trips_origin = source.origin(trips::SCHEMA.file);
+    let origin = source.origin(SCHEMA.file);
+    let mut settler = Settler { stops, interpolate, origin, warnings: &mut source.warnings };
     for ((trip, stated), &line) in trips.list.iter_mut().zip(stated.by_trip).zip(&trips.lines) {
-        trip.calls = calls::settle(stated, &trip.id, &origin, &mut source.warnings)?;
+        trip.calls = settler.settle(stated, &trip.id)?;
         if trip.calls.is_empty() {
-            source.warnings.add(&SHORT_TRIP, || trips_origin.value(line, "trip_id", &trip.id));
+            settler.warnings.add(&SHORT_TRIP, || trips_origin.value(line, "trip_id", &trip.id));
         }
     }
     trips.drop_empty();

@@ -46,6 +46,7 @@ pub(super) fn read(source: &mut Source, feed_zone: &str) -> Result<(Vec<Stop>, I
                     parent: None,
                     zone: zone.lenient(warnings, zone::canonical).unwrap_or_default(),
                     wheelchair: wheelchair.code(2, warnings).unwrap_or(0),
+                    translations: Vec::new(),
                 });
             }
             Ok(())

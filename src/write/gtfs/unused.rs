@@ -6,12 +6,11 @@ use super::source::Source;
 use crate::write::draft::{Transfer, Trip};
 
 /// Each feature with the files that hold it.
-const FEATURES: [(&str, &[&str]); 5] = [
+const FEATURES: [(&str, &[&str]); 4] = [
     ("pathways", &["pathways.txt", "levels.txt"]),
     ("fares", &["fare_attributes.txt", "fare_rules.txt", "fare_products.txt", "fare_leg_rules.txt"]),
     ("GTFS-Flex", &["locations.geojson", "location_groups.txt", "booking_rules.txt"]),
     ("shapes", &["shapes.txt"]),
-    ("translations", &["translations.txt"]),
 ];
 
 /// Enough of a file to see whether anything follows its header.

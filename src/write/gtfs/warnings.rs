@@ -12,6 +12,11 @@ macro_rules! kinds {
 kinds! {
     warning:
     ABOVE_HEADER "above-header" "a line above the header looks like a row of values; it is skipped";
+    DUPLICATE_TABLE "duplicate-table" "the zip holds a table twice; the one added last is read";
+    MISNAMED_TABLE "misnamed-table" "a table is missing, and a file with nearly its name is not read; rename it";
+    MISSPELT_COLUMN "misspelt-column" "a column is missing, and one with nearly its name is not read; rename it";
+    MISSPELT_SERVICE "misspelt-service"
+        "calendar_dates.txt names a service that calendar.txt has only in another spelling; they are read as two";
     DUPLICATE_ID "duplicate-id" "an id is defined twice; the first stands";
     MISSING_ID "missing-id" "a row has no id; it is skipped";
     INVALID_VALUE "invalid-value" "a value is none that its column allows; it is read as blank";
@@ -27,6 +32,9 @@ kinds! {
     BACKWARD_DATES "backward-dates" "a calendar ends before it starts; it gives no dates";
     BLANK_WEEKDAY "blank-weekday" "a weekday of a calendar is blank; it is read as 0";
     NO_STOP_ID "no-stop-id" "a stop time has no stop_id, as in GTFS-Flex; it is skipped";
+    FLEX_WINDOW "flex-window" "a stop time has a window and no time, as in GTFS-Flex; it is skipped";
+    MISTYPED_TIME "mistyped-time"
+        "a time is far out of line with the rest of its trip, and may be mistyped; it is read as it stands";
     BACKWARD_TIME "backward-time"
         "a time is earlier than the one before it; it gets 24 h added while it is over 12 h earlier, and is then raised to that one";
     UNTIMED_END "untimed-end" "a trip starts or ends with stops that have no time; those stops are dropped";
@@ -39,6 +47,7 @@ kinds! {
 kinds! {
     note:
     NO_POSITIONS "no-positions" "no stop has a stop_lat and stop_lon, so no walks between nearby stops are made";
+    UNREADABLE_TRANSLATIONS "unreadable-translations" "the translations cannot be read from here on";
     IDLE_SERVICE "idle-service" "a service has no dates, so its trips never run";
     UNUSED_SERVICE "unused-service" "a service in calendar_dates.txt is neither in calendar.txt nor used by a trip";
 }

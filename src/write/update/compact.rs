@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 use super::Updater;
 use crate::database::{Base, View};
 use crate::format::edits::DayEdits;
+use crate::format::names::Places;
 use crate::format::timetable::{NEVER, Timetable};
 use crate::inspect::check_schedule_and_edits;
-use crate::inspect::info;
+use crate::inspect::{info, with_dates};
 use crate::model::{Error, Id, Result, ZoneId};
 use crate::storage::{Bytes, Checked, StagedFile, Text};
 use crate::write::build::{BuildSummary, Folded, Progress, Stages, write_base};
@@ -67,7 +68,8 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
     let text = |text: Text| timetable.text(text).map(str::to_owned);
     let zone = |zone: ZoneId| text(timetable.zones.get(zone.index())?.name);
     let given = |value: u32| Some(value).filter(|&value| value != NEVER);
-    let mut draft = Draft { feeds: meta.feeds, warnings: meta.warnings, ..Draft::default() };
+    let mut draft =
+        Draft { feeds: with_dates(timetable, meta.feeds)?, warnings: meta.warnings, ..Draft::default() };
     for agency in timetable.agencies.all()? {
         draft.agencies.push(draft::Agency {
             id: text(agency.id)?,
@@ -76,7 +78,8 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
             zone: zone(agency.zone)?,
         });
     }
-    for stop in timetable.stops.all()? {
+    let places = Places::open(&view.base.container)?;
+    for (index, stop) in timetable.stops.all()?.iter().enumerate() {
         draft.stops.push(draft::Stop {
             id: text(stop.id)?,
             name: text(stop.name)?,
@@ -87,6 +90,7 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
             parent: stop.parent.some(),
             zone: zone(stop.zone)?,
             wheelchair: stop.wheelchair as u8,
+            translations: places.translations_of(Id::at(index))?.into_iter().map(str::to_owned).collect(),
         });
     }
     for route in timetable.routes.all()? {

@@ -39,8 +39,17 @@ impl Failure {
         match &self {
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
             Self::Reported => {}
-            Self::Library(tripbase::Error::Ambiguous { text, candidates, .. }) => {
-                report_choices(&format!("{text:?} matches several stops; give one of these ids"), candidates);
+            Self::Library(tripbase::Error::Ambiguous { text, candidates, hints, more, .. }) => {
+                let which = if *more {
+                    "more stops than these (`tripbase stops` lists all)"
+                } else {
+                    "several stops"
+                };
+                report_choices(
+                    &format!("{text:?} matches {which}; give one of these ids"),
+                    candidates,
+                    hints,
+                );
             }
             Self::Library(tripbase::Error::NotFound { kind, text, suggestions, .. })
                 if !suggestions.is_empty() =>
@@ -48,6 +57,7 @@ impl Failure {
                 report_choices(
                     &format!("no {kind} matches {text:?}; did you mean one of these?"),
                     suggestions,
+                    &[],
                 );
             }
             other => output::error(other),
@@ -56,10 +66,12 @@ impl Failure {
     }
 }
 
-fn report_choices(message: &str, choices: &[(String, String)]) {
+fn report_choices(message: &str, choices: &[(String, String)], hints: &[String]) {
     output::error(message);
-    let mut table = Table::new(["id", "name"]).indent(2);
-    choices.iter().for_each(|(id, name)| table.row([id, name]));
+    let mut table = Table::new(["id", "name", "where"]).indent(2);
+    for (index, (id, name)) in choices.iter().enumerate() {
+        table.row([id.as_str(), name, hints.get(index).map_or("", String::as_str)]);
+    }
     let _ = table.write(&mut anstream::stderr().lock());
 }
 

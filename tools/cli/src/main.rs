@@ -2,6 +2,7 @@
 
 mod commands;
 mod failure;
+mod feed_dates;
 mod input;
 mod interrupt;
 mod open;

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use serde::Serialize;
-use tripbase::{Date, Error, Journey, Place, Query, Router, Snapshot, Time};
+use tripbase::{Date, Error, Journey, OnFoot, Place, Query, Router, Snapshot, Time};
 
-use crate::values;
+use crate::{feed_dates, values};
 
 /// The names of the parameters: the columns of `batch`, and the query string of the server.
 pub const PARAMETERS: [&str; 12] = [
@@ -93,6 +93,17 @@ pub enum When {
 }
 
 impl When {
+    /// The time that was asked for, or the start of the range.
+    pub fn time(self) -> Time {
+        match self {
+            Self::DepartAt(time)
+            | Self::Range(time, _)
+            | Self::ArriveBy(time)
+            | Self::Next(time, _)
+            | Self::Previous(time, _) => time,
+        }
+    }
+
     /// Reads the parameters that say when, with times on the clock of `from`.
     pub fn read<'t>(
         snapshot: &Snapshot,
@@ -146,6 +157,17 @@ pub struct Answer<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub id: Option<&'a str>,
     pub journeys: &'a [Journey<'a>],
+    #[serde(flatten)]
+    pub remarks: &'a Remarks,
+}
+
+/// What an answer says beside its journeys.
+#[derive(Default, Serialize)]
+pub struct Remarks {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_foot: Option<OnFoot>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 impl Request {
@@ -172,6 +194,11 @@ impl Request {
         };
         let query = self.max_duration.into_iter().fold(query, Query::max_duration);
         self.max_transfers.into_iter().fold(query, Query::max_transfers).intermediate_stops(self.stops)
+    }
+
+    pub fn remarks(&self, snapshot: &Snapshot) -> Result<Remarks, Error> {
+        let warnings = feed_dates::warnings(snapshot, self.when.time().date())?;
+        Ok(Remarks { on_foot: snapshot.on_foot(&self.from, &self.to)?, warnings })
     }
 
     /// The parameter that holds the time, to [blame](RequestError::blame) for a date that is not covered.

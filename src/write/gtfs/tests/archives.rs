@@ -42,6 +42,18 @@ fn read_zip(bytes: &[u8]) -> Result<Draft, String> {
     read(file.path(), "toy", &options()).map_err(|error| error.to_string())
 }
 
+#[test]
+fn of_a_table_that_a_zip_holds_twice_the_last_is_read() {
+    let tables = feed().with("stop_timez.txt", STOP_TIMES.replace("08:05", "08:04"));
+    let mut zip = zipped(&tables, SimpleFileOptions::default());
+    while let Some(at) = zip.windows(10).position(|bytes| bytes == b"stop_timez") {
+        zip[at + 9] = b's';
+    }
+    let draft = read_zip(&zip).unwrap();
+    assert_eq!(warnings(&draft), [("duplicate-table", 1)]);
+    assert_eq!(calls(&draft)[1], "B 8:04:00 8:06:00");
+}
+
 #[track_caller]
 fn assert_clean(draft: Draft) {
     let clean = feed().draft();

@@ -103,5 +103,5 @@ fn a_feed_without_positions_gets_a_note() {
 fn dates_that_may_have_been_lost_are_reported() {
     feed().replace("calendar.txt", "s,1,0", "s,1,").reads_clean(&[("blank-weekday", 1)]);
     let misspelt = feed().with("calendar_dates.txt", "service_id,date,exception_type\nS,20260504,2\n");
-    misspelt.reads_clean(&[("unused-service", 1)]);
+    misspelt.reads_clean(&[("misspelt-service", 1), ("unused-service", 1)]);
 }

@@ -4,6 +4,7 @@ mod archives;
 mod forms;
 mod limits;
 mod messages;
+mod mistakes;
 mod rules;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use std::fs;
 use std::path::Path;
 
 use super::{ReadOptions, read};
+use crate::format::timetable::Interpolate;
 use crate::model::{Date, Id, Result};
 use crate::write::draft::Draft;
 
@@ -122,7 +124,12 @@ fn date(text: &str) -> Date {
 }
 
 fn options() -> ReadOptions {
-    ReadOptions { encoding: None, first_date: date("2000-01-01"), last_date: date("2099-12-31") }
+    ReadOptions {
+        encoding: None,
+        first_date: date("2000-01-01"),
+        last_date: date("2099-12-31"),
+        interpolate: Interpolate::Distance,
+    }
 }
 
 /// All that does not depend on how the feed was saved.

@@ -92,8 +92,10 @@ fn one_blank_time_takes_the_other() {
 
 #[test]
 fn blank_times_are_spread_by_position_and_untimed_ends_dropped() {
-    let draft =
-        feed().calls(&[",,C,1", "7:50,8:00,A,2", ",,B,3", ",,C,40", "8:00:10,8:30,A,41", ",,B,42"]).draft();
+    let draft = feed()
+        .calls(&[",,C,1", "7:50,8:00,A,2", ",,B,3", ",,C,40", "8:00:10,8:30,A,41", ",,B,42"])
+        .read_with("toy", &ReadOptions { interpolate: Interpolate::Evenly, ..options() })
+        .unwrap();
     assert_eq!(
         calls(&draft),
         ["A 7:50:00 8:00:00", "B 8:00:03 8:00:03", "C 8:00:06 8:00:06", "A 8:00:10 8:30:00"]
@@ -106,7 +108,7 @@ fn backward_times_wrap_or_are_raised() {
     let draft = feed().calls(&["23:50,23:50,A,1", ",,B,2", "0:10,0:09,C,3", "0:05,0:20,A,4"]).draft();
     assert_eq!(
         calls(&draft),
-        ["A 23:50:00 23:50:00", "B 24:00:00 24:00:00", "C 24:10:00 24:10:00", "A 24:10:00 24:20:00"]
+        ["A 23:50:00 23:50:00", "B 23:59:57 23:59:57", "C 24:10:00 24:10:00", "A 24:10:00 24:20:00"]
     );
     assert_eq!(warnings(&draft), [("backward-time", 2)]);
     assert_has(

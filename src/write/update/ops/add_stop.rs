@@ -71,7 +71,13 @@ impl Transaction<'_> {
         let options = self.view.timetable.meta()?.options;
         let mut walks = Walks::from([((own, own), options.change_seconds)]);
         let Some(here) = position.filter(|_| options.walk_radius > 0.0) else { return Ok(walks) };
-        let in_base = self.view.timetable.stops.all()?.iter().map(|stop| stop.position());
+        let in_base = self
+            .view
+            .timetable
+            .stops
+            .all()?
+            .iter()
+            .map(|stop| stop.position().filter(|_| !stop.is_pathway_node()));
         for (index, there) in in_base.chain(self.stops.iter().map(|stop| stop.position)).enumerate() {
             let other = StopId::at(index);
             if there.is_some_and(|there| here.distance(there) <= options.walk_radius)

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::ValueHint;
 use serde::Serialize;
-use tripbase::{BuildSummary, Builder, Date, Error, Info, Pages};
+use tripbase::{BuildSummary, Builder, Date, Error, Info, Interpolate, Pages};
 
 use crate::failure::Failure;
 use crate::output::format::{bytes, count, plural};
@@ -54,6 +54,9 @@ pub struct Args {
     /// The code page of tables that are not Unicode, such as windows-1250
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
+    /// How stops without a time get one: by distance, or evenly by their position in the trip
+    #[arg(long, value_name = "distance|evenly", value_parser = interpolate, default_value = "distance")]
+    interpolate: Interpolate,
     /// Fail on any warning about a feed
     #[arg(long)]
     strict: bool,
@@ -70,6 +73,14 @@ fn pages(text: &str) -> Result<Pages, String> {
         "all" => Ok(Pages::All),
         "none" => Ok(Pages::None),
         dates => values::date_range(dates).map(|(first, last)| Pages::Between(first, last)),
+    }
+}
+
+fn interpolate(text: &str) -> Result<Interpolate, String> {
+    match text {
+        "distance" => Ok(Interpolate::Distance),
+        "evenly" => Ok(Interpolate::Evenly),
+        _ => Err("give distance or evenly".to_owned()),
     }
 }
 
@@ -106,7 +117,7 @@ fn builder(args: &Args) -> Builder {
     builder = set(builder, args.pages, Builder::pages);
     builder = set(builder, args.page_budget, Builder::page_budget);
     builder = set(builder, args.encoding.clone(), Builder::encoding);
-    builder.strict(args.strict).threads(args.threads)
+    builder.interpolate(args.interpolate).strict(args.strict).threads(args.threads)
 }
 
 /// A path that exists is a path, even with a `=` in it.

@@ -2,7 +2,7 @@ use std::io::Write;
 use std::time::Duration;
 
 use serde::Serialize;
-use tripbase::{Board, BoardEntry, Date, Place, Snapshot, Time};
+use tripbase::{Board, BoardEntry, Date, OnRequest, Place, Snapshot, Time};
 
 use crate::failure::Failure;
 use crate::open::FileArgs;
@@ -10,7 +10,7 @@ use crate::output::style::{BAD, DIM, PLAIN, STRONG, WARNING};
 use crate::output::{self, Cell, Printable, Table, format};
 use crate::request::{self, RequestError};
 use crate::search_args::{no_stop_near, place_text};
-use crate::values;
+use crate::{feed_dates, values};
 
 /// Show what leaves a stop or station, or arrives there
 ///
@@ -81,6 +81,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let entries = snapshot.board(&args.limit.into_iter().fold(board, Board::limit));
     let entries = entries.map_err(|cause| RequestError::blame("depart", cause))?;
+    feed_dates::warn(&snapshot, from.date())?;
     if args.json {
         return Ok(output::json::print(&Answer { from, arrivals: args.arrivals, entries })?);
     }
@@ -138,7 +139,12 @@ fn state(entry: &BoardEntry<'_>) -> Cell {
         Some(platform) => format!("moved from platform {platform}"),
         None => format!("moved from {stop}"),
     });
-    match format::joined([if entry.added { "extra" } else { "" }, &delay, &moved], ", ") {
+    let request = match entry.pickup.or(entry.drop_off) {
+        Some(OnRequest::Phone) => "book by phone",
+        Some(_) => "on request",
+        None => "",
+    };
+    match format::joined([if entry.added { "extra" } else { "" }, &delay, &moved, request], ", ") {
         news if news.is_empty() => Cell::styled(if entry.updated { "on time" } else { "" }, PLAIN),
         news => Cell::styled(news, WARNING),
     }

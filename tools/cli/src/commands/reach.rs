@@ -4,6 +4,7 @@ use serde::Serialize;
 use tripbase::{Position, Reached, Router, Stop, Time};
 
 use crate::failure::Failure;
+use crate::feed_dates;
 use crate::open::DatabaseArgs;
 use crate::output::csv::Text;
 use crate::output::{self, json};
@@ -86,6 +87,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let reached = Router::new().reach(&snapshot, &args.search.spread(from, departure));
     let reached = reached.map_err(|cause| RequestError::blame("depart", cause))?;
+    feed_dates::warn(&snapshot, departure.date())?;
     let arrivals = reached.into_iter().map(|reached| Arrival::new(reached, departure));
     if args.geojson {
         json::print(&FeatureCollection { features: arrivals.map(feature).collect() })?;

@@ -1,69 +1,114 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tripbase::{Error, Position, Route, Stop, StopDetails, StopKind, StopLink, StopMatch};
+use tripbase::{Error, ListedStop, Place, Position, Route, Stop, StopDetails, StopKind, StopLink, StopMatch};
 
 use crate::failure::Failure;
 use crate::open::FileArgs;
+use crate::output::csv::Text;
 use crate::output::format::{self, count};
 use crate::output::{self, Printable, Table};
-use crate::search_args::place_text;
+use crate::search_args::{no_stop_near, place_text};
 use crate::values;
 
-/// Find stops by name, or show one stop
+/// Find stops by name, code or position, show one, or list all
 ///
-/// Each word of TEXT must begin a word of the name, whatever the case and accents. An id shows that
-/// stop or station with its platforms, routes and walks.
+/// Each word of TEXT must begin a word of the name, whatever the case and accents. Stops of one name that
+/// lie together are listed as one place. An id shows that stop or station with its platforms, routes and
+/// walks. Without TEXT, every stop is printed as CSV.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tripbase stops demo.tripbase alder
-  tripbase stops demo.tripbase BIR")]
+  tripbase stops demo.tripbase BIR
+  tripbase stops demo.tripbase 54.41,2.03 --radius 3km
+  tripbase stops demo.tripbase > stops.csv")]
 pub struct Args {
     #[command(flatten)]
     files: FileArgs,
-    /// Words of a name, or an id
+    /// Words of a name, a stop code, an id, or lat,lon
     #[arg(allow_hyphen_values = true, value_parser = place_text)]
-    text: String,
-    /// The most stops to list
-    #[arg(long, value_name = "N", value_parser = values::limit, default_value = "20")]
-    limit: usize,
+    text: Option<String>,
+    /// The most stops to list [default: 20, or all without TEXT]
+    #[arg(long, value_name = "N", value_parser = values::limit)]
+    limit: Option<usize>,
+    /// How far around a lat,lon to look [default: 1000]
+    #[arg(long, value_name = "METRES", value_parser = values::metres, requires = "text")]
+    radius: Option<f64>,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 #[derive(Serialize)]
-struct Found<'a> {
-    stops: Vec<StopMatch<'a>>,
+struct Found<'a, T> {
+    stops: Vec<T>,
     /// The limit left some out.
     more: bool,
     /// Of the stop whose id was given.
     details: Option<StopDetails<'a>>,
 }
 
+impl<'a, T> Found<'a, T> {
+    fn new(mut stops: Vec<T>, limit: usize, details: Option<StopDetails<'a>>) -> Self {
+        let more = stops.len() > limit;
+        stops.truncate(limit);
+        Self { stops, more, details }
+    }
+}
+
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.files.open()?.snapshot();
-    let text = args.text.as_str();
+    let Some(text) = args.text.as_deref() else {
+        let found = Found::new(snapshot.all_stops()?, args.limit.unwrap_or(usize::MAX), None);
+        return Ok(if args.json { output::json::print(&found) } else { print_csv(&found.stops) }?);
+    };
     let details = match snapshot.stop(text) {
         Err(Error::NotFound { .. }) => None,
         details => Some(details?),
     };
-    let mut stops = snapshot.search_stops(text, args.limit.saturating_add(1))?;
-    let more = stops.len() > args.limit;
-    stops.truncate(args.limit);
-    let found = Found { stops, more, details };
+    let limit = args.limit.unwrap_or(20);
+    let centre = text.parse::<Position>().ok().filter(|_| details.is_none());
+    let stops = match centre {
+        Some(centre) => snapshot.places_near(
+            centre,
+            args.radius.unwrap_or(Place::DEFAULT_RADIUS),
+            limit.saturating_add(1),
+        )?,
+        None => snapshot.search_places(text, limit.saturating_add(1))?,
+    };
+    let found = Found::new(stops, limit, details);
     if args.json {
         return Ok(output::json::print(&found)?);
     }
     let mut out = output::text();
     match &found.details {
         Some(details) => write_details(&mut out, details)?,
+        None if centre.is_some() && found.stops.is_empty() => {
+            output::warning(no_stop_near(text, args.radius))
+        }
         None => write_matches(&mut out, text, &found)?,
     }
     Ok(out.flush()?)
 }
 
-fn write_matches(out: &mut impl Write, text: &str, found: &Found<'_>) -> io::Result<()> {
+fn print_csv(stops: &[ListedStop<'_>]) -> io::Result<()> {
+    let mut out = output::data();
+    writeln!(out, "stop_id,name,platform,lat,lon,kind,code,station,place_key,calls")?;
+    for ListedStop { stop, kind, code, station, place_key, calls, .. } in stops {
+        let [id, name, platform, code, station, key] =
+            [stop.id, stop.name, stop.platform.unwrap_or(""), code, station.unwrap_or(""), place_key]
+                .map(Text);
+        let position = stop.position.map_or(",".to_owned(), |Position { lat, lon }| format!("{lat},{lon}"));
+        writeln!(
+            out,
+            "{id},{name},{platform},{position},{},{code},{station},{key},{calls}",
+            kind_name(*kind)
+        )?;
+    }
+    out.flush()
+}
+
+fn write_matches(out: &mut impl Write, text: &str, found: &Found<'_, StopMatch<'_>>) -> io::Result<()> {
     match found.stops.first() {
         None => return writeln!(out, "No stop matches \"{}\".", Printable(text)),
         Some(best) if best.near => {
@@ -71,10 +116,27 @@ fn write_matches(out: &mut impl Write, text: &str, found: &Found<'_>) -> io::Res
         }
         Some(_) => {}
     }
-    let mut table = Table::new(["id", "name", "kind", "platform", "position", "calls"]).right(&[5]);
-    for &StopMatch { stop, kind, calls, .. } in &found.stops {
-        let platform = stop.platform.unwrap_or("");
-        table.row([stop.id, stop.name, kind_name(kind), platform, &position(stop), &count(calls.into())]);
+    let header = ["id", "name", "kind", "platform", "position", "calls", "distance", "where"];
+    let mut table = Table::new(header).right(&[5, 6]);
+    for place in &found.stops {
+        let stop = place.stop;
+        let name = place.translation.map_or(stop.name.to_owned(), |other| format!("{} ({other})", stop.name));
+        let (kind, platform) = match place.members.len() {
+            0 => (kind_name(place.kind).to_owned(), stop.platform.unwrap_or("")),
+            members => (format!("{members} stops"), ""),
+        };
+        let distance = place.metres.map_or(String::new(), |metres| format!("{metres} m"));
+        let hint = place.hint.as_deref().unwrap_or("");
+        table.row([
+            &place.key,
+            &name,
+            &kind,
+            platform,
+            &position(stop),
+            &count(place.calls.into()),
+            &distance,
+            hint,
+        ]);
     }
     table.write(out)?;
     if found.more { writeln!(out, "There are more; --limit shows them.") } else { Ok(()) }
@@ -88,6 +150,7 @@ fn write_details(out: &mut impl Write, details: &StopDetails<'_>) -> io::Result<
         ("id", details.stop.id),
         ("kind", kind_name(details.kind)),
         ("code", details.code),
+        ("also called", &details.translations.join(", ")),
         ("station", station.as_deref().unwrap_or("")),
         ("position", &position(details.stop)),
         ("time zone", details.time_zone),

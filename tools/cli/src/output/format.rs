@@ -1,6 +1,6 @@
 //! Numbers, sizes and times as people read them.
 
-use tripbase::{Date, Route, Time};
+use tripbase::{Date, OnRequest, Route, Time};
 
 pub const WEEKDAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 /// How many stretches of dates fit a line. JSON has them all.
@@ -134,5 +134,23 @@ fn vehicle(route_type: u16) -> &'static str {
         1100..=1199 => "flight",
         1500..=1599 => "taxi",
         _ => "",
+    }
+}
+
+/// What a passenger must do for a vehicle to pick them up, or nothing.
+pub fn to_get_on(pickup: Option<OnRequest>) -> &'static str {
+    match pickup {
+        Some(OnRequest::Phone) => "must be booked: phone ahead to be picked up",
+        Some(_) => "request stop: signal the driver to get on",
+        None => "",
+    }
+}
+
+/// What a passenger must do for a vehicle to set them down, or nothing.
+pub fn to_get_off(drop_off: Option<OnRequest>) -> &'static str {
+    match drop_off {
+        Some(OnRequest::Phone) => "must be booked: phone ahead to be set down",
+        Some(_) => "request stop: tell the driver to get off",
+        None => "",
     }
 }

@@ -95,9 +95,14 @@ fn route(question: Question<'_>) -> Result<Vec<u8>, Problem> {
         question.check_window("until", until.unix().abs_diff(start.unix()))?;
     }
     let suspect = request.time_parameter();
+    let remarks = &request.remarks(question.snapshot)?;
     let journeys =
         question.router.route(question.snapshot, &request.into_query().deadline(question.deadline));
-    json(&Answer { id: None, journeys: &journeys.map_err(|cause| RequestError::blame(suspect, cause))? })
+    json(&Answer {
+        id: None,
+        remarks,
+        journeys: &journeys.map_err(|cause| RequestError::blame(suspect, cause))?,
+    })
 }
 
 fn stops(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>, Problem> {
@@ -107,8 +112,8 @@ fn stops(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>,
     }
     let limit = parameters.count("limit", 1..=MOST_MATCHES)?.unwrap_or(10);
     match parameters.text("q") {
-        "" => Err(Problem::invalid("q", "give a stop id, or the start of a name")),
-        text => json(&Matches { stops: snapshot.search_stops(text, limit)? }),
+        "" => Err(Problem::invalid("q", "give a stop id, the start of a name, or lat,lon")),
+        text => json(&Matches { stops: snapshot.search_places(text, limit)? }),
     }
 }
 

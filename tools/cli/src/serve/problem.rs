@@ -29,6 +29,8 @@ pub enum Code {
 struct Candidate {
     id: String,
     name: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    hint: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -87,13 +89,20 @@ impl From<RequestError> for Problem {
             RequestError::Refused { parameter, cause } => (parameter, cause),
             RequestError::Failed(cause) => return cause.into(),
         };
+        let mut hints = Vec::new().into_iter();
         let (code, stops) = match cause {
             Error::NotFound { suggestions, .. } => (Code::UnknownPlace, suggestions),
-            Error::Ambiguous { candidates, .. } => (Code::AmbiguousPlace, candidates),
+            Error::Ambiguous { candidates, hints: given, .. } => {
+                hints = given.into_iter();
+                (Code::AmbiguousPlace, candidates)
+            }
             Error::OutsideCalendar { .. } => (Code::OutsideTimetable, Vec::new()),
             _ => (Code::Invalid, Vec::new()),
         };
-        let candidates = stops.into_iter().map(|(id, name)| Candidate { id, name }).collect();
+        let candidates = stops
+            .into_iter()
+            .map(|(id, name)| Candidate { id, name, hint: hints.next().unwrap_or_default() })
+            .collect();
         Self { candidates, ..Self::about(parameter, code, message) }
     }
 }

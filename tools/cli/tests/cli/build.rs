@@ -21,11 +21,11 @@ fn the_summary_counts_what_the_feed_holds() {
 fn every_flag_reaches_the_database() {
     let summary = Sandbox::demo().json(
         "build demo -o x.tripbase --from 2027-05-01 --to 2027-05-31 --change-time 90 --walk-speed 1.5 \
-         --walk-radius 0.4km --max-duration 5d --pages 2027-05-03..2027-05-04 --page-budget 2MB",
+         --walk-radius 0.4km --max-duration 5d --pages 2027-05-03..2027-05-04 --page-budget 2MB --interpolate evenly",
     );
     let options = json!({
         "change_seconds": 90, "walk_speed": 1.5, "walk_radius": 400.0, "max_duration_seconds": 432_000,
-        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000,
+        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000, "interpolate": "evenly",
     });
     assert_eq!(summary["options"], options);
     assert_eq!((&summary["first_date"], &summary["last_date"]), (&json!("2027-05-01"), &json!("2027-05-31")));
@@ -87,4 +87,41 @@ fn an_interrupted_build_leaves_the_folder_as_it_was() {
     sandbox.shell(&format!("kill -INT {}", build.id()));
     assert_eq!(build.wait().unwrap().signal(), Some(2));
     assert_eq!((sandbox.files(), sandbox.read("demo.tripbase")), (files, database));
+}
+
+#[test]
+fn a_feed_that_has_run_out_is_named_unless_another_version_follows_it() {
+    let sandbox = Sandbox::demo();
+    let copy = |name: &str, edits: &[(&str, &str)]| {
+        let other = Sandbox::edited_demo(edits);
+        std::fs::remove_file(other.path("demo/calendar_dates.txt")).unwrap();
+        std::fs::rename(other.path("demo"), sandbox.path(name)).unwrap();
+    };
+    copy("trams", &[("20271231", "20270430"), (":00,", ":30,")]);
+    copy("next", &[("2027", "2028")]);
+    sandbox.ok("build demo trams next -o all.tripbase --pages none --strict");
+    assert_contains(&sandbox.ok("info all.tripbase"), "2028-01-01 to 2028-12-31");
+    sandbox.write("places.csv", "place\ndemo:ALD\n");
+    for date in ["2027-04-06", "2027-10-05"] {
+        sandbox
+            .write("q.csv", format!("from,to,depart\ndemo:ALD,demo:FEN,{date}\ndemo:FEN,demo:ALD,{date}\n"));
+        let asked = [
+            "route DB demo:ALD demo:FEN",
+            "reach DB demo:ALD",
+            "departures DB demo:ALD",
+            "matrix DB places.csv",
+        ];
+        for command in
+            asked.map(|command| format!("{command} --at {date}")).into_iter().chain(["batch DB q.csv".into()])
+        {
+            let outcome = sandbox.run(&command.replace("DB", "all.tripbase"));
+            let warnings: Vec<_> = outcome.stderr.lines().collect();
+            assert_eq!(
+                (outcome.status, warnings.len()),
+                (0, usize::from(date > "2027-09")),
+                "{command}: {warnings:?}"
+            );
+            warnings.iter().for_each(|warning| assert_contains(warning, "the feed \"trams\" ends on 2027-"));
+        }
+    }
 }

@@ -40,8 +40,9 @@ fn info_gives_dates_and_trips_even_beside_the_log_of_another_build() {
 #[test]
 fn stops_are_found_by_name_and_shown_by_id() {
     let sandbox = Sandbox::demo();
-    let found = sandbox.json("stops demo.tripbase CORVENE --limit 1");
-    assert_eq!((column(&found["stops"], "id"), &found["more"]), (json!(["COR"]), &json!(true)));
+    let found = sandbox.json("stops demo.tripbase CORVENE");
+    assert_eq!((column(&found["stops"], "id"), &found["more"]), (json!(["COR"]), &json!(false)));
+    assert_eq!(sandbox.json("stops demo.tripbase alder --limit 1")["more"], true);
     assert_contains(&sandbox.ok("stops demo.tripbase harbur"), "These come near");
     let details = &sandbox.json("stops demo.tripbase BIR")["details"];
     assert_eq!(column(&details["platforms"], "id"), json!(["BIR-1", "BIR-2", "BIR-3"]));

@@ -122,6 +122,28 @@ fn trials(parameter: &Value) -> Vec<(Value, u16)> {
     trials
 }
 
+/// With namesakes, a translation and stops on request, and a second feed that has run out.
+fn two_feeds() -> Sandbox {
+    let sandbox = Sandbox::edited_demo(&[("Pier Road", "Harbour")]);
+    let calls = "trip_id,stop_sequence,stop_id,departure_time,pickup_type,drop_off_type";
+    let trip = "route_id,service_id,trip_id\nIC,daily,t";
+    for (feed, year) in [("demo", 2027), ("old", 2026)] {
+        for table in ["agency", "stops", "routes"] {
+            sandbox.write(&format!("two/{feed}/{table}.txt"), sandbox.read(&format!("demo/{table}.txt")));
+        }
+        let write = |table, text: String| sandbox.write(&format!("two/{feed}/{table}.txt"), text);
+        write("trips", trip.to_owned());
+        write(
+            "stop_times",
+            format!("{calls}\nt,1,HAR,8:00,2,0\nt,2,MKT,8:05,0,3\nt,3,PIE,9:{},0,0", year % 100),
+        );
+        write("calendar_dates", format!("service_id,date,exception_type\ndaily,{year}0504,1"));
+        write("translations", "trans_id,lang,translation\nHarbour,de,Hafen".to_owned());
+    }
+    sandbox.ok("build two/demo two/old -o demo.tripbase");
+    sandbox
+}
+
 #[test]
 fn the_document_and_the_answers_agree() {
     // A flaw in the feed and a moved call bring out the rarer fields.
@@ -146,6 +168,15 @@ fn the_document_and_the_answers_agree() {
         }
     }
     checker.check_reply("/v1/route", &server.get("/v1/route?from=Alderhaven&to=DUN"));
+    let sandbox = two_feeds();
+    let server = Server::start(&sandbox, "");
+    for url in ["/v1/stops?q=hafen", "/v1/stops?q=54.39,1.98", "/v1/stops?q=harbour"] {
+        checker.check_reply("/v1/stops", &server.get(url));
+    }
+    for from in ["harbour", "demo:HAR"] {
+        let url = format!("/v1/route?from={from}&to=demo:MKT&depart=2027-05-04T08:00");
+        checker.check_reply("/v1/route", &server.get(&url));
+    }
     let mut unmet = Vec::new();
     checker.unmet(&document, &mut unmet);
     assert!(unmet.is_empty(), "no answer had {unmet:?}");

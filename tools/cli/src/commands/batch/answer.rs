@@ -9,7 +9,7 @@ use super::rows::QueryRow;
 use crate::failure::Failure;
 use crate::input;
 use crate::output::{csv, json};
-use crate::request::{Answer, Request, RequestError};
+use crate::request::{Answer, Remarks, Request, RequestError};
 
 pub const CSV_HEADER: &str = "id,departure,arrival,rides,seconds,routes";
 
@@ -17,6 +17,7 @@ pub const CSV_HEADER: &str = "id,departure,arrival,rides,seconds,routes";
 pub struct Answered {
     pub output: Vec<u8>,
     pub errors: Vec<String>,
+    pub warnings: Vec<String>,
     /// Of each query that was answered.
     pub times: Vec<Duration>,
 }
@@ -43,9 +44,11 @@ impl<'a> Answerer<'a> {
             }
             let start = Instant::now();
             match self.answer(&mut row) {
-                Ok(journeys) => {
+                Ok((request, journeys)) => {
                     answered.times.push(start.elapsed());
-                    self.write(&mut answered.output, &row.id, &journeys)?;
+                    let remarks = request.remarks(self.snapshot)?;
+                    self.write(&mut answered.output, &row.id, &journeys, &remarks)?;
+                    answered.warnings.extend(remarks.warnings);
                 }
                 Err(RequestError::Failed(cause)) => return Err(cause.into()),
                 Err(error) => self.reject(&mut answered, &row, error.parameter(), &error.message())?,
@@ -54,7 +57,7 @@ impl<'a> Answerer<'a> {
         Ok(answered)
     }
 
-    fn answer(&mut self, row: &mut QueryRow) -> Result<Vec<Journey<'a>>, RequestError> {
+    fn answer(&mut self, row: &mut QueryRow) -> Result<(Request, Vec<Journey<'a>>), RequestError> {
         if row.get("depart").is_empty() && row.get("arrive_by").is_empty() {
             let message = "the row needs a time in depart or arrive_by".to_owned();
             return Err(RequestError::Malformed { parameter: "depart", message });
@@ -62,12 +65,20 @@ impl<'a> Answerer<'a> {
         let [from, to, ..] = &mut row.values;
         input::restore_id(self.snapshot, from);
         input::restore_id(self.snapshot, to);
-        Request::read(self.snapshot, |parameter| row.get(parameter))?.answer(&mut self.router, self.snapshot)
+        let request = Request::read(self.snapshot, |parameter| row.get(parameter))?;
+        let journeys = request.clone().answer(&mut self.router, self.snapshot)?;
+        Ok((request, journeys))
     }
 
-    fn write(&self, out: &mut Vec<u8>, id: &str, journeys: &[Journey<'_>]) -> io::Result<()> {
+    fn write(
+        &self,
+        out: &mut Vec<u8>,
+        id: &str,
+        journeys: &[Journey<'_>],
+        remarks: &Remarks,
+    ) -> io::Result<()> {
         if self.json {
-            return json::write_line(out, &Answer { id: Some(id), journeys });
+            return json::write_line(out, &Answer { id: Some(id), journeys, remarks });
         }
         let id = csv::label(id);
         let mut routes = String::new();

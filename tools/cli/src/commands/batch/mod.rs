@@ -2,6 +2,7 @@ mod answer;
 mod rows;
 mod stats;
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -54,6 +55,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let mut out = output::data();
     let mut stats = Stats::start();
     let mut any_bad = false;
+    let mut warned = HashSet::new();
     if !args.json {
         writeln!(out, "{}", answer::CSV_HEADER)?;
     }
@@ -67,6 +69,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
         answered.times.into_iter().for_each(|time| stats.add(time));
         any_bad |= !answered.errors.is_empty();
         answered.errors.iter().for_each(output::error);
+        answered
+            .warnings
+            .into_iter()
+            .filter(|warning| warned.insert(warning.clone()))
+            .for_each(output::warning);
         Ok::<_, Failure>(out.write_all(&answered.output)?)
     })?;
     out.flush()?;

@@ -3,7 +3,7 @@ mod chart;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tripbase::{BuildOptions, DayTrips, FeedInfo, Info, LogInfo, Time};
+use tripbase::{BuildOptions, DayTrips, FeedInfo, Info, Interpolate, LogInfo, Time};
 
 use super::build::{content_fields, paged_dates};
 use crate::failure::Failure;
@@ -95,10 +95,13 @@ fn log_state(log: &LogInfo) -> String {
 }
 
 fn feeds(feeds: &[FeedInfo]) -> Table {
-    let mut table = Table::new(["name", "CRC-32", "size", "publisher", "version"]).right(&[2]).indent(2);
+    let mut table =
+        Table::new(["name", "dates", "CRC-32", "size", "publisher", "version"]).right(&[3]).indent(2);
     for feed in feeds {
         let checksum = format!("{:08x}", feed.checksum);
-        table.row([&feed.name, &checksum, &bytes(feed.bytes), &feed.publisher, &feed.version]);
+        let dates =
+            feed.first_date.zip(feed.last_date).map_or("none".to_owned(), |dates| stretches(&[dates]));
+        table.row([&feed.name, &dates, &checksum, &bytes(feed.bytes), &feed.publisher, &feed.version]);
     }
     table
 }
@@ -107,6 +110,10 @@ fn options(options: &BuildOptions) -> Table {
     let mut table = Table::default().indent(2);
     table.field("change time", format!("{} s", options.change_seconds));
     table.field("walks", format!("up to {} m, at {} m/s", options.walk_radius, options.walk_speed));
+    table.field(
+        "blank times",
+        if options.interpolate == Interpolate::Evenly { "evenly" } else { "by distance" },
+    );
     table.field("max duration", duration(options.max_duration_seconds.into()));
     let dates = options.page_dates.map_or("none".to_owned(), |dates| stretches(&[dates]));
     let budget = options.page_budget.filter(|_| options.page_dates.is_some());

@@ -14,7 +14,7 @@ use crate::open::DatabaseArgs;
 use crate::output::{self, progress};
 use crate::request::{self, RequestError};
 use crate::search_args::SearchArgs;
-use crate::{parallel, values};
+use crate::{feed_dates, parallel, values};
 
 const LONGEST_WINDOW_MINUTES: u64 = 48 * 60;
 
@@ -134,6 +134,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let share = args.shard.unwrap_or(Shard { index: 1, count: 1 }).of(origins.places.len());
     let jobs = share.map(|row| args.job(&snapshot, &at, &origins.labels[row], &origins.places[row]));
     print(&snapshot, jobs.collect::<Result<_, _>>()?, destinations, &args)?;
+    if let Some(origin) = origins.places.first() {
+        feed_dates::warn(&snapshot, request::time(&snapshot, "depart", &at, origin)?.date())?;
+    }
     if origins.has_bad_rows || destinations.has_bad_rows { Err(Failure::Reported) } else { Ok(()) }
 }
 

@@ -13,6 +13,10 @@ use crate::request::{self, RequestError};
 use crate::search_args::{SearchArgs, no_stop_near};
 
 const NAMED: [&str; 2] = ["place", "stop_id"];
+/// The other columns of `stops.txt`, and of what `stops` and `reach` print. Beside a `stop_id` they add nothing.
+const ABOUT_A_STOP: &str = "stop_code stop_name tts_stop_name stop_desc zone_id stop_url location_type parent_station \
+    stop_timezone wheelchair_boarding level_id platform_code stop_access \
+    name platform kind code station place_key calls arrival seconds rides";
 
 #[derive(Default)]
 pub struct PlaceList {
@@ -104,7 +108,8 @@ impl Columns {
 
     fn in_use(&self) -> Vec<&str> {
         let positions = self.position.iter().flat_map(PointColumns::columns);
-        ["id"].into_iter().chain(self.named).chain(positions).collect()
+        let of_stop = if self.named == Some("stop_id") { ABOUT_A_STOP } else { "" };
+        ["id"].into_iter().chain(self.named).chain(positions).chain(of_stop.split_whitespace()).collect()
     }
 
     fn label<'r>(&self, row: &Row<'r>) -> Option<&'r str> {

@@ -41,7 +41,17 @@ impl<W: Write> Itinerary<'_, W> {
                     if index == 0 {
                         self.stop(walk.from, walk.departure, walk.departure)?;
                     }
-                    writeln!(self.out, "    :    {DIM}walk {}{DIM:#}", span(walk.departure, walk.arrival))?;
+                    let wait = match journey.legs.get(index + 1) {
+                        Some(Leg::Ride(next)) if next.departure >= walk.arrival.plus_seconds(60) => {
+                            format!(", then wait {}", span(walk.arrival, next.departure))
+                        }
+                        _ => String::new(),
+                    };
+                    writeln!(
+                        self.out,
+                        "    :    {DIM}walk {}{wait}{DIM:#}",
+                        span(walk.departure, walk.arrival)
+                    )?;
                     self.alighted = None;
                     if index + 1 == journey.legs.len() {
                         self.stop(walk.to, walk.arrival, walk.arrival)?;
@@ -67,6 +77,11 @@ impl<W: Write> Itinerary<'_, W> {
             Printable(&ride.headsign),
             span(ride.departure, ride.arrival)
         )?;
+        for advice in [format::to_get_on(ride.pickup), format::to_get_off(ride.drop_off)] {
+            if !advice.is_empty() {
+                writeln!(self.out, "    |    {WARNING}{advice}{WARNING:#}")?;
+            }
+        }
         ride.intermediate_stops.iter().flatten().try_for_each(|call| self.passed(call))?;
         self.stop(ride.to, ride.arrival, ride.scheduled_arrival)
     }

@@ -7,7 +7,7 @@ use tripbase::{Journey, Router, Snapshot};
 
 use crate::failure::Failure;
 use crate::open::DatabaseArgs;
-use crate::output::format::moment;
+use crate::output::format::{self, moment};
 use crate::output::{self, Printable, style};
 use crate::request::{self, Answer, Request, When};
 use crate::search_args::{SearchArgs, place_text};
@@ -80,11 +80,17 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.database.open()?.snapshot();
     let request = args.request(&snapshot)?;
     let journeys = request.clone().answer(&mut Router::new(), &snapshot)?;
+    let remarks = &request.remarks(&snapshot)?;
+    remarks.warnings.iter().for_each(output::warning);
     if args.json {
-        return Ok(output::json::print(&Answer { id: None, journeys: &journeys })?);
+        return Ok(output::json::print(&Answer { id: None, journeys: &journeys, remarks })?);
     }
     let mut out = output::text();
     write_heading(&mut out, &snapshot, &request)?;
+    if let Some(walk) = remarks.on_foot.filter(|_| journeys.iter().all(|journey| journey.rides > 0)) {
+        let time = format::duration(walk.seconds.div_ceil(60) as u64 * 60);
+        writeln!(out, "They are {} m apart in a straight line: about {time} on foot.", walk.metres)?;
+    }
     itinerary::write_all(&mut out, &journeys)?;
     if journeys.is_empty() {
         writeln!(out, "\nNo journey found.")?;
