@@ -64,9 +64,10 @@ pub use inspect::{
     DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails, PageLine, PatchSummary, SectionInfo,
     StopDetails, StopLink, TripDetails, UpdatedRun, Verified,
 };
-pub use model::{Date, FeedInfo, Location, Position, Time, Warning};
+pub use model::{Assurance, Date, FeedInfo, Location, Mode, Position, Time, Warning};
 pub use model::{Error, Result};
 pub use query::board::{Board, BoardEntry};
+pub use query::filters::{Filters, RouteDetails, Routes};
 pub use query::journey::{Call, Journey, Leg, OnRequest, Ride, Route, Stop, Walk};
 pub use query::places::{ListedStop, OnFoot, Place, StopKind, StopMatch};
 pub use query::search::{Destinations, Query, Reached, Router, Spread, TravelTimes};

@@ -12,6 +12,7 @@ const LAYERS: &[&str] = &[
     "database",
     "query/journey",
     "query/places",
+    "query/filters",
     "query/search",
     "query/board",
     "query",

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use crate::database::Snapshot;
+use crate::database::{Snapshot, View};
 use crate::inspect::{self, DayTrips, Info, KeptTransfer, PageDetails, StopDetails, TripDetails, Verified};
 use crate::model::{Date, FeedInfo, Position, Result, Time};
 use crate::query::board::{self, Board, BoardEntry};
+use crate::query::filters::{self, RouteDetails, Routes};
 use crate::query::journey::Stop;
 use crate::query::places::{self, ListedStop, OnFoot, Place, StopMatch};
 use crate::query::search::{self, Destinations};
@@ -106,6 +107,24 @@ impl Snapshot {
         inspect::feeds(self)
     }
 
+    /// The routes in whose names, agency or mode each word of `text` begins a word, or all if it is empty.
+    /// They are sorted by agency, mode and name.
+    pub fn routes(&self, text: &str) -> Result<Vec<RouteDetails<'_>>> {
+        filters::list_routes(self, text)
+    }
+
+    /// The route with this id, or else those with this short name, or else those with this long name.
+    ///
+    /// A name that routes of several agencies or modes have is an error that lists them.
+    pub fn routes_named(&self, text: &str) -> Result<Routes> {
+        filters::routes_named(self, text)
+    }
+
+    /// The routes of the agency with this id, or else of all with this name, or else with these words in their name.
+    pub fn routes_of_agency(&self, text: &str) -> Result<Routes> {
+        filters::routes_of_agency(self, text)
+    }
+
     /// The entries of a board, by their expected time. Cancelled runs stand at their scheduled time.
     pub fn board(&self, board: &Board) -> Result<Vec<BoardEntry<'_>>> {
         board::board(self, board)
@@ -165,6 +184,11 @@ impl Snapshot {
     /// What the database holds.
     pub fn info(&self) -> Result<Info> {
         inspect::info(self)
+    }
+
+    /// Whether queries can use an index. See [`Builder::index`](crate::Builder::index).
+    pub fn has_index(&self) -> bool {
+        View::of(self).is_ok_and(|view| view.has_index())
     }
 
     /// Checks the checksums of the whole base, on all cores. That is the quick part of [`Self::verify`].

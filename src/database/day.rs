@@ -4,7 +4,7 @@
 use super::overlay::{LOG, Removals};
 use crate::format::patch::{Patch, PatchLine, PatchRun, PatchTransfer};
 use crate::format::timetable::{
-    Course, Day, FAR, Line, Party, Slot, Times, Timetable, Timing, Visit, has_bit,
+    Course, Day, FAR, Line, Margin, Party, Slot, Times, Timetable, Timing, Visit, has_bit,
 };
 use crate::model::{CourseId, Date, DayId, Id, LineId, MAX_COURSES_PER_LINE, RunId, StopId};
 use crate::storage::{Checked, Damage};
@@ -207,6 +207,15 @@ impl<'a> NetworkDay<'a> {
         match run.record {
             RunRecord::Base(_, _, course) => self.timetable.course_party(course),
             RunRecord::Patch(run) => Ok(run.party),
+        }
+    }
+
+    /// Empty where all are zero.
+    #[inline(always)]
+    pub(crate) fn margins(&self, run: &DayRun<'a>) -> Checked<&'a [Margin]> {
+        match run.record {
+            RunRecord::Base(_, line, course) => self.timetable.course_margins(line, course),
+            RunRecord::Patch(_) => Ok(self.timing(run)?.margins),
         }
     }
 

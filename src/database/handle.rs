@@ -279,7 +279,7 @@ impl Database {
 
     /// Flattens the days from `first` to `last` into dense arrays on the heap, in place of any that
     /// were pinned before, and returns the bytes they take. Queries on them get a little faster, and
-    /// no answer changes. Days that are alike are held once.
+    /// no answer changes. Days that are alike are held once. Without an index there is nothing to pin.
     pub fn pin_days(&self, first: Date, last: Date) -> Result<usize> {
         let mut following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
         if first > last {
@@ -312,6 +312,9 @@ impl Database {
 
 fn pin(snapshot: &Snapshot, first: Date, last: Date) -> Result<usize> {
     let view = View::of(snapshot)?;
+    if !view.has_index() {
+        return Ok(0);
+    }
     let day = |date: Date| {
         Ok::<_, Error>(
             date.days_since(view.timetable.date_of(DayId(0))?).clamp(0, view.timetable.day_count() as i32),

@@ -31,6 +31,13 @@ impl<'a> View<'a> {
         })
     }
 
+    /// Whether there are transfers, pages and bounds to use. Without them, nothing may read [`Self::index`], and
+    /// the transfers of patches are neither made nor followed.
+    #[inline]
+    pub(crate) fn has_index(&self) -> bool {
+        self.index.day_classes.len() > 0
+    }
+
     pub(crate) fn stop_count(&self) -> usize {
         self.timetable.stops.len() + self.overlay.stops.all().len()
     }

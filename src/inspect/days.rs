@@ -119,10 +119,8 @@ pub(crate) fn page(snapshot: &Snapshot, date: Date) -> Result<PageDetails<'_>> {
     let alike = days.filter(|(other, _)| other.class == record.class);
     Ok(PageDetails {
         date,
-        stored: matches!(
-            DayTransfers::stored(&view.index, record.class as usize)?,
-            DayTransfers::Page { .. }
-        ),
+        stored: view.has_index()
+            && matches!(DayTransfers::stored(&view.index, record.class as usize)?, DayTransfers::Page { .. }),
         alike_dates: stretches(alike.map(|(_, day)| Date(params.first_day).plus_days(day))),
         runs: lines.iter().map(|line| line.runs).sum(),
         transfers: lines.iter().map(|line| line.transfers).sum(),
@@ -170,7 +168,8 @@ fn page_line<'a>(view: &View<'a>, day: &Day, id: LineId) -> Checked<Option<PageL
     let timetable = &view.timetable;
     let line = view.timetable.line(id)?;
     let running = timetable.running_on(day)?;
-    let source = DayTransfers::stored(&view.index, day.class as usize)?;
+    let source =
+        view.has_index().then(|| DayTransfers::stored(&view.index, day.class as usize)).transpose()?;
     let (true, [from, .., to]) =
         (has_bit(running, line.days.index()), timetable.slot_stops.span(line.slots)?)
     else {
@@ -181,7 +180,9 @@ fn page_line<'a>(view: &View<'a>, day: &Day, id: LineId) -> Checked<Option<PageL
     for (number, course) in timetable.courses.span(line.courses)?.iter().enumerate() {
         if has_bit(running, course.days.index()) {
             runs += 1;
-            source.for_each(timetable, &view.index, id, number, |_, _| transfers += 1)?;
+            if let Some(source) = &source {
+                source.for_each(timetable, &view.index, id, number, |_, _| transfers += 1)?;
+            }
         }
     }
     let from = describe_stop(view, *from)?;

@@ -40,6 +40,8 @@ pub struct Info {
     pub walks: u64,
     /// Groups of trips with the same stops that never overtake each other.
     pub lines: u64,
+    /// Whether it has transfers, pages and bounds that queries use. Without them, they search the timetable alone.
+    pub indexed: bool,
     /// Transfers that reduction looked at. Waits into another day that are plainly useless are not among them.
     pub transfers_considered: u64,
     /// Transfers after reduction, each with its days.
@@ -98,7 +100,7 @@ pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
     let params = view.timetable.params()?;
     let mut page_dates: Vec<(Date, Date)> = Vec::new();
     for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
-        if view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
+        if view.has_index() && view.index.day_classes.get(record.class as usize)?.page != NO_PAGE {
             super::extend_stretches(&mut page_dates, timetable.date_of(DayId::at(day))?);
         }
     }
@@ -125,6 +127,7 @@ pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
         stop_times: meta.stop_times,
         walks: timetable.links.len().saturating_sub(linked_stops) as u64,
         lines: timetable.lines.len() as u64,
+        indexed: view.has_index(),
         transfers_considered: meta.transfers_considered,
         transfers: meta.transfers,
         sections: sections.collect(),

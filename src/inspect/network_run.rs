@@ -81,6 +81,9 @@ impl<'a> NetworkRun<'a> {
     pub(super) fn changes(&self, view: &'a View<'a>) -> Checked<Vec<Change<'a>>> {
         let timetable = &view.timetable;
         let mut changes = Vec::new();
+        if !view.has_index() {
+            return Ok(changes);
+        }
         let in_base = |line: LineId, key: RunKey| {
             Checked::Ok(RunRef::Base(line, timetable.line(line)?.course_at(key.place())))
         };

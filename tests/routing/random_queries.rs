@@ -3,16 +3,18 @@
 use fastrand::Rng;
 use tripbase::{Pages, Router, Snapshot};
 
-use crate::support::{DAY, End, HOUR, Network, Question, Reference, When, for_each_seed, pick, ridden};
+use crate::support::{
+    DAY, End, Filter, HOUR, Network, Question, Reference, When, for_each_seed, pick, ridden,
+};
 
-/// Puts random questions about one random network to `test`.
+/// Puts random questions about one random network to `test`, in turn with an index and without.
 fn ask(rng: &mut Rng, count: usize, mut test: impl FnMut(&mut Rng, &Reference, &Snapshot, Question)) {
     let network = Network::random(rng);
     let pages = if rng.bool() { Pages::All } else { Pages::None };
-    let built = network.build(|builder| builder.pages(pages));
+    let databases = [true, false].map(|index| network.build(|builder| builder.pages(pages).index(index)));
     let timetable = network.timetable();
     let reference = Reference::new(&timetable);
-    for _ in 0..count {
+    for built in databases.iter().cycle().take(count) {
         let question = Question::random(rng, &reference, &network.busy_dates);
         test(rng, &reference, &built.database.snapshot(), question);
     }
@@ -27,6 +29,39 @@ fn depart_at_range_and_arrive_by() {
             reference.assert_agrees(&mut router, snapshot, &question);
         });
     });
+}
+
+#[test]
+fn filters_alone_and_together() {
+    let mut router = Router::new();
+    let mut changed = 0;
+    for_each_seed(1100..1124, |rng| {
+        let network = Network::random_over(rng, &[4, 7, 12]);
+        let databases = [true, false].map(|index| network.build(|builder| builder.index(index)));
+        let whole = network.timetable();
+        let unfiltered = Reference::new(&whole);
+        for _ in 0..5 {
+            let timetable = whole.under(Filter::random(rng, &network, &whole));
+            let reference = Reference::new(&timetable);
+            let ends: Vec<_> = (0..timetable.stops.len()).map(End::Stop).collect();
+            for index in 0..6 {
+                let asker =
+                    if index % 2 == 0 || timetable.runs.is_empty() { &unfiltered } else { &reference };
+                let question = Question::random(rng, asker, &network.busy_dates);
+                let expected = reference.answer(&question);
+                changed += usize::from(!expected.is_empty() && expected != unfiltered.answer(&question));
+                for snapshot in databases.each_ref().map(|built| built.database.snapshot()) {
+                    reference.assert_answer(&mut router, &snapshot, &question, &expected);
+                    reference.assert_reach_agrees(&mut router, &snapshot, &question);
+                    if index == 0 {
+                        reference.assert_travel_times_agree(&mut router, &snapshot, &question, &ends, 3);
+                        reference.assert_pages_agree(&mut router, &snapshot, &question, 2);
+                    }
+                }
+            }
+        }
+    });
+    assert!(changed >= 25, "the filters led to other journeys only {changed} times");
 }
 
 #[test]

@@ -19,8 +19,8 @@ use tripbase::{Builder, Journey, Leg, Pages, Place, Query, Result, Router, Snaps
 
 use crate::support::{Built, write_tables};
 
-/// One feed, built with and without pages. Every query is put to both.
-pub struct Scenario([Built; 2]);
+/// One feed, built with pages, without them, and without any index. Every query is put to all three.
+pub struct Scenario([Built; 3]);
 
 impl Scenario {
     pub fn new(feed: &str) -> Self {
@@ -28,9 +28,9 @@ impl Scenario {
     }
 
     pub fn with(feed: &str, adjust: impl Fn(Builder) -> Builder) -> Self {
-        Self([Pages::All, Pages::None].map(|pages| {
+        Self([(Pages::All, true), (Pages::None, true), (Pages::None, false)].map(|(pages, index)| {
             let folder = TempDir::new().unwrap();
-            Built::new(adjust(builder(&folder.path().join("feed"), feed).pages(pages)), folder)
+            Built::new(adjust(builder(&folder.path().join("feed"), feed).pages(pages).index(index)), folder)
         }))
     }
 
@@ -51,12 +51,23 @@ impl Scenario {
     }
 
     pub fn ask(&self, from: &str, to: &str, query: impl Fn(Place, Place) -> Query) -> Result<Vec<String>> {
-        let [paged, unpaged] = self.0.each_ref().map(|built| {
+        self.ask_with(from, to, |from, to, _| Ok(query(from, to)))
+    }
+
+    /// For a query that names more things of the database.
+    pub fn ask_with(
+        &self,
+        from: &str,
+        to: &str,
+        query: impl Fn(Place, Place, &Snapshot) -> Result<Query>,
+    ) -> Result<Vec<String>> {
+        let [paged, unpaged, unindexed] = self.0.each_ref().map(|built| {
             let snapshot = built.database.snapshot();
-            let query = query(snapshot.place_by_id(from)?, snapshot.place_by_id(to)?);
+            let query = query(snapshot.place_by_id(from)?, snapshot.place_by_id(to)?, &snapshot)?;
             Ok(Router::new().route(&snapshot, &query)?.iter().map(outline).collect())
         });
         assert_eq!(format!("{paged:?}"), format!("{unpaged:?}"), "with and without pages");
+        assert_eq!(format!("{paged:?}"), format!("{unindexed:?}"), "with and without an index");
         paged
     }
 }

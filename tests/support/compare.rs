@@ -69,6 +69,7 @@ impl Reference<'_> {
         Spread::new(question.from.place(self.timetable, snapshot), Time::from_unix(question.span().0))
             .max_duration(seconds(question.max_duration))
             .max_transfers(question.max_transfers)
+            .filters(self.timetable.filters(snapshot))
     }
 
     /// Panics unless `error` says, rightly, that the question lies before or after all runs.
@@ -93,6 +94,9 @@ impl Reference<'_> {
         let start = Time::from_unix(start);
         let end = Time::from_unix(end);
         let options = self.timetable.options;
-        format!("{question:?}\nfrom {from:?} to {to:?}, between {start} and {end}, with {options:?}")
+        let filter = &self.timetable.filter;
+        format!(
+            "{question:?}\nfrom {from:?} to {to:?}, between {start} and {end}, with {options:?} and {filter:?}"
+        )
     }
 }

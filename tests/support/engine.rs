@@ -81,6 +81,7 @@ impl Question {
         kind(self.from.place(timetable, snapshot), self.to.place(timetable, snapshot))
             .max_duration(seconds(self.max_duration))
             .max_transfers(self.max_transfers)
+            .filters(timetable.filters(snapshot))
             .intermediate_stops(true)
     }
 }

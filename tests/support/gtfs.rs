@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::filter::{boarding_at, kind_of, room_in};
 use super::network::{Network, Trip};
 use super::timetable::Side;
 
@@ -30,21 +31,25 @@ impl Network {
         let zones: BTreeSet<_> = routes().map(|route| route.zone).collect();
         lines.extend(zones.iter().map(|zone| format!("{zone},{zone},{zone}")));
 
-        lines.push("#stops.txt\nstop_id,stop_name,stop_lat,stop_lon,location_type,parent_station".to_owned());
+        lines.push("#stops.txt\nstop_id,stop_name,stop_lat,stop_lon,location_type,parent_station,wheelchair_boarding".to_owned());
         for stop in self.stops.iter().filter(|stop| owns(&stop.id)) {
             let position = stop.position.map_or(",".to_owned(), |at| format!("{},{}", at.lat, at.lon));
             let id = local(&stop.id);
             let kind = u8::from(stop.is_station);
-            lines.push(format!("{id},{id},{position},{kind},{}", stop_id(stop.parent)));
+            lines.push(format!("{id},{id},{position},{kind},{},{}", stop_id(stop.parent), boarding_at(id)));
         }
 
         lines.push("#routes.txt\nroute_id,agency_id,route_type".to_owned());
-        lines.extend(routes().map(|route| format!("{},{},3", local(&route.id), route.zone)));
-
-        lines.push("#trips.txt\ntrip_id,service_id,route_id".to_owned());
         lines.extend(
-            trips().map(|trip| format!("{0},{0},{1}", local(&trip.id), local(&self.routes[trip.route].id))),
+            routes().map(|route| format!("{},{},{}", local(&route.id), route.zone, kind_of(&route.id).0)),
         );
+
+        lines.push("#trips.txt\ntrip_id,service_id,route_id,wheelchair_accessible,bikes_allowed".to_owned());
+        for trip in trips() {
+            let id = local(&trip.id);
+            let [wheelchair, bikes] = room_in(id);
+            lines.push(format!("{id},{id},{},{wheelchair},{bikes}", local(&self.routes[trip.route].id)));
+        }
 
         lines.push("#calendar_dates.txt\nservice_id,date,exception_type".to_owned());
         for trip in trips() {

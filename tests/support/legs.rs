@@ -18,6 +18,7 @@ struct Ridden<'a> {
     run: &'a Run,
     boarded: Call,
     alighted: Call,
+    goes_via: bool,
 }
 
 impl Reference<'_> {
@@ -34,6 +35,8 @@ impl Reference<'_> {
             }
         }
         require(rides.len() == usize::from(journey.rides), "`rides` counts the rides")?;
+        let goes_via = self.timetable.filter.via.is_none() || rides.iter().any(|ride| ride.goes_via);
+        require(goes_via, "a ride calls at the stop to go through")?;
         let departure = journey.departure.unix();
         let arrival = journey.arrival.unix();
         let (Some(first), Some(last)) = (rides.first(), rides.last()) else {
@@ -69,7 +72,9 @@ impl Reference<'_> {
         };
         let calls = run.calls.windows(between.len() + 2).find(is_ridden);
         let calls = calls.ok_or_else(|| format!("the ride is no part of {run:?}"))?;
-        Ok(Ridden { run, boarded: calls[0], alighted: calls[calls.len() - 1] })
+        require(self.timetable.serves(from) && self.timetable.serves(to), "the filter allows its stops")?;
+        let goes_via = calls.iter().any(|call| self.timetable.is_via(call.stop));
+        Ok(Ridden { run, boarded: calls[0], alighted: calls[calls.len() - 1], goes_via })
     }
 
     fn check_change(&self, before: Ridden<'_>, walk: Option<&Walk<'_>>, after: Ridden<'_>) -> Checked {
@@ -77,7 +82,10 @@ impl Reference<'_> {
         let b = after.boarded;
         let needed = self.timetable.change(before.run, a.stop, after.run, b.stop);
         let needed = needed.ok_or("the rules allow no such change")?;
-        require(a.arrival + needed <= b.departure, "there is time to change")?;
+        require(
+            a.arrival + needed + self.timetable.filter.change_slack <= b.departure,
+            "there is time to change",
+        )?;
         require(walk.is_some() == (a.stop != b.stop), "a change has a walk just where its stops differ")?;
         let Some(walk) = walk else { return Ok(()) };
         require(

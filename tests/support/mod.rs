@@ -5,6 +5,7 @@
 mod compare;
 mod compare_lists;
 mod engine;
+mod filter;
 mod gtfs;
 mod legs;
 mod network;
@@ -21,6 +22,7 @@ use fastrand::Rng;
 
 pub use compare_lists::ridden;
 pub use engine::{Built, seconds};
+pub use filter::Filter;
 pub use gtfs::{clock, write_tables};
 pub use network::{Frequency, Network, Route, Trip, day_start};
 pub use question::{End, Question, Value, When};

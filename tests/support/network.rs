@@ -62,7 +62,13 @@ impl Network {
         }
         let runs =
             self.trips.iter().flat_map(|trip| trip.dates.iter().flat_map(|&date| self.runs(trip, date)));
-        Timetable { options: self.options, stops, transfers, runs: runs.collect() }
+        Timetable {
+            options: self.options,
+            stops,
+            transfers,
+            runs: runs.collect(),
+            filter: Default::default(),
+        }
     }
 
     /// The scheduled runs of a trip on a date.

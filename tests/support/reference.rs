@@ -17,8 +17,13 @@ pub struct Reference<'a> {
     changes: Vec<Vec<(usize, i64)>>,
 }
 
-/// A run, and the index of one of its calls.
-type Boarding = (usize, usize);
+#[derive(Clone, Copy)]
+struct Boarding {
+    run: usize,
+    call: usize,
+    /// The stop to go through lies behind, or there is none.
+    past_via: bool,
+}
 
 impl<'a> Reference<'a> {
     pub fn new(timetable: &'a Timetable) -> Self {
@@ -38,8 +43,10 @@ impl<'a> Reference<'a> {
         let joined: Vec<Vec<bool>> =
             stops.clone().map(|a| stops.clone().map(|b| timetable.are_joined(a, b)).collect()).collect();
         let changes_from = |&(from, a): &(&Run, usize)| {
-            let near = samples.iter().enumerate().filter(|(_, (_, b))| joined[a][*b]);
-            near.filter_map(|(halt, &(to, b))| Some((halt, timetable.change(from, a, to, b)?))).collect()
+            let near = samples.iter().enumerate().filter(|(_, (_, b))| joined[a][*b] && timetable.serves(*b));
+            let slack = timetable.filter.change_slack;
+            near.filter_map(|(halt, &(to, b))| Some((halt, timetable.change(from, a, to, b)? + slack)))
+                .collect()
         };
         Self { timetable, halts, changes: samples.iter().map(changes_from).collect() }
     }
@@ -94,6 +101,9 @@ impl<'a> Reference<'a> {
 
     /// The time from one end to the other without a ride, where they are one walk apart.
     pub fn direct_walk(&self, from: &End, to: &End) -> Option<i64> {
+        if self.timetable.filter.via.is_some() {
+            return None;
+        }
         if let (End::Near(a, radius), End::Near(b, other_radius)) = (from, to) {
             let metres = distance(*a, *b);
             return (metres <= radius.max(*other_radius)).then(|| self.timetable.options.on_foot(metres));
@@ -146,30 +156,43 @@ impl<'a> Reference<'a> {
             for (index, call) in self.timetable.runs[run].calls.iter().enumerate() {
                 if let Some(walk) = first_walks[call.stop]
                     && call.boards
+                    && self.timetable.serves(call.stop)
                     && (start..=end).contains(&(call.departure - walk))
                 {
-                    boardings.entry(call.departure - walk).or_default().push((run, index));
+                    let past_via = self.timetable.filter.via.is_none();
+                    boardings.entry(call.departure - walk).or_default().push(Boarding {
+                        run,
+                        call: index,
+                        past_via,
+                    });
                 }
             }
         }
         boardings
     }
 
-    /// For one ride, two rides and so on: the earliest time of alighting at each stop.
+    /// For one ride, two rides and so on: the earliest time of alighting at each stop, past the stop to go through.
     fn ride_on(&self, first: &[Boarding], runs: &[usize], limit: i64, max_transfers: u8) -> Vec<Vec<i64>> {
-        let mut alighted = vec![NEVER; self.changes.len()];
-        let mut ready = vec![NEVER; self.changes.len()];
-        let mut at_stops = vec![NEVER; self.timetable.stops.len()];
+        let timetable = self.timetable;
+        // Each has the times before that stop, and then those past it.
+        let mut alighted = [(); 2].map(|()| vec![NEVER; self.changes.len()]);
+        let mut ready = alighted.clone();
+        let mut at_stops = vec![NEVER; timetable.stops.len()];
         let mut boardings = first.to_vec();
         let mut rounds = Vec::new();
         for _ in 0..=max_transfers {
             let before = alighted.clone();
-            for &(run, boarded) in &boardings {
-                let calls = self.timetable.runs[run].calls.iter().zip(&self.halts[run]);
-                for (call, &halt) in calls.skip(boarded + 1) {
-                    if call.alights && call.arrival <= limit && call.arrival < alighted[halt] {
-                        alighted[halt] = call.arrival;
-                        at_stops[call.stop] = at_stops[call.stop].min(call.arrival);
+            for &Boarding { run, call: boarded, mut past_via } in &boardings {
+                let calls = timetable.runs[run].calls.iter().zip(&self.halts[run]);
+                for (index, (call, &halt)) in calls.enumerate().skip(boarded) {
+                    past_via = past_via || timetable.is_via(call.stop);
+                    let known = &mut alighted[usize::from(past_via)][halt];
+                    let may_alight = index > boarded && call.alights && call.arrival <= limit;
+                    if may_alight && call.arrival < *known && timetable.serves(call.stop) {
+                        *known = call.arrival;
+                        if past_via {
+                            at_stops[call.stop] = at_stops[call.stop].min(call.arrival);
+                        }
                     }
                 }
             }
@@ -177,16 +200,25 @@ impl<'a> Reference<'a> {
                 break;
             }
             rounds.push(at_stops.clone());
-            for halt in (0..alighted.len()).filter(|&halt| alighted[halt] < before[halt]) {
-                for &(next, seconds) in &self.changes[halt] {
-                    ready[next] = ready[next].min(alighted[halt] + seconds);
+            boardings.clear();
+            for past_via in [false, true].into_iter().filter(|&past| past || timetable.filter.via.is_some()) {
+                let stage = usize::from(past_via);
+                let ready = &mut ready[stage];
+                for (halt, &time) in
+                    alighted[stage].iter().enumerate().filter(|&(halt, &time)| time < before[stage][halt])
+                {
+                    for &(next, seconds) in &self.changes[halt] {
+                        ready[next] = ready[next].min(time + seconds);
+                    }
                 }
+                let first_catch = |&run: &usize| {
+                    let mut calls = timetable.runs[run].calls.iter().zip(&self.halts[run]);
+                    let call =
+                        calls.position(|(call, &halt)| call.boards && ready[halt] <= call.departure)?;
+                    Some(Boarding { run, call, past_via })
+                };
+                boardings.extend(runs.iter().filter_map(first_catch));
             }
-            let first_catch = |&run: &usize| {
-                let mut calls = self.timetable.runs[run].calls.iter().zip(&self.halts[run]);
-                Some((run, calls.position(|(call, &halt)| call.boards && ready[halt] <= call.departure)?))
-            };
-            boardings = runs.iter().filter_map(first_catch).collect();
         }
         rounds
     }

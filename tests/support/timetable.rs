@@ -4,12 +4,15 @@
 
 use tripbase::{Date, Position};
 
+use super::filter::Filter;
+
 #[derive(Clone, Debug)]
 pub struct Timetable {
     pub options: Options,
     pub stops: Vec<Stop>,
     pub transfers: Vec<Transfer>,
     pub runs: Vec<Run>,
+    pub filter: Filter,
 }
 
 /// The build options that change answers, in seconds and metres.
@@ -191,7 +194,7 @@ impl Timetable {
         self.transfers.iter().filter(move |row| names(&row.from, a) && names(&row.to, b))
     }
 
-    fn stands_for(&self, named: usize, stop: usize) -> bool {
+    pub(super) fn stands_for(&self, named: usize, stop: usize) -> bool {
         self.stops[stop].is_platform && (named == stop || self.stops[stop].parent == Some(named))
     }
 }

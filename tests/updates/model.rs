@@ -204,6 +204,13 @@ impl<'a> Model<'a> {
         Timetable { runs: runs.filter(|run| run.calls.len() >= 2).collect(), ..self.ground.clone() }
     }
 
+    /// Whether any call at this stop is left out.
+    pub fn skips(&self, stop: usize) -> bool {
+        let mut halts = self.runs.iter().flat_map(|run| &run.halts);
+        self.closed.iter().any(|closed| closed.1 == stop)
+            || halts.any(|halt| halt.skipped && halt.expected.stop == stop)
+    }
+
     pub fn run_of(&self, ride: &Ride<'_>) -> usize {
         let is_ridden = |ModelRun { run, .. }: &ModelRun| {
             (run.date, run.start_time, run.trip.as_str())

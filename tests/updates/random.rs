@@ -6,7 +6,7 @@ use tripbase::{Database, Date, Error, Leg, OpenOptions, Operation, Pages, Router
 use crate::model::Model;
 use crate::rebuild::as_network;
 use crate::step::Step;
-use crate::support::{Built, End, Network, Question, Reference, Value, for_each_seed, pick};
+use crate::support::{Built, End, Filter, Network, Question, Reference, Value, for_each_seed, pick};
 
 struct Trial<'a> {
     rng: &'a mut Rng,
@@ -55,7 +55,8 @@ impl Trial<'_> {
         println!("disturbance {disturbance}");
         match disturbance {
             0 => updater().checkpoint().unwrap(),
-            1 | 2 => drop(updater().compact().unwrap()),
+            1 => drop(updater().compact().unwrap()),
+            2 => drop(updater().compact_with_index(self.rng.bool(), |_| {}).unwrap()),
             3 => self.built.database = Database::open(&self.built.path).unwrap(),
             4 => {
                 self.reader = OpenOptions::new()
@@ -96,6 +97,16 @@ impl Trial<'_> {
             }
         }
         self.check_other_questions(&reference, &snapshot);
+        let mut filter = Filter::random(self.rng, self.model.network, &timetable);
+        // The model leaves skipped calls out, while a ride that passes one still goes via its stop.
+        filter.via =
+            filter.via.filter(|&via| !timetable.platforms(via).iter().any(|&stop| self.model.skips(stop)));
+        let filtered = timetable.under(filter);
+        let reference = Reference::new(&filtered);
+        for question in self.questions.iter().take(5) {
+            reference.assert_agrees(&mut self.router, &snapshot, question);
+            reference.assert_reach_agrees(&mut self.router, &snapshot, question);
+        }
     }
 
     /// Boards, and for one question pages, travel times and ends that are positions or lists.
@@ -147,7 +158,7 @@ fn random_operations_keep_every_answer_exact() {
             shorten(&mut network);
         }
         let pages = if rng.bool() { Pages::All } else { Pages::None };
-        let built = network.build(|builder| builder.pages(pages));
+        let built = network.build(|builder| builder.pages(pages).index(rng.u8(..3) != 0));
         let model = Model::new(&network);
         let reader = Database::open(&built.path).unwrap();
         let focus =

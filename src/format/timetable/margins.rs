@@ -10,11 +10,6 @@ impl RuleSet<'_> {
         self.rules().next().is_none().then_some(self.otherwise)
     }
 
-    /// No change takes less.
-    pub(crate) fn fastest(&self) -> u32 {
-        self.rules().map(|rule| rule.seconds).fold(self.otherwise, u32::min)
-    }
-
     fn margin(&self) -> Margin {
         let others = || self.from_anyone.iter().map(|rule| rule.seconds).chain([self.otherwise]);
         let pairs =

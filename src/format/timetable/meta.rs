@@ -21,6 +21,13 @@ pub struct BuildOptions {
     /// How stops without a time got one.
     #[serde(default = "Interpolate::of_first_format")]
     pub interpolate: Interpolate,
+    /// Whether transfers, pages and bounds were to be stored beside the timetable.
+    #[serde(default = "has_index_unless_said")]
+    pub index: bool,
+}
+
+fn has_index_unless_said() -> bool {
+    true
 }
 
 /// How the time between two timed stops of a trip is shared out among the stops without one.

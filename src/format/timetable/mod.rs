@@ -23,6 +23,7 @@ pub use meta::{BuildOptions, Interpolate};
 pub(crate) use order::Timing;
 pub(crate) use records::*;
 pub(crate) use rules::RuleSet;
+pub(crate) use schedule::wheelchair_at;
 pub(crate) use walking::Walking;
 pub(crate) use zones::Clock;
 

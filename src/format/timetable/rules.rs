@@ -28,6 +28,16 @@ impl<'a> RuleSet<'a> {
         let seconds = best.map_or(self.otherwise, |rule| rule.seconds);
         (seconds != NEVER).then_some(seconds.min(super::FAR as u32) as i32)
     }
+
+    /// No change takes less.
+    pub(crate) fn fastest(&self) -> u32 {
+        self.rules().map(|rule| rule.seconds).fold(self.otherwise, u32::min)
+    }
+
+    /// No change takes longer. It is [`NEVER`] if some are impossible.
+    pub(crate) fn slowest(&self) -> u32 {
+        self.rules().map(|rule| rule.seconds).fold(self.otherwise, u32::max)
+    }
 }
 
 impl<'a> Timetable<'a> {

@@ -157,3 +157,11 @@ impl<'a> Timetable<'a> {
         Ok(starts)
     }
 }
+
+/// The `wheelchair_boarding` of one of `stops`, or of its station if it says nothing. It is 0 for any other stop.
+#[inline]
+pub(crate) fn wheelchair_at(stops: &[Stop], stop: StopId) -> u8 {
+    let Some(stop) = stops.get(stop.index()) else { return 0 };
+    let station = stops.get(stop.parent.index()).filter(|_| stop.wheelchair == 0);
+    station.unwrap_or(stop).wheelchair as u8
+}

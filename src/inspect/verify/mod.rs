@@ -51,7 +51,7 @@ pub(crate) fn verify(snapshot: &Snapshot, deep: usize) -> Result<Verified> {
     let view = View::of(snapshot)?;
     check_base(&view)?;
     patches::check(&view)?;
-    let recomputed_runs = deep::check(&view, deep)?;
+    let recomputed_runs = if view.has_index() { deep::check(&view, deep)? } else { 0 };
     checksums::check_id(container)?;
     Ok(Verified {
         bytes: container.len_bytes(),
@@ -78,6 +78,8 @@ fn check_base(view: &View<'_>) -> Result<()> {
     links::check(&view.timetable)?;
     edits::check_base(view)?;
     network::check(view)?;
-    index::check(view)?;
+    if view.has_index() {
+        index::check(view)?;
+    }
     places::check(view)
 }

@@ -1,10 +1,11 @@
 //! Answers a query between two places, one window at a time.
 
-use super::common::{Accesses, DirectWalk, Ends, Engine, Found, LowerBounds, Planner, Start};
+use super::common::{Accesses, DirectWalk, Ends, Engine, Found, LowerBounds, Planner, Start, passes};
 use super::engines::{Engines, Errand};
 use super::question::{Kind, Query};
 use crate::database::{Snapshot, View, Window};
 use crate::model::{DAY, Error, Result};
+use crate::query::filters::Sieve;
 use crate::query::journey::Journey;
 use crate::query::places::check_place;
 
@@ -75,7 +76,7 @@ impl<'a> Job<'_, 'a> {
     }
 
     fn perform(&mut self, task: Task) -> Result<Vec<Journey<'a>>> {
-        let Ends { view, query, .. } = self.ends;
+        let Ends { view, query, sieve, .. } = self.ends;
         let span = i64::from(self.span);
         let window = match task {
             Task::DepartAt(time) => Window::new(view, time, time + span)?,
@@ -83,12 +84,17 @@ impl<'a> Job<'_, 'a> {
             Task::ArriveBy(time) => Window::new(view, time - span, time)?,
         };
         let bounds = LowerBounds::toward(&window, &query.to, query.limits.max_rides(), self.bounds)?;
-        let found = self.engines.run(
-            &window,
-            bounds,
-            query.limits,
-            Plan { ends: &self.ends, task, span: self.span },
-        )?;
+        let plan = Plan { ends: &self.ends, task, span: self.span };
+        let mut outcome = None;
+        if view.has_index() && !sieve.is_open() {
+            // Filters only take journeys away, so if they leave the best ones, those are still the best.
+            let unfiltered = self.engines.run_indexed(&window, bounds, query.limits, plan)?;
+            outcome = unfiltered.stands(&window, sieve)?.then_some(unfiltered);
+        }
+        let Outcome { found, .. } = match outcome {
+            Some(outcome) => outcome,
+            None => self.engines.run(&window, bounds, sieve, query.limits, plan)?,
+        };
         let mut journeys = Vec::with_capacity(found.len() + 1);
         for found in found.iter().rev() {
             journeys.push(self.ends.journey(&window, found)?);
@@ -97,6 +103,24 @@ impl<'a> Job<'_, 'a> {
     }
 }
 
+struct Outcome {
+    found: Vec<Found>,
+    /// Journeys that are no part of the answer, but keep others out of it.
+    rivals: Vec<Found>,
+}
+
+impl Outcome {
+    fn stands<'a>(&self, window: &'a Window<'a>, sieve: &Sieve<'_>) -> Result<bool> {
+        for journey in self.found.iter().chain(&self.rivals) {
+            if !passes(window, sieve, journey)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[derive(Clone, Copy)]
 struct Plan<'p> {
     ends: &'p Ends<'p, 'p>,
     task: Task,
@@ -104,19 +128,22 @@ struct Plan<'p> {
 }
 
 impl Errand for Plan<'_> {
-    type Outcome = Vec<Found>;
+    type Outcome = Outcome;
 
-    fn run<'a>(self, search: impl Engine<'a>, bounds: LowerBounds<'_>) -> Result<Vec<Found>> {
+    fn run<'a>(self, search: impl Engine<'a>, bounds: LowerBounds<'_>) -> Result<Outcome> {
         let window = search.window();
         let starts = Start::all(window, &bounds, &self.ends.first_walks)?;
         let mut planner = Planner::new(search, &starts, &self.ends.first_walks, &self.ends.last_walks);
+        let mut rivals = Vec::new();
         let found = match self.task {
             Task::DepartAt(time) => planner.depart_at(window.time(time), self.span)?,
-            Task::Range(from, until) => planner.range(window.time(from), window.time(until), self.span)?,
+            Task::Range(from, until) => {
+                planner.range(window.time(from), window.time(until), self.span, &mut rivals)?
+            }
             Task::ArriveBy(time) => planner.arrive_by(window.time(time), self.span)?,
         };
         planner.finish()?;
-        Ok(found)
+        Ok(Outcome { found, rivals })
     }
 }
 
@@ -129,6 +156,7 @@ pub(super) fn route<'a>(
     let view = View::of(snapshot)?;
     check_place(&view, &query.from, "from")?;
     check_place(&view, &query.to, "to")?;
+    let sieve = Sieve::new(&view, &query.filters)?;
     let duration = query.limits.settle(&view)?;
     let time = query.kind.time().unix();
     let longest = i64::from(duration);
@@ -143,9 +171,10 @@ pub(super) fn route<'a>(
     let first_walks = Accesses::from_origin(&view, &query.from)?;
     let last_walks = Accesses::to_destination(&view, &query.to)?;
     let walk = DirectWalk::between(&view, &query.from, &first_walks, &query.to)?
-        .filter(|walk| walk.seconds <= duration);
+        .filter(|walk| walk.seconds <= duration && !sieve.has_via());
     let span = walk.map_or(duration + 1, |walk| walk.seconds);
-    let mut job = Job { ends: Ends { view: &view, query, first_walks, last_walks }, engines, bounds, span };
+    let ends = Ends { view: &view, query, sieve: &sieve, first_walks, last_walks };
+    let mut job = Job { ends, engines, bounds, span };
     let mut journeys = match query.kind {
         _ if span == 0 => Vec::new(),
         Kind::DepartAt(_) => job.perform(Task::DepartAt(time))?,

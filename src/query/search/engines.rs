@@ -1,12 +1,14 @@
 //! Picks the search that answers a question, and holds the memory of each.
 
 use super::common::{Cutoffs, Engine, LowerBounds};
-use super::indexed::{IndexedSearch, Scratch, Sources};
+use super::indexed::{self, IndexedSearch, Sources};
 use super::question::Limits;
+use super::rounds::{self, RoundSearch};
 use crate::database::Window;
 use crate::format::timetable::FAR;
 use crate::model::Result;
 use crate::model::limits::MAX_RIDES;
+use crate::query::filters::Sieve;
 
 /// The rides for which a label fills one vector register.
 const USUAL_RIDES: usize = 8;
@@ -20,12 +22,36 @@ pub(super) trait Errand {
 
 #[derive(Default)]
 pub(super) struct Engines {
-    usual: Scratch<USUAL_RIDES>,
-    long: Scratch<MAX_RIDES>,
+    usual: indexed::Scratch<USUAL_RIDES>,
+    long: indexed::Scratch<MAX_RIDES>,
+    usual_rounds: rounds::Scratch<USUAL_RIDES>,
+    long_rounds: rounds::Scratch<MAX_RIDES>,
 }
 
 impl Engines {
+    /// The stored transfers are enough only for the whole timetable, so under a filter it goes in rounds.
     pub(super) fn run<E: Errand>(
+        &mut self,
+        window: &Window<'_>,
+        bounds: LowerBounds<'_>,
+        sieve: &Sieve<'_>,
+        limits: Limits,
+        errand: E,
+    ) -> Result<E::Outcome> {
+        let cutoffs = Cutoffs::new(limits.max_rides(), FAR);
+        if window.view.has_index() && sieve.is_open() {
+            self.run_indexed(window, bounds, limits, errand)
+        } else if limits.max_rides() <= USUAL_RIDES {
+            errand
+                .run(RoundSearch::new(window, bounds, sieve, &mut self.usual_rounds, limits, cutoffs), bounds)
+        } else {
+            errand
+                .run(RoundSearch::new(window, bounds, sieve, &mut self.long_rounds, limits, cutoffs), bounds)
+        }
+    }
+
+    /// Searches the whole timetable. The database must have an index.
+    pub(super) fn run_indexed<E: Errand>(
         &mut self,
         window: &Window<'_>,
         bounds: LowerBounds<'_>,

@@ -1,14 +1,15 @@
 //! Finds journeys.
 //!
 //! A [`Router`] takes a [`Query`] [`between`] two places, or a [`Spread`] from one to all. [`engines`] picks
-//! the search for it. The [`indexed`] search is the trip-based one, and [`common`] has all that is the
-//! same for any search.
+//! the search for it. The [`indexed`] search is the trip-based one. The search in [`rounds`] is slower, but needs
+//! no index and so takes any filter. [`common`] has all that is the same for both.
 
 mod between;
 mod common;
 mod engines;
 mod indexed;
 mod question;
+mod rounds;
 mod router;
 mod spread;
 

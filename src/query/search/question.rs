@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use crate::database::View;
 use crate::model::limits::{MAX_JOURNEY_SECONDS, MAX_RIDES};
 use crate::model::{DAY, Error, Result, Time};
+use crate::query::filters::Filters;
 use crate::query::places::Place;
 
 #[derive(Clone, Copy, Debug)]
@@ -87,12 +88,13 @@ pub struct Query {
     pub(super) to: Place,
     pub(super) kind: Kind,
     pub(super) limits: Limits,
+    pub(super) filters: Filters,
     pub(super) intermediate_stops: bool,
 }
 
 impl Query {
     fn new(from: Place, to: Place, kind: Kind) -> Self {
-        Self { from, to, kind, limits: Limits::default(), intermediate_stops: false }
+        Self { from, to, kind, limits: Limits::default(), filters: Filters::new(), intermediate_stops: false }
     }
 
     /// The earliest arrival for each number of rides that beats fewer rides, leaving at or after `time`.
@@ -135,6 +137,11 @@ impl Query {
     pub fn max_transfers(mut self, transfers: u8) -> Self {
         self.limits.max_transfers = transfers;
         self
+    }
+
+    /// What its journeys may use: everything unless set.
+    pub fn filters(self, filters: Filters) -> Self {
+        Self { filters, ..self }
     }
 
     /// Gives up with [`Error::DeadlinePassed`] soon after `deadline`.

@@ -10,6 +10,7 @@ use super::question::Limits;
 use crate::database::{Snapshot, View, Window};
 use crate::format::timetable::NEVER;
 use crate::model::{Error, Id, Result, StopId, Time};
+use crate::query::filters::{Filters, Sieve};
 use crate::query::journey::{Stop, describe_stop};
 use crate::query::places::{Place, check_place};
 
@@ -24,12 +25,13 @@ pub struct Spread {
     from: Place,
     time: Time,
     limits: Limits,
+    filters: Filters,
 }
 
 impl Spread {
     /// Leaving `from` at or after `time`.
     pub fn new(from: Place, time: Time) -> Self {
-        Self { from, time, limits: Limits::default() }
+        Self { from, time, limits: Limits::default(), filters: Filters::new() }
     }
 
     /// As for a [`Query`](crate::Query::max_duration).
@@ -40,6 +42,11 @@ impl Spread {
     /// As for a [`Query`](crate::Query::max_transfers).
     pub fn max_transfers(self, max_transfers: u8) -> Self {
         Self { limits: Limits { max_transfers, ..self.limits }, ..self }
+    }
+
+    /// As for a [`Query`](crate::Query::filters).
+    pub fn filters(self, filters: Filters) -> Self {
+        Self { filters, ..self }
     }
 
     /// As for a [`Query`](crate::Query::deadline).
@@ -99,6 +106,8 @@ pub(crate) fn destinations(snapshot: &Snapshot, places: &[Place]) -> Result<Dest
 struct Sample<'s> {
     window: &'s Window<'s>,
     first_walks: &'s Accesses,
+    /// A journey needs no ride, since there is no stop to go through.
+    may_walk: bool,
     arrivals: &'s [(i32, u8)],
     time: i32,
     duration: i32,
@@ -114,11 +123,9 @@ pub(super) fn reach<'a>(
     let mut reached = Vec::new();
     search(engines, arrivals, &view, spread, 1, |sample| {
         let mut best = vec![UNREACHED; sample.arrivals.len()];
-        sample
-            .first_walks
-            .0
-            .iter()
-            .for_each(|walk| improve(&mut best, walk.stop, (sample.time + walk.seconds, 0)));
+        for walk in sample.first_walks.0.iter().filter(|_| sample.may_walk) {
+            improve(&mut best, walk.stop, (sample.time + walk.seconds, 0));
+        }
         for (stop, &(time, rides)) in sample.arrivals.iter().enumerate().filter(|stop| *stop.1 != UNREACHED) {
             for link in view.links_from(StopId::at(stop))?.filter(|link| link.walk != NEVER) {
                 improve(&mut best, link.stop, (time.saturating_add_unsigned(link.walk), rides));
@@ -162,6 +169,7 @@ pub(super) fn travel_times(
             check_place(&view, place, "to")?;
             walks.push(
                 DirectWalk::between(&view, &spread.from, sample.first_walks, place)?
+                    .filter(|_| sample.may_walk)
                     .map(|walk| (walk.seconds, 0)),
             );
         }
@@ -189,6 +197,7 @@ fn search(
     each: impl FnMut(Sample<'_>) -> Result<()>,
 ) -> Result<()> {
     check_place(view, &spread.from, "from")?;
+    let sieve = Sieve::new(view, &spread.filters)?;
     let duration = spread.limits.settle(view)?;
     let first = spread.time.unix();
     let last = first + i64::from((samples as i32 - 1) * SAMPLE_SECONDS + duration);
@@ -196,8 +205,8 @@ fn search(
     let window = Window::new(view, first, last)?;
     arrivals.0.clear();
     arrivals.0.resize(view.stop_count(), UNREACHED);
-    let sampling = Sampling { spread, arrivals, samples, duration, each };
-    engines.run(&window, LowerBounds::default(), spread.limits, sampling)
+    let sampling = Sampling { spread, arrivals, samples, duration, may_walk: !sieve.has_via(), each };
+    engines.run(&window, LowerBounds::default(), &sieve, spread.limits, sampling)
 }
 
 struct Sampling<'s, F> {
@@ -205,6 +214,7 @@ struct Sampling<'s, F> {
     arrivals: &'s mut Arrivals,
     samples: usize,
     duration: i32,
+    may_walk: bool,
     each: F,
 }
 
@@ -212,7 +222,7 @@ impl<F: FnMut(Sample<'_>) -> Result<()>> Errand for Sampling<'_, F> {
     type Outcome = ();
 
     fn run<'a>(self, mut search: impl Engine<'a>, bounds: LowerBounds<'_>) -> Result<()> {
-        let Self { spread, arrivals, samples, duration, mut each } = self;
+        let Self { spread, arrivals, samples, duration, may_walk, mut each } = self;
         let window = search.window();
         let first_walks = Accesses::from_origin(window.view, &spread.from)?;
         let starts = Start::all(window, &bounds, &first_walks)?;
@@ -220,7 +230,14 @@ impl<F: FnMut(Sample<'_>) -> Result<()>> Errand for Sampling<'_, F> {
         for time in (0..samples as i32).rev().map(|sample| first + sample * SAMPLE_SECONDS) {
             search.cutoffs().lower(0, time + duration + 1);
             search.pass_from(&starts, time, arrivals)?;
-            each(Sample { window, first_walks: &first_walks, arrivals: &arrivals.0, time, duration })?;
+            each(Sample {
+                window,
+                first_walks: &first_walks,
+                may_walk,
+                arrivals: &arrivals.0,
+                time,
+                duration,
+            })?;
         }
         Ok(search.finish()?)
     }

@@ -69,6 +69,7 @@ pub struct Builder {
     max_duration: Duration,
     first_date: Date,
     last_date: Date,
+    index: bool,
     pages: Pages,
     page_budget: Option<u64>,
     threads: usize,
@@ -102,6 +103,7 @@ impl Builder {
             max_duration: Duration::from_secs(3 * DAY as u64),
             first_date: EARLIEST,
             last_date: LATEST,
+            index: true,
             pages: Pages::Budgeted,
             page_budget: None,
             threads: 0,
@@ -174,6 +176,13 @@ impl Builder {
     /// Cuts service after this date.
     pub fn last_date(self, last_date: Date) -> Self {
         Self { last_date, ..self }
+    }
+
+    /// Whether to store transfers, pages and bounds: yes unless set.
+    ///
+    /// The timetable alone is quick to build and to update, and small. It gives the same answers, more slowly.
+    pub fn index(self, index: bool) -> Self {
+        Self { index, ..self }
     }
 
     /// Which days get a stored page.
@@ -289,6 +298,7 @@ impl Builder {
             page_dates,
             page_budget,
             interpolate: self.interpolate,
+            index: self.index,
         })
     }
 

@@ -15,7 +15,7 @@ use super::{Stages, bounds, cells, lines, links, names, ordered, pages, placemen
 use crate::format::edits::{DayEdits, EditState, EditTables, to_json};
 use crate::format::pages::NO_PAGE;
 use crate::format::timetable::{BuildOptions, Meta, TimetableTables};
-use crate::format::transfers::{DayClass, Index};
+use crate::format::transfers::{DayClass, Index, IndexTables};
 use crate::model::{Date, Error, Id, LineId, Result};
 use crate::storage::{Bytes, Column, ContainerWriter, StagedFile};
 use crate::write::draft::Draft;
@@ -59,7 +59,11 @@ pub(crate) fn write_base(
 
     while_syncing(staged, || {
         let mut output = Output { writer: ContainerWriter::new(staged.file()), staged, stages };
-        output.write_index(&mut tables, &classes, &mut meta)?;
+        if meta.options.index {
+            output.write_index(&mut tables, &classes, &mut meta)?;
+        } else {
+            IndexTables::default().write(&mut output.writer).map_err(write_error(staged))?;
+        }
         stages.begin("writing", 0);
         tables.meta = to_json(&meta);
         let places = names::tables(&tables.columns(), &translations)?;

@@ -6,7 +6,7 @@ use super::Updater;
 use crate::database::{Base, View};
 use crate::format::edits::DayEdits;
 use crate::format::names::Places;
-use crate::format::timetable::{NEVER, Timetable};
+use crate::format::timetable::{BuildOptions, NEVER, Timetable};
 use crate::inspect::check_schedule_and_edits;
 use crate::inspect::{info, with_dates};
 use crate::model::{Error, Id, Result, ZoneId};
@@ -28,6 +28,17 @@ impl Updater {
         &mut self,
         progress: impl Fn(Progress) + Send + Sync,
     ) -> Result<BuildSummary> {
+        let index = View::of(&self.current()?)?.timetable.meta()?.options.index;
+        self.compact_with_index(index, progress)
+    }
+
+    /// As [`compact_with_progress`](Self::compact_with_progress), and adds the index or leaves it out, as
+    /// [`Builder::index`](crate::Builder::index) does.
+    pub fn compact_with_index(
+        &mut self,
+        index: bool,
+        progress: impl Fn(Progress) + Send + Sync,
+    ) -> Result<BuildSummary> {
         let snapshot = self.current()?;
         let view = View::of(&snapshot)?;
         let container = &snapshot.base.container;
@@ -45,7 +56,8 @@ impl Updater {
         let path = self.database.files()?.base.clone();
         let staged = StagedFile::create(&path)?;
         let stages = Stages::new(&progress);
-        write_base(draft_of(&view)?, view.timetable.meta()?.options, Some(folded), &staged, &stages)?;
+        let options = BuildOptions { index, ..view.timetable.meta()?.options };
+        write_base(draft_of(&view)?, options, Some(folded), &staged, &stages)?;
         let written = staged.file().metadata().and_then(|metadata| Bytes::map(staged.file(), metadata.len()));
         let lineage = Base::open(written.map_err(Error::io("map", staged.path()))?, 0)?.lineage;
         if let Ok(old) = std::fs::metadata(&path) {

@@ -98,10 +98,16 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
     }
 
     /// The journeys that leave from `from` to just before `until`, take less than `span`, and that no other beats.
-    pub(crate) fn range(&mut self, from: i32, until: i32, span: i32) -> Result<Vec<Found>> {
+    /// Its `rivals` are those that leave later, and beat some that would otherwise be among them.
+    pub(crate) fn range(
+        &mut self,
+        from: i32,
+        until: i32,
+        span: i32,
+        rivals: &mut Vec<Found>,
+    ) -> Result<Vec<Found>> {
         self.arrive_within(from..until + span)?;
-        // What leaves later is not returned, but it does beat.
-        self.earliest_from(until)?;
+        *rivals = self.earliest_from(until)?;
         let mut departures = Departures::new(&mut self.search, self.starts, from, until)?;
         let mut found = Vec::new();
         while let Some(time) = departures.peek() {

@@ -5,6 +5,7 @@ use super::engine::Found;
 use super::least_walking::{change_seconds, walk_less};
 use crate::database::{View, Window};
 use crate::model::{StopId, Time};
+use crate::query::filters::Sieve;
 use crate::query::journey::{Journey, Leg, Run, Stop, Walk, describe_stop};
 use crate::query::places::{Place, PlaceKind, place_clock};
 use crate::query::search::question::Query;
@@ -14,13 +15,14 @@ use crate::storage::Checked;
 pub(crate) struct Ends<'q, 'a> {
     pub view: &'q View<'a>,
     pub query: &'q Query,
+    pub sieve: &'q Sieve<'q>,
     pub first_walks: Accesses,
     pub last_walks: Accesses,
 }
 
 impl<'a> Ends<'_, 'a> {
     pub(crate) fn journey(&self, window: &Window<'_>, found: &Found) -> Checked<Journey<'a>> {
-        let rides = walk_less(window, found, &self.first_walks, &self.last_walks)?;
+        let rides = walk_less(window, self.sieve, found, &self.first_walks, &self.last_walks)?;
         let mut legs = Vec::with_capacity(2 * rides.len() + 1);
         let mut last_ride: Option<(Stop<'a>, Time)> = None;
         for (index, (hop, run)) in rides.iter().enumerate() {

@@ -24,7 +24,7 @@ impl<'a> LowerBounds<'a> {
     ) -> Checked<Self> {
         let view = window.view;
         let stop_count = window.view.timetable.stops.len();
-        if window.speedup == NEVER {
+        if window.speedup == NEVER || !view.has_index() {
             return Ok(Self::default());
         }
         let mut cells = Vec::new();

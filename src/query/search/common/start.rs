@@ -5,12 +5,13 @@ use super::ends::Accesses;
 use super::lower_bounds::LowerBounds;
 use crate::database::{Event, Window};
 use crate::format::timetable::{BOARDS, FAR, Visit};
-use crate::model::{LineId, RunKey};
+use crate::model::{LineId, RunKey, StopId};
 use crate::storage::Checked;
 
 /// A slot at which a journey can begin.
 #[derive(Clone, Copy)]
 pub(crate) struct Start {
+    pub stop: StopId,
     pub visit: Visit,
     /// The line whose bounds hold for it.
     pub base_line: LineId,
@@ -37,7 +38,7 @@ impl Start {
             let rest = (bounds.at_stop(access.stop).seconds() - change).max(0);
             window.visits_at(access.stop, BOARDS, |visit, base_line| {
                 let level = Level::new(1, bounds.rides_after(base_line, visit.position));
-                starts.push(Self { visit, base_line, walk: access.seconds, level, rest });
+                starts.push(Self { stop: access.stop, visit, base_line, walk: access.seconds, level, rest });
                 Ok(true)
             })?;
         }

@@ -38,12 +38,17 @@ pub(super) struct DayPatch<'a> {
 }
 
 impl<'a> DayPatch<'a> {
-    pub(super) fn load(stored: Option<Patch<'a>>) -> Checked<Self> {
+    /// Without an index, it leaves out any transfers that it finds.
+    pub(super) fn load(stored: Option<Patch<'a>>, has_index: bool) -> Checked<Self> {
         let mut patch = Self::default();
         let Some(stored) = stored else { return Ok(patch) };
-        let transfers = |span| stored.patch_transfers.span(span).map(Cow::Borrowed);
-        for changed in stored.changed_courses.all()?.iter().filter(|changed| changed.course != CourseId::NONE)
-        {
+        let transfers = |span| {
+            stored.patch_transfers.span(if has_index { span } else { Span::default() }).map(Cow::Borrowed)
+        };
+        let matters = |changed: &&ChangedCourse| {
+            changed.course != CourseId::NONE && (has_index || changed.removed != 0)
+        };
+        for changed in stored.changed_courses.all()?.iter().filter(matters) {
             patch
                 .courses
                 .insert(changed.course, (changed.removed == 0).then_some(transfers(changed.transfers)?));

@@ -64,29 +64,9 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     patches.extend(skeletons.iter().map(|(&day, tables)| (day, tables.columns())));
     let stops = AddedStops::new(view.timetable.stops.len(), stops.to_vec());
     let patched = Patched::new(view, &stops, patches)?;
-    let gone = Gone::new(view, &changes);
-    let mut affected = affected::find(&patched, &changes, &gone)?;
-    // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
-    let logged_days = view.overlay.patches.keys().copied();
-    let mut untouched = BTreeSet::new();
-    for day in logged_days
-        .chain(affected.chunk_by(|a, b| a.day == b.day).map(|runs| runs[0].day))
-        .collect::<BTreeSet<_>>()
-    {
-        untouched.extend(patched.is_untouched(day)?.then_some(day));
-    }
-    affected.retain(|run| !untouched.contains(&run.day));
-    untouched.into_iter().for_each(|day| rewritten.clear(day));
-    let recomputed = recompute::transfers(&patched, &changes, &gone, &affected)?;
-    let recomputed_runs = recomputed.len() as u64;
-    for Recomputed { day, source, transfers } in recomputed {
-        if !transfers.is_empty()
-            || view.overlay.patches.contains_key(&day)
-            || rewritten.days.contains_key(&day)
-        {
-            rewritten.day(day)?.set_transfers(source, transfers);
-        }
-    }
+    let extent = patched.extent;
+    let recomputed_runs =
+        if view.has_index() { add_transfers(&mut rewritten, &patched, &changes)? } else { 0 };
     let encode = |(&day, patch): (&DayId, &DayPatch<'_>)| {
         let tables = patch.changed.then(|| patch.tables()).transpose()?;
         let bytes = |tables: PatchTables| {
@@ -98,11 +78,44 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     };
     let mut parts: Parts =
         rewritten.days.par_iter().map(encode).filter_map(Result::transpose).collect::<Result<_>>()?;
-    if patched.extent != view.overlay.extent {
-        let bytes = (patched.extent != Extent::NOTHING).then(|| to_json(&patched.extent));
+    if extent != view.overlay.extent {
+        let bytes = (extent != Extent::NOTHING).then(|| to_json(&extent));
         parts.push((PartKey { kind: part::EXTENT, index: 0 }, bytes));
     }
     Ok(Reindexed { parts, changed_runs, recomputed_runs })
+}
+
+/// Gives the runs that the changes affect the transfers that they now need, and counts them.
+fn add_transfers<'a>(
+    rewritten: &mut Rewritten<'_, '_>,
+    patched: &'a Patched<'a>,
+    changes: &Changes,
+) -> Result<u64> {
+    let view = rewritten.view;
+    let gone = Gone::new(view, changes);
+    let mut affected = affected::find(patched, changes, &gone)?;
+    // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
+    let logged_days = view.overlay.patches.keys().copied();
+    let mut untouched = BTreeSet::new();
+    for day in logged_days
+        .chain(affected.chunk_by(|a, b| a.day == b.day).map(|runs| runs[0].day))
+        .collect::<BTreeSet<_>>()
+    {
+        untouched.extend(patched.is_untouched(day)?.then_some(day));
+    }
+    affected.retain(|run| !untouched.contains(&run.day));
+    untouched.into_iter().for_each(|day| rewritten.clear(day));
+    let recomputed = recompute::transfers(patched, changes, &gone, &affected)?;
+    let recomputed_runs = recomputed.len() as u64;
+    for Recomputed { day, source, transfers } in recomputed {
+        if !transfers.is_empty()
+            || view.overlay.patches.contains_key(&day)
+            || rewritten.days.contains_key(&day)
+        {
+            rewritten.day(day)?.set_transfers(source, transfers);
+        }
+    }
+    Ok(recomputed_runs)
 }
 
 /// How far the runs of these patches reach.
@@ -122,7 +135,9 @@ impl<'a> Rewritten<'_, 'a> {
     fn day(&mut self, day: DayId) -> Checked<&mut DayPatch<'a>> {
         Ok(match self.days.entry(day) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(DayPatch::load(self.view.overlay.patch(day)?)?),
+            Entry::Vacant(entry) => {
+                entry.insert(DayPatch::load(self.view.overlay.patch(day)?, self.view.has_index())?)
+            }
         })
     }
 

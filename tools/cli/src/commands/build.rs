@@ -45,6 +45,9 @@ pub struct Args {
     /// The longest journey that queries may ask for, up to 14d [default: 72h]
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     max_duration: Option<Duration>,
+    /// `none` writes the timetable alone: quick to build and small, with slower queries [default: full]
+    #[arg(long, value_name = "full|none", value_parser = index)]
+    index: Option<bool>,
     /// The days that get a stored page of transfers [default: as many as fit in 1GiB]
     #[arg(long, value_name = "all|none|FROM..TO", value_parser = pages)]
     pages: Option<Pages>,
@@ -66,6 +69,14 @@ pub struct Args {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
+}
+
+pub fn index(text: &str) -> Result<bool, String> {
+    match text {
+        "full" => Ok(true),
+        "none" => Ok(false),
+        _ => Err(format!("{text:?} is neither full nor none")),
+    }
 }
 
 fn pages(text: &str) -> Result<Pages, String> {
@@ -114,6 +125,7 @@ fn builder(args: &Args) -> Builder {
     builder = set(builder, args.walk_speed, Builder::walk_speed);
     builder = set(builder, args.walk_radius, Builder::walk_radius);
     builder = set(builder, args.max_duration, Builder::max_duration);
+    builder = set(builder, args.index, Builder::index);
     builder = set(builder, args.pages, Builder::pages);
     builder = set(builder, args.page_budget, Builder::page_budget);
     builder = set(builder, args.encoding.clone(), Builder::encoding);
@@ -176,6 +188,14 @@ pub fn content_fields(table: &mut Table, info: &Info) {
     table.field("trips", format!("{} on {}", count(info.trips), plural(info.routes, "route")));
     table.field("stop times", count(info.stop_times));
     table.field("lines", count(info.lines));
+    if !info.indexed {
+        table.field(
+            "index",
+            "none, so queries search the timetable alone; `tripbase compact --index full` adds it",
+        );
+        table.field("size", bytes(info.bytes));
+        return;
+    }
     let before = count(info.transfers_considered);
     let after = count(info.transfers);
     table.field("transfers", format!("{before} before reduction, {after} after"));

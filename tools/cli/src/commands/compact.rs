@@ -1,4 +1,4 @@
-use crate::commands::build::print_summary;
+use crate::commands::build::{index, print_summary};
 use crate::failure::Failure;
 use crate::interrupt;
 use crate::output::progress;
@@ -11,10 +11,14 @@ use crate::writer::WriterArgs;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tripbase compact city.tripbase
-  tripbase compact city.tripbase --wait 1m")]
+  tripbase compact city.tripbase --wait 1m
+  tripbase compact city.tripbase --index full")]
 pub struct Args {
     #[command(flatten)]
     writer: WriterArgs,
+    /// Add the index, or leave it out [default: as it was built]
+    #[arg(long, value_name = "full|none", value_parser = index)]
+    index: Option<bool>,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -25,7 +29,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let (_, mut updater) = args.writer.open()?;
     interrupt::remove_partial_file(path);
     let bar = progress::bar();
-    let summary = updater.compact_with_progress(progress::follow_build(&bar));
+    let progress = progress::follow_build(&bar);
+    let summary = match args.index {
+        Some(index) => updater.compact_with_index(index, progress),
+        None => updater.compact_with_progress(progress),
+    };
     bar.finish_and_clear();
     Ok(print_summary(path, &summary?, args.json)?)
 }

@@ -48,6 +48,11 @@ struct Transfers<'a> {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.files.open_despite_foreign_log()?;
+    if (args.page.is_some() || args.trip.is_some()) && !snapshot.has_index() {
+        output::warning(
+            "this database has no index, so it stores no transfers; `tripbase compact --index full` adds it",
+        );
+    }
     let mut out = output::text();
     if let Some(date) = args.page {
         let page = snapshot.page(date)?;
@@ -78,7 +83,11 @@ fn write_page(out: &mut impl Write, page: &PageDetails<'_>) -> io::Result<()> {
     let mut table = Table::default().indent(2);
     table.field(
         "page",
-        if page.stored { "stored" } else { "not stored: read from the transfers of all days" },
+        match (page.stored, page.transfers) {
+            (true, _) => "stored",
+            (false, 0) => "not stored",
+            (false, _) => "not stored: read from the transfers of all days",
+        },
     );
     table.field("days alike", days::describe(&page.alike_dates));
     table.field("runs", format!("{} on {}", count(page.runs), plural(page.lines.len() as u64, "line")));

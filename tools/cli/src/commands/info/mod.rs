@@ -115,6 +115,10 @@ fn options(options: &BuildOptions) -> Table {
         if options.interpolate == Interpolate::Evenly { "evenly" } else { "by distance" },
     );
     table.field("max duration", duration(options.max_duration_seconds.into()));
+    if !options.index {
+        table.field("index", "none");
+        return table;
+    }
     let dates = options.page_dates.map_or("none".to_owned(), |dates| stretches(&[dates]));
     let budget = options.page_budget.filter(|_| options.page_dates.is_some());
     table.field("pages", budget.map_or(dates.clone(), |budget| format!("{dates}, up to {}", bytes(budget))));
