@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Serves a database under load while its files change, checks every answer, and prints JSON.
 
-Update batches land throughout, a compaction starts at 20% of the time, and at 75% the base is swapped: for
---replacement, or else back to the one from before the compaction.
+Operations land throughout, and between them the server polls new delays, cancellations and alerts, which it
+obeys. A compaction starts at 20% of the time. At 75% the replacement is put in place, as after a nightly build,
+and the operations are carried over.
 
 Each answer names the base and batch that it came from, and is afterwards compared with what `batch`
 says on those very files. The inputs are not changed. It needs Linux and `taskset`.
@@ -26,7 +27,9 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from soak_feed import Producer, busiest_feed
 from soak_load import Load, State, fingerprint
 
 MIB = 1 << 20
@@ -47,11 +50,13 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("binary", type=Path)
     parser.add_argument("database", type=Path)
     parser.add_argument("queries", type=Path, help="a CSV file for `batch`")
-    parser.add_argument("--replacement", type=Path, help="another build that can answer the same queries")
+    parser.add_argument("--replacement", type=Path, required=True, help="another build of the same trips")
     parser.add_argument("--minutes", type=float, default=10)
     parser.add_argument("--connections", type=int, default=32)
     parser.add_argument("--update-seconds", type=float, default=10, help="the time between batches")
     parser.add_argument("--update-size", type=int, default=20, help="operations in a batch")
+    parser.add_argument("--message-size", type=int, default=100, help="entities in a realtime message")
+    parser.add_argument("--timeout", default="5s", help="the server's time for a query")
     parser.add_argument("--server-cpus", default=",".join(others or [last]), help="default: all but the last")
     parser.add_argument("--other-cpus", default=last, help="for the clients, the updates and the compaction")
     return parser.parse_args()
@@ -64,6 +69,11 @@ def link(source: Path, target: Path) -> Path:
     except OSError:
         shutil.copyfile(source, target)
     return target
+
+
+def info(binary: Path, database: Path) -> dict[str, Any]:
+    described: dict[str, Any] = json.loads(subprocess.check_output([binary, "info", database, "--json"]))
+    return described
 
 
 @dataclass
@@ -136,28 +146,32 @@ class Writer:
     options: argparse.Namespace
     database: Path
     url: str
+    producer: Producer
     # The base, and the log with its length then: a log is only ever appended to, or replaced.
     states: dict[State, tuple[Path, Path, int]] = field(default_factory=dict)
     update_seconds: list[float] = field(default_factory=list)
     compact_seconds: float = 0
-    current: State | None = None
+    carry_over_seconds: float = 0
     chance: random.Random = field(default_factory=lambda: random.Random(SEED))
 
     @property
     def log(self) -> Path:
         return Path(f"{self.database}-log")
 
-    def run(self, runs: list[Row], replacement: Path, replacement_runs: list[Row]) -> None:
+    def run(self, runs: list[Row], replacement: Path) -> None:
         start, seconds = time.monotonic(), self.options.minutes * 60
         self.update_until(start + COMPACT_AT * seconds, runs)
         self.compact_seconds = self.change("compact")
         self.update_until(start + SWAP_AT * seconds, runs)
+        base = info(self.options.binary, replacement)["id"].encode()
+        if any(state[0] == base for state in self.states):
+            sys.exit("the replacement must be another build")
+        # The server answers from it alone until its next poll, which starts a new log.
+        self.states[base, 0] = (link(replacement, replacement.with_name("bare.tripbase")), Path(os.devnull), 0)
         replacement.rename(self.database)
-        self.log.unlink()
         self.keep_next_state()
-        # If the first base is back, the same batches must follow, so that base and batch still name one state.
-        self.chance.seed(SEED)
-        self.update_until(start + seconds, replacement_runs)
+        self.carry_over_seconds = self.change("update", "--carry-over")
+        self.update_until(start + seconds, runs)
 
     def update_until(self, end: float, runs: list[Row]) -> None:
         while True:
@@ -165,6 +179,9 @@ class Writer:
             chosen = self.chance.choices(runs, k=self.options.update_size)
             path.write_text("".join(json.dumps(self.operation(run)) + "\n" for run in chosen))
             self.update_seconds.append(self.change("update", str(path)))
+            time.sleep(max(0, min(due, end) - time.monotonic()) / 2)
+            self.producer.publish()
+            self.keep_next_state()
             time.sleep(max(0, min(due, end) - time.monotonic()))
             if time.monotonic() >= end:
                 return
@@ -177,22 +194,20 @@ class Writer:
     def change(self, command: str, *more: str) -> float:
         start = time.monotonic()
         pinned = ["nice", "taskset", "-c", self.options.other_cpus, str(self.options.binary)]
-        subprocess.run([*pinned, command, str(self.database), *more], stdout=subprocess.DEVNULL, check=True)
+        words = [*pinned, command, str(self.database), *more, "--wait", f"{PATIENCE_SECONDS}s"]
+        subprocess.run(words, stdout=subprocess.DEVNULL, check=True)
         seconds = time.monotonic() - start
         self.keep_next_state()
         return seconds
 
     def keep_next_state(self) -> None:
         give_up = time.monotonic() + PATIENCE_SECONDS
-        while (state := self.served_state()) == self.current:
+        while (state := self.served_state()) in self.states or state[1] == 0:
             if time.monotonic() > give_up:
                 sys.exit("the server did not take up a change")
             time.sleep(0.05)
-        self.current = state
-        if state in self.states:
-            return
         kept = self.database.with_name(f"state-{len(self.states)}")
-        log = link(self.log, kept.with_suffix(".log")) if self.log.exists() else Path(os.devnull)
+        log = link(self.log, kept.with_suffix(".log"))
         self.states[state] = (link(self.database, kept.with_suffix(".tripbase")), log, log.stat().st_size)
 
     def served_state(self) -> State:
@@ -227,15 +242,21 @@ def heap_summary(samples: list[int]) -> dict[str, float]:
 def serve_under_load(
     options: argparse.Namespace, batch: Batch, database: Path, replacement: Path
 ) -> tuple[Load, Writer]:
-    runs, replacement_runs = (batch.runs(base, options.server_cpus) for base in (database, replacement))
+    runs = batch.runs(database, options.server_cpus)
+    source, own_runs = busiest_feed([feed["name"] for feed in info(options.binary, database)["feeds"]], runs)
+    producer = Producer(own_runs, options.message_size, random.Random(SEED))
     command = ["taskset", "-c", options.server_cpus, options.binary, "serve", database, "--listen", "0", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as server, ThreadPoolExecutor(1) as pool:
+    command += ["--timeout", options.timeout, "--realtime", f"{source}={producer.url}", "--obey-alerts"]
+    # Its messages must still count when the answers are checked.
+    command += ["--realtime-interval", "2s", "--realtime-max-age", "24h"]
+    direct = {**os.environ, "no_proxy": "*", "NO_PROXY": "*"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=direct) as server, ThreadPoolExecutor(1) as pool:
         try:
             assert server.stdout is not None
-            writer = Writer(options, database, json.loads(server.stdout.readline())["url"])
+            writer = Writer(options, database, json.loads(server.stdout.readline())["url"], producer)
             writer.keep_next_state()
             load = Load(writer.url, batch.rows, server.pid)
-            writing = pool.submit(writer.run, runs, replacement, replacement_runs)
+            writing = pool.submit(writer.run, runs, replacement)
             load.run(options.connections, writing.done)
             writing.result()
         finally:
@@ -255,7 +276,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="soak-", dir=options.database.parent) as name:
         batch = Batch(options.binary, Path(name), rows)
         database = link(options.database, batch.folder / "served.tripbase")
-        replacement = link(options.replacement or options.database, batch.folder / "next.tripbase")
+        replacement = link(options.replacement, batch.folder / "next.tripbase")
         timing = (database, options.server_cpus, min(15, options.minutes * 6))
         batch_json, batch_csv = batch.throughput(*timing, "--json"), batch.throughput(*timing)
         load, writer = serve_under_load(options, batch, database, replacement)
@@ -288,6 +309,9 @@ def main() -> None:
         "update_batches": len(writer.update_seconds),
         "slowest_update_seconds": round(max(writer.update_seconds), 2),
         "compact_seconds": round(writer.compact_seconds, 2),
+        "carry_over_seconds": round(writer.carry_over_seconds, 2),
+        "realtime_messages": writer.producer.published,
+        "polls_by_status": dict(writer.producer.statuses),
         "client_cpu_share": round(load.cpu_seconds / load.seconds, 2),
         "targets": targets,
     }

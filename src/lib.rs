@@ -61,14 +61,15 @@ mod write;
 pub use database::{Database, OpenOptions, Snapshot};
 pub use format::timetable::{BuildOptions, Interpolate};
 pub use inspect::{
-    DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails, PageLine, PatchSummary, SectionInfo,
-    StopDetails, StopLink, TripDetails, UpdatedRun, Verified,
+    AlertDetails, AlertScope, ChangeOrigin, DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails,
+    PageLine, PatchSummary, RunChange, SectionInfo, Sketch, SketchLine, StopDetails, StopLink, TripDetails,
+    UpdatedRun, Verified,
 };
 pub use model::{Assurance, Date, FeedInfo, Location, Mode, Position, Time, Warning};
 pub use model::{Error, Result};
 pub use query::board::{Board, BoardEntry};
 pub use query::filters::{Filters, RouteDetails, Routes};
-pub use query::journey::{Call, Journey, Leg, OnRequest, Ride, Route, Stop, Walk};
+pub use query::journey::{Alert, Call, Journey, Leg, OnRequest, Ride, Route, Stop, Walk};
 pub use query::places::{ListedStop, OnFoot, Place, StopKind, StopMatch};
 pub use query::search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
 pub use storage::log::Batch;
@@ -78,7 +79,9 @@ pub use write::build::{BuildSummary, Builder, Pages, Progress};
 pub use write::draft::{Feed, FeedRoute, FeedStop, FeedTransfer, FeedTrip, TransferRule};
 #[cfg(feature = "gtfs")]
 pub use write::gtfs::table;
-#[cfg(feature = "realtime")]
-pub use write::update::RealtimeSource;
 #[cfg(feature = "update")]
-pub use write::update::{Applied, Operation, Skipped, StopTime, Updater};
+pub use write::update::{
+    Applied, CarriedOver, LeftBehind, LoggedOperation, Operation, Skipped, StopTime, Updater,
+};
+#[cfg(feature = "realtime")]
+pub use write::update::{RealtimeOptions, RealtimeSource};

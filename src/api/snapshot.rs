@@ -2,12 +2,15 @@
 
 use std::time::Duration;
 
+use crate::database::overlay::part;
 use crate::database::{Snapshot, View};
-use crate::inspect::{self, DayTrips, Info, KeptTransfer, PageDetails, StopDetails, TripDetails, Verified};
+use crate::inspect::{
+    self, AlertDetails, DayTrips, Info, KeptTransfer, PageDetails, Sketch, StopDetails, TripDetails, Verified,
+};
 use crate::model::{Date, FeedInfo, Position, Result, Time};
 use crate::query::board::{self, Board, BoardEntry};
 use crate::query::filters::{self, RouteDetails, Routes};
-use crate::query::journey::Stop;
+use crate::query::journey::{self, Stop};
 use crate::query::places::{self, ListedStop, OnFoot, Place, StopMatch};
 use crate::query::search::{self, Destinations};
 use crate::storage::log::Batch;
@@ -211,6 +214,44 @@ impl Snapshot {
     #[cfg(feature = "realtime")]
     pub fn realtime_sources(&self) -> Result<Vec<RealtimeSource>> {
         crate::write::update::realtime_sources(self)
+    }
+
+    /// The operations that still have a say, oldest first, less those that later ones have replaced.
+    #[cfg(feature = "update")]
+    pub fn operations(&self) -> Result<Vec<crate::write::update::LoggedOperation>> {
+        crate::write::update::operations(self)
+    }
+
+    /// Whether updates of an earlier build are not in force: their log is [ignored](Self::ignores_log),
+    /// or their operations wait for [`Updater::carry_over`](crate::Updater::carry_over).
+    pub fn awaits_carry_over(&self) -> bool {
+        self.ignores_log || self.overlay.log.parts(part::WAITING).next().is_some()
+    }
+
+    /// The same timetable, with alerts in the first of these languages that they have.
+    ///
+    /// `languages` is a tag such as `de`, or a list as in HTTP's `Accept-Language`: `de-CH, fr;q=0.8`.
+    /// An alert that has none of them is shown in English, or else as its feed lists it first.
+    #[must_use]
+    pub fn in_languages(&self, languages: &str) -> Self {
+        Self { languages: Some(journey::preferred_languages(languages).into()), ..self.clone() }
+    }
+
+    /// The alerts that are active at any time from `from` to `until`, each with what it is about.
+    ///
+    /// With a place, only those that name one of its stops. Rides and board entries list their own.
+    pub fn alerts(&self, place: Option<&Place>, from: Time, until: Time) -> Result<Vec<AlertDetails<'_>>> {
+        inspect::alerts(self, place, from, until)
+    }
+
+    /// The scheduled network as lines to draw: all of it, or within an area given as south, west, north and east.
+    pub fn sketch(&self, area: Option<[f64; 4]>) -> Result<Sketch<'_>> {
+        inspect::sketch(self, area)
+    }
+
+    /// When the last service date ends.
+    pub fn timetable_end(&self) -> Result<Time> {
+        inspect::timetable_end(self)
     }
 
     /// A hash of its base, in hex. With the [`sequence`](Self::sequence), it names the state of a database.

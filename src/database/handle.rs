@@ -2,18 +2,22 @@
 
 use std::fs::{self, File, Metadata};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::SystemTime;
 
 use super::snapshot::lay_over;
 use super::{Base, Snapshot, View};
-use crate::model::{Date, DayId, Error, Result};
+use crate::model::{Date, DayId, Error, Result, Time};
 use crate::storage::Bytes;
 use crate::storage::log::Log;
 
 const DEFAULT_CACHE_BYTES: usize = 32 << 20;
 /// How often to start over when the base is replaced while its log is being read.
 const ATTEMPTS: usize = 100;
+
+/// Gives the log of a snapshot without the realtime data that has expired by an instant. That takes
+/// the code of a writer, so it is handed in from above.
+pub(crate) type Expire = fn(&Snapshot, i64) -> Result<Log>;
 
 /// `NAME.tripbase-log` for `NAME.tripbase`.
 pub(crate) fn log_beside(base: &Path) -> PathBuf {
@@ -102,13 +106,11 @@ impl OpenOptions {
         Self { reads_log: false, ..self }
     }
 
-    /// Maps the base at `path`, and reads its log if it has one. Nothing is written.
-    pub fn open(self, path: impl AsRef<Path>) -> Result<Database> {
-        let path = path.as_ref().to_owned();
-        let files =
-            Files { log: self.log.clone().unwrap_or_else(|| log_beside(&path)), base: path, options: self };
+    pub(crate) fn open_with(self, path: &Path, expire: Option<Expire>) -> Result<Database> {
+        let log = self.log.clone().unwrap_or_else(|| log_beside(path));
+        let files = Files { log, base: path.to_owned(), options: self };
         let (snapshot, file) = files.load(false, &mut None)?;
-        Ok(Database::new(snapshot, Some(files), Some(file)))
+        Database::new(snapshot, Some(files), Some(file), expire)
     }
 }
 
@@ -204,18 +206,42 @@ impl Files {
     }
 }
 
-#[derive(Default)]
 struct Following {
+    /// The state of the files. What is published lacks anything of it that has expired.
+    written: Snapshot,
+    /// When the next part of what is published expires.
+    next_expiry: Option<i64>,
     base: Option<Identity>,
     /// A replacement that cannot be used, and need not be read again.
     refused: Option<Identity>,
     pinned: Option<(Date, Date)>,
 }
 
+impl Following {
+    /// The state of the files, if it is a new one.
+    fn look_again(&mut self, files: &Files) -> Result<Option<Snapshot>> {
+        let followed = files.follow_log(&self.written);
+        let identity = Some(files.identity()?);
+        if identity == self.base {
+            return followed;
+        }
+        if identity == self.refused {
+            return Ok(followed?
+                .filter(|snapshot| snapshot.overlay.log.sequence() > self.written.overlay.log.sequence()));
+        }
+        let (snapshot, loaded) = files.load(files.options.check_replacements, &mut self.refused)?;
+        self.pinned.map(|(first, last)| pin(&snapshot, first, last)).transpose()?;
+        self.base = Some(loaded);
+        self.refused = None;
+        Ok(Some(snapshot))
+    }
+}
+
 struct Shared {
     current: RwLock<Snapshot>,
     files: Option<Files>,
     following: Mutex<Following>,
+    expire: Option<Expire>,
 }
 
 /// An open database. It is cheap to clone, and one serves any number of threads.
@@ -225,21 +251,29 @@ struct Shared {
 pub struct Database(Arc<Shared>);
 
 impl Database {
-    /// Opens the base at `path` and the log beside it. See [`OpenOptions`] for more.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        OpenOptions::new().open(path)
-    }
-
     /// Opens a copy of a base that is in memory. It has no log, and takes no updates.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let base = Base::open(Bytes::copy_from(bytes), DEFAULT_CACHE_BYTES)?;
         let log = Log::empty(base.lineage);
-        Ok(Self::new(lay_over(Arc::new(base), log)?, None, None))
+        Self::new(lay_over(Arc::new(base), log)?, None, None, None)
     }
 
-    fn new(snapshot: Snapshot, files: Option<Files>, base: Option<Identity>) -> Self {
-        let following = Mutex::new(Following { base, ..Following::default() });
-        Self(Arc::new(Shared { current: RwLock::new(snapshot), files, following }))
+    fn new(
+        snapshot: Snapshot,
+        files: Option<Files>,
+        base: Option<Identity>,
+        expire: Option<Expire>,
+    ) -> Result<Self> {
+        let following =
+            Following { written: snapshot.clone(), next_expiry: None, base, refused: None, pinned: None };
+        let current = RwLock::new(snapshot.clone());
+        let database = Self(Arc::new(Shared { current, files, following: Mutex::new(following), expire }));
+        database.publish(&mut database.following(), snapshot)?;
+        Ok(database)
+    }
+
+    fn following(&self) -> MutexGuard<'_, Following> {
+        self.0.following.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The state as of opening, or of the last refresh or update.
@@ -247,41 +281,50 @@ impl Database {
         self.0.current.read().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Picks up new batches in the log, and a base that was renamed into place. Returns whether
-    /// there was anything new, which takes a look at the two files' metadata if there was not.
+    /// Picks up new batches in the log and a base that was renamed into place, and leaves out realtime data
+    /// that has passed its maximum age. Returns whether there was anything new, which takes a look at the
+    /// two files' metadata if there was not.
     ///
     /// After an error, the old state stays in use. A replacement that is damaged, too new or no
     /// database is reported once, and the log of the old base is still followed.
     pub fn refresh(&self) -> Result<bool> {
         let Some(files) = &self.0.files else { return Ok(false) };
-        let mut following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
-        let current = self.snapshot();
-        let followed = files.follow_log(&current);
-        let identity = Some(files.identity()?);
-        if identity == following.base {
-            return Ok(followed?.map(|snapshot| self.publish(snapshot)).is_some());
+        let mut following = self.following();
+        let news = following.look_again(files);
+        let has_expired = following.next_expiry.is_some_and(|expiry| expiry <= Time::now().unix());
+        if let Ok(Some(written)) = news {
+            return self.publish(&mut following, written).map(|()| true);
         }
-        if identity == following.refused {
-            let newer =
-                followed?.filter(|snapshot| snapshot.overlay.log.sequence() > current.overlay.log.sequence());
-            return Ok(newer.map(|snapshot| self.publish(snapshot)).is_some());
+        // Data grows stale even while the files cannot be read.
+        if has_expired {
+            let written = following.written.clone();
+            self.publish(&mut following, written)?;
         }
-        let (snapshot, loaded) = files.load(files.options.check_replacements, &mut following.refused)?;
-        following.pinned.map(|(first, last)| pin(&snapshot, first, last)).transpose()?;
-        (following.base, following.refused) = (Some(loaded), None);
-        self.publish(snapshot);
-        Ok(true)
+        news.map(|_| has_expired)
     }
 
-    fn publish(&self, snapshot: Snapshot) {
+    fn publish(&self, following: &mut Following, written: Snapshot) -> Result<()> {
+        // Damage in the state is for those to report who need it.
+        let next_expiry = |snapshot: &Snapshot| View::of(snapshot).ok()?.edit_state().ok()?.next_expiry();
+        let mut snapshot = written.clone();
+        let mut expiry = self.0.expire.and_then(|_| next_expiry(&written));
+        let now = Time::now().unix();
+        if let Some(expire) = self.0.expire.filter(|_| expiry.is_some_and(|expiry| expiry <= now)) {
+            let without = lay_over(Arc::clone(&written.base), expire(&written, now)?)?;
+            snapshot = Snapshot { ignores_log: written.ignores_log, ..without };
+            expiry = next_expiry(&snapshot);
+        }
+        following.written = written;
+        following.next_expiry = expiry;
         *self.0.current.write().unwrap_or_else(PoisonError::into_inner) = snapshot;
+        Ok(())
     }
 
     /// Flattens the days from `first` to `last` into dense arrays on the heap, in place of any that
     /// were pinned before, and returns the bytes they take. Queries on them get a little faster, and
     /// no answer changes. Days that are alike are held once. Without an index there is nothing to pin.
     pub fn pin_days(&self, first: Date, last: Date) -> Result<usize> {
-        let mut following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut following = self.following();
         if first > last {
             return Err(Error::invalid("pin", format!("{first} lies after {last}")));
         }
@@ -299,12 +342,19 @@ impl Database {
             .ok_or_else(|| Error::invalid("database", "one that was opened from bytes takes no updates"))
     }
 
+    /// The state of the files as they are now, with what has expired in them.
+    #[cfg(feature = "update")]
+    pub(crate) fn as_written(&self) -> Result<Snapshot> {
+        self.refresh()?;
+        Ok(self.following().written.clone())
+    }
+
     /// Makes the log that a writer has just appended to the current one, without reading it again.
     #[cfg(feature = "update")]
     pub(crate) fn advance(&self, from: &Snapshot, log: Log) -> Result<()> {
-        let _following = self.0.following.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut following = self.following();
         if Arc::ptr_eq(&self.snapshot().base, &from.base) {
-            self.publish(lay_over(Arc::clone(&from.base), log)?);
+            self.publish(&mut following, lay_over(Arc::clone(&from.base), log)?)?;
         }
         Ok(())
     }

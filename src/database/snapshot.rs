@@ -50,11 +50,18 @@ pub struct Snapshot {
     pub(crate) base: Arc<Base>,
     pub(crate) overlay: Arc<Overlay>,
     pub(crate) ignores_log: bool,
+    /// The tags of the languages that its reader prefers, the best first.
+    pub(crate) languages: Option<Arc<[String]>>,
 }
 
 /// `base` under all that `log` holds.
 pub(super) fn lay_over(base: Arc<Base>, log: Log) -> Result<Snapshot> {
-    Ok(Snapshot { overlay: Arc::new(Overlay::new(log, base.stop_count)?), base, ignores_log: false })
+    Ok(Snapshot {
+        overlay: Arc::new(Overlay::new(log, base.stop_count)?),
+        base,
+        ignores_log: false,
+        languages: None,
+    })
 }
 
 impl std::fmt::Debug for Snapshot {

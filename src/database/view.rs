@@ -17,6 +17,7 @@ pub(crate) struct View<'a> {
     pub index: Index<'a>,
     pub base: &'a Base,
     pub overlay: &'a Overlay,
+    pub languages: &'a [String],
 }
 
 impl<'a> View<'a> {
@@ -28,6 +29,7 @@ impl<'a> View<'a> {
             index: Index::open(container)?,
             base: &snapshot.base,
             overlay: &snapshot.overlay,
+            languages: snapshot.languages.as_deref().unwrap_or_default(),
         })
     }
 

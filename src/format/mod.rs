@@ -2,6 +2,7 @@
 //!
 //! The [`timetable`] and the [`edits`] are the truth. All else is an index, which can be made again from them.
 
+pub(crate) mod alerts;
 pub(crate) mod bounds;
 pub(crate) mod edits;
 pub(crate) mod names;

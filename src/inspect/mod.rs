@@ -1,21 +1,31 @@
 //! Looking inside a database, and checking it.
 
+mod alerts;
+mod changes;
 mod days;
+mod end;
 mod feeds;
 mod info;
 mod kept;
 mod network_run;
+mod sketch;
 mod stop;
 mod trip;
 mod verify;
 
+pub(crate) use alerts::alerts;
+pub use alerts::{AlertDetails, AlertScope};
+pub use changes::{ChangeOrigin, RunChange};
 pub use days::{DayTrips, PageDetails, PageLine, PatchSummary};
 pub(crate) use days::{page, trips_per_day};
+pub(crate) use end::timetable_end;
 pub(crate) use feeds::*;
 pub(crate) use info::info;
 pub use info::{Info, LogInfo, SectionInfo};
 pub use kept::KeptTransfer;
 pub(crate) use kept::transfers_from;
+pub(crate) use sketch::sketch;
+pub use sketch::{Sketch, SketchLine};
 pub use stop::{StopDetails, StopLink};
 pub(crate) use stop::{served_stops, stop};
 pub use trip::{Headway, TripDetails, UpdatedRun};

@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::changes::{RunChange, changes};
 use super::stretches;
 use crate::database::{Snapshot, View};
 use crate::model::{Date, Error, Id, Result, RunId, Time, TripId};
-use crate::query::journey::{Call, Route, Run, describe_route, serialize_clock_time, serialize_time_of_day};
+use crate::query::journey::{
+    Alert, Call, Route, Run, describe_route, serialize_clock_time, serialize_time_of_day,
+};
 use crate::storage::Checked;
 
 /// A trip, and one of its runs as it stands.
@@ -41,6 +44,10 @@ pub struct TripDetails<'a> {
     pub added: bool,
     /// The run is cancelled. Its calls are then as scheduled.
     pub cancelled: bool,
+    /// What the operator, realtime sources and alerts say of the run.
+    pub changes: Vec<RunChange<'a>>,
+    /// Those that a passenger would get who rides all of it.
+    pub alerts: Vec<Alert<'a>>,
     /// The calls of the run.
     pub calls: Vec<Call<'a>>,
 }
@@ -161,6 +168,7 @@ pub(crate) fn trip_starting<'a>(
         headway_seconds: row.headway,
         inexact: row.exact == 0,
     });
+    let last = run.len().saturating_sub(1);
     Ok(TripDetails {
         trip_id: run.trip_id()?,
         trip_name: run.trip_name()?,
@@ -171,24 +179,30 @@ pub(crate) fn trip_starting<'a>(
         updated_runs: runs
             .edited
             .iter()
-            .map(|&(date, id)| updated_run(&view, date, id))
+            .filter_map(|&(date, id)| updated_run(&view, date, id).transpose())
             .collect::<Checked<_>>()?,
         service_date: date,
         start_time: run.frequency()?.0,
         updated: run.updated(),
         added: run.live.as_ref().is_some_and(|live| live.added.is_some()),
         cancelled: run.live.as_ref().is_some_and(|live| live.cancelled),
+        changes: run.live.as_ref().map_or(Ok(Vec::new()), |live| changes(&view, live))?,
+        alerts: run.alerts([(0, run.call(0)?.departure), (last, run.call(last)?.arrival)])?,
         calls: (0..run.len()).map(|position| run.call(position)).collect::<Checked<_>>()?,
     })
 }
 
-fn updated_run(view: &View<'_>, date: Date, id: RunId) -> Checked<UpdatedRun> {
+fn updated_run(view: &View<'_>, date: Date, id: RunId) -> Checked<Option<UpdatedRun>> {
     let run = Run::new(view, date, id)?;
+    // A closure near the run need not touch it.
+    if !run.updated() {
+        return Ok(None);
+    }
     let last = run.live_call(run.len().saturating_sub(1))?;
-    Ok(UpdatedRun {
+    Ok(Some(UpdatedRun {
         service_date: date,
         start_time: run.frequency()?.0,
         cancelled: run.live.as_ref().is_some_and(|live| live.cancelled),
         delay_seconds: i64::from(last.arrival) - i64::from(last.planned_arrival),
-    })
+    }))
 }

@@ -4,20 +4,29 @@
 use crate::scenario::at;
 
 /// Each message with its fields, in the order of their numbers from 1.
-const MESSAGES: [(&str, &str); 9] = [
+const MESSAGES: [(&str, &str); 14] = [
     ("message", "header entity"),
     ("header", "gtfs_realtime_version incrementality timestamp feed_version"),
-    ("entity", "id is_deleted trip_update vehicle"),
+    ("entity", "id is_deleted trip_update vehicle alert"),
     ("trip_update", "trip stop vehicle timestamp delay trip_properties"),
     ("trip", "trip_id start_time start_date schedule_relationship route_id direction_id modified_trip"),
     ("stop", "stop_sequence arrival departure stop_id schedule_relationship stop_time_properties"),
     ("arrival departure", "delay time uncertainty scheduled_time"),
     ("stop_time_properties", "assigned_stop_id stop_headsign pickup_type drop_off_type"),
     ("trip_properties", "trip_id start_date start_time shape_id trip_headsign"),
+    (
+        "alert",
+        "active_period - - - informed_entity cause effect url - header_text description_text - - severity_level",
+    ),
+    ("active_period", "start end"),
+    ("informed_entity", "agency_id route_id route_type trip stop_id direction_id"),
+    ("url header_text description_text", "translation"),
+    ("translation", "text language"),
 ];
 
 /// Each enum with its message and field, and its values in the order of their numbers from 0.
-const ENUMS: [(&str, &str, &str); 3] = [
+const ENUMS: [(&str, &str, &str); 4] = [
+    ("alert", "effect", "- NO_SERVICE REDUCED_SERVICE SIGNIFICANT_DELAYS DETOUR"),
     ("header", "incrementality", "FULL_DATASET DIFFERENTIAL"),
     (
         "trip",
@@ -32,6 +41,17 @@ pub fn message(time: &str, updates: &[&str]) -> Vec<u8> {
     let entities: String =
         updates.iter().map(|update| format!("entity {{ trip_update {{ {update} }} }} ")).collect();
     encode(&format!("header {{ gtfs_realtime_version=2.0 timestamp={time} }} {entities}"))
+}
+
+/// A full data set of `time`, with an alert for each text. Their ids count from 1.
+pub fn alerts(time: &str, alerts: &[&str]) -> Vec<u8> {
+    let entity = |(id, alert)| encode(&format!("entity {{ id={id} alert {{ {alert} }} }}"));
+    message(time, &[]).into_iter().chain((1..).zip(alerts).flat_map(entity)).collect()
+}
+
+/// A differential message of `time` with these fields.
+pub fn differential(time: &str, entities: &str) -> Vec<u8> {
+    encode(&format!("header {{ gtfs_realtime_version=2.0 DIFFERENTIAL timestamp={time} }} {entities}"))
 }
 
 /// Fields of a `FeedMessage`. Two such texts can be joined after encoding.
@@ -74,7 +94,7 @@ fn name_and_value<'t>(message: &str, word: &'t str) -> (&'t str, Option<String>)
 /// None for a field that holds a string.
 fn number(field: &str, value: &str) -> Option<i64> {
     let is_string = field.ends_with("id") && field != "direction_id"
-        || ["start_", "version", "headsign"].iter().any(|part| field.contains(part));
+        || ["start_", "version", "headsign", "text", "language"].iter().any(|part| field.contains(part));
     (!is_string).then(|| value.parse().unwrap_or_else(|_| at(value).unix()))
 }
 

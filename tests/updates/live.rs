@@ -3,7 +3,9 @@
 use std::fmt::Debug;
 
 use tempfile::TempDir;
-use tripbase::{Applied, Builder, Call, Date, Pages, Query, Result, Router, Snapshot, Time, Updater};
+use tripbase::{
+    Applied, Board, BoardEntry, Builder, Call, Date, Pages, Query, Result, Router, Snapshot, Time, Updater,
+};
 
 use crate::feed_message::message;
 use crate::scenario::{at, builder, outline};
@@ -80,6 +82,15 @@ impl Live {
     #[track_caller]
     pub fn depart(&self, from: &str, to: &str, time: &str) -> Vec<String> {
         self.ask(|snapshot| depart(snapshot, from, to, time))
+    }
+
+    /// One detail of each departure from `stop` on [`TODAY`].
+    #[track_caller]
+    pub fn board<T: PartialEq + Debug>(&self, stop: &str, detail: impl Fn(&BoardEntry<'_>) -> T) -> Vec<T> {
+        self.ask(|snapshot| {
+            let board = Board::departures(snapshot.place_by_id(stop).unwrap(), at("00:00"));
+            snapshot.board(&board).unwrap().iter().map(&detail).collect()
+        })
     }
 
     /// Today's run as [`ON_TIME`] shows one, or `cancelled`, or `none`.

@@ -7,6 +7,9 @@ pub mod scenario;
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod alerts;
+mod carry_over;
+mod expiry;
 mod feed_message;
 mod files;
 mod live;
@@ -22,3 +25,4 @@ mod rebuild;
 mod refusals;
 mod step;
 mod transfers;
+mod whose_word;

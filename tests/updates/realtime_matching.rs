@@ -8,11 +8,26 @@ const FREQUENT: &str = "exact: A 00:00, B 00:10\nloose: C 00:00, D 00:10
     exact,08:00:00,09:00:00,1200,1\nloose,08:00:00,09:00:00,1200,0";
 
 #[test]
-fn without_a_date_the_nearest_run_is_meant() {
+fn without_a_service_date_the_likeliest_run_is_meant() {
     for (now, update, date) in [
         ("00:20", "trip { trip_id=night CANCELED }", "2026-05-03"),
         ("22:00", "trip { trip_id=night CANCELED }", "2026-05-04"),
         ("23:50", "trip { trip_id=early CANCELED }", "2026-05-05"),
+        ("05:00", "trip { trip_id=night CANCELED }", "2026-05-04"),
+        ("09:00", "trip { trip_id=early CANCELED }", "2026-05-04"),
+        // Dated by the calendar, or by the night's beginning.
+        (
+            "00:20",
+            "trip { trip_id=night start_date=20260504 } stop { stop_id=B arrival { time=00:35 } }",
+            "2026-05-03",
+        ),
+        ("00:20", "trip { trip_id=night start_date=20260504 } delay=60", "2026-05-03"),
+        ("00:20", "trip { trip_id=night start_date=20260504 CANCELED }", "2026-05-04"),
+        (
+            "00:20",
+            "trip { trip_id=early start_date=20260503 } stop { stop_id=B arrival { time=00:45 } }",
+            "2026-05-04",
+        ),
         // Three runs are under way, and the time at a stop tells which.
         ("12:00", "trip { trip_id=long } stop { stop_id=B arrival { time=13:05 } }", "2026-05-02"),
     ] {
@@ -135,4 +150,23 @@ fn a_bad_entity_is_counted_with_its_reason_and_sinks_no_other() {
     let applied = live.receive("feed", &[message("08:00", &[]), cut_short, others].concat());
     assert_eq!((applied.matched, reasons(&applied)), (1, vec!["the entity cannot be decoded"]));
     assert_eq!(applied.skipped[0].examples, ["entity 1"]);
+}
+
+#[test]
+fn a_cancellation_that_is_listed_all_day_does_not_move_on_to_tomorrow() {
+    let live = Live::new("t: A 06:00, B 06:30");
+    for hour in 5..=23 {
+        live.receive("feed", &message(&format!("{hour:02}:00"), &["trip { trip_id=t CANCELED }"]));
+    }
+    assert_eq!([live.run("t"), live.run_on("t", "2026-05-05", None)], ["cancelled", "A 06:00, B 06:30"]);
+}
+
+#[test]
+fn an_unknown_trip_id_gives_way_to_route_and_start_unless_another_update_names_that_run() {
+    let live = Live::line("");
+    let renamed = "trip { trip_id=old route_id=R start_time=08:00:00 } delay=60";
+    assert_eq!(live.feed(&[renamed]).matched, 1);
+    assert!(live.run("t").starts_with("A 08:01"));
+    assert_eq!(live.feed(&[renamed, "trip { trip_id=t } delay=120"]).matched, 1);
+    assert!(live.run("t").starts_with("A 08:02"));
 }

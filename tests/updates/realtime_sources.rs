@@ -3,7 +3,7 @@
 use tempfile::TempDir;
 use tripbase::Error;
 
-use crate::feed_message::{encode, message};
+use crate::feed_message::{differential, message};
 use crate::live::{Live, ON_TIME};
 use crate::scenario::builder;
 
@@ -30,12 +30,7 @@ fn a_full_data_set_replaces_the_last_and_only_differences_are_recomputed() {
 #[test]
 fn a_differential_message_changes_only_the_runs_that_it_names() {
     let live = Live::new(TWO);
-    let differential = |entity: &str| {
-        live.receive(
-            "feed",
-            &encode(&format!("header {{ gtfs_realtime_version=2.0 DIFFERENTIAL timestamp=07:56 }} {entity}")),
-        )
-    };
+    let differential = |entities: &str| live.receive("feed", &differential("07:56", entities));
     live.feed(&[T_LATE]);
     differential(&format!("entity {{ trip_update {{ {U_LATE} }} }}"));
     assert_eq!(starts(&live), ["08:01", "08:02"]);
@@ -113,4 +108,27 @@ fn with_several_feeds_the_source_names_the_one_whose_ids_are_meant() {
     );
     let error = live.try_apply(&["'op':'cancel','trip_id':'t'"]).unwrap_err();
     assert!(error.to_string().contains("an id starts with its feed's name"), "{error}");
+}
+
+#[test]
+fn a_differential_entity_replaces_or_deletes_the_one_with_its_id() {
+    let live = Live::new(TWO);
+    let send = |entities: &str| live.receive("feed", &differential("07:56", entities));
+    send(&format!("entity {{ id=a trip_update {{ {T_LATE} }} }}"));
+    send(&format!("entity {{ id=a trip_update {{ {U_LATE} }} }}"));
+    assert_eq!(starts(&live), ["08:00", "08:02"]);
+    assert_eq!(send("entity { id=b is_deleted=1 }").matched, 0);
+    assert_eq!(send("entity { id=a is_deleted=1 }").withdrawn, 1);
+    assert_eq!(starts(&live), ["08:00", "08:00"]);
+}
+
+#[test]
+fn a_message_for_another_timetable_is_refused_and_leaves_its_source_as_it_was() {
+    let live = Live::new(TWO);
+    live.feed(&[T_LATE]);
+    let foreign = message("07:59", &["trip { trip_id=elsewhere } delay=60"; 5]);
+    let error = live.update(|updater| updater.apply_realtime("feed", &foreign)).unwrap_err();
+    assert!(error.to_string().contains("meant for another timetable"), "{error}");
+    assert_eq!(starts(&live), ["08:01", "08:00"]);
+    assert_eq!(live.feed(&[U_LATE]).changed_runs, 2, "its timestamp does not count either");
 }

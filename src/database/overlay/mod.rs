@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use removals::Removals;
 pub(crate) use stops::AddedStops;
 
+use crate::format::alerts::Alerts;
 use crate::format::edits::{AddedStop, Edits};
 use crate::format::patch::Patch;
 use crate::model::limits::MAX_TRIP_SECONDS;
@@ -30,6 +31,12 @@ pub(crate) mod part {
     pub(crate) const EDITS: u32 = 4;
     /// The patch of the day that is its index.
     pub(crate) const PATCH: u32 = 5;
+    /// JSON of the alerts of all sources. This kind and the next two stay in the log through compaction.
+    pub(crate) const ALERTS: u32 = 116;
+    /// JSON of the operations from the batch that is its index on, by ids.
+    pub(crate) const OPERATIONS: u32 = 117;
+    /// JSON of the operations of earlier builds that wait to be carried over.
+    pub(crate) const WAITING: u32 = 118;
 }
 
 pub(crate) const LOG: Section = Section::named("log");
@@ -83,6 +90,8 @@ pub(crate) struct Overlay {
     pub stops: AddedStops,
     pub edits: BTreeMap<i32, Part>,
     pub patches: BTreeMap<DayId, Part>,
+    /// Read when they are first needed. None if they are damaged.
+    alerts: OnceLock<Option<Alerts>>,
 }
 
 impl Overlay {
@@ -103,7 +112,19 @@ impl Overlay {
             .collect();
         let extent = json_part(&log, part::EXTENT)?.map_or(Ok(Extent::NOTHING), Extent::checked)?;
         let stops: Vec<AddedStop> = json_part(&log, part::STOPS)?.unwrap_or_default();
-        Ok(Self { extent, stops: AddedStops::new(base_stops, stops), edits, patches, log })
+        Ok(Self {
+            extent,
+            stops: AddedStops::new(base_stops, stops),
+            edits,
+            patches,
+            alerts: OnceLock::new(),
+            log,
+        })
+    }
+
+    pub(crate) fn alerts(&self) -> Checked<&Alerts> {
+        let read = || Some(Alerts::new(json_part(&self.log, part::ALERTS).ok()?.unwrap_or_default()));
+        self.alerts.get_or_init(read).as_ref().ok_or(Damage::inconsistent(&LOG))
     }
 
     /// The edits of a date, if the log replaces those of the base.

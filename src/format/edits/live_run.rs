@@ -1,107 +1,9 @@
 //! A run as it stands after its edits.
 
-use serde::{Deserialize, Serialize};
-
-use super::{AddedTrip, Change, Layer, RunEdit};
-use crate::format::timetable::{Call, Times, Timetable};
+use super::{AddedTrip, Change, Headsigns, LiveCall, RunEdit};
+use crate::format::timetable::{Times, Timetable};
 use crate::model::{Date, RouteId, RunId, StopId};
 use crate::storage::Checked;
-
-/// One call, as expected and as planned. Times count from noon minus twelve hours on the service date.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "CallTuple", into = "CallTuple")]
-pub(crate) struct LiveCall {
-    pub stop: StopId,
-    pub arrival: i32,
-    pub departure: i32,
-    pub planned_stop: StopId,
-    pub planned_arrival: i32,
-    pub planned_departure: i32,
-    /// The `stop_sequence` of the scheduled call, or none for one that an update put in.
-    pub sequence: Option<u32>,
-    /// What the plan allows here, whether or not the call is skipped.
-    pub pickup: bool,
-    pub drop_off: bool,
-    pub skipped: bool,
-}
-
-/// A realtime feed revises every call of thousands of runs, so calls are stored without field names.
-type CallTuple = (StopId, i32, i32, StopId, i32, i32, Option<u32>, u8);
-
-impl From<LiveCall> for CallTuple {
-    fn from(call: LiveCall) -> Self {
-        let flags = u8::from(call.pickup) | u8::from(call.drop_off) << 1 | u8::from(call.skipped) << 2;
-        let LiveCall { stop, arrival, departure, planned_stop, planned_arrival, planned_departure, .. } =
-            call;
-        (stop, arrival, departure, planned_stop, planned_arrival, planned_departure, call.sequence, flags)
-    }
-}
-
-impl From<CallTuple> for LiveCall {
-    fn from(tuple: CallTuple) -> Self {
-        let (stop, arrival, departure, planned_stop, planned_arrival, planned_departure, sequence, flags) =
-            tuple;
-        let [pickup, drop_off, skipped] = [1, 2, 4].map(|flag| flags & flag != 0);
-        Self {
-            stop,
-            arrival,
-            departure,
-            planned_stop,
-            planned_arrival,
-            planned_departure,
-            sequence,
-            pickup,
-            drop_off,
-            skipped,
-        }
-    }
-}
-
-impl LiveCall {
-    /// A call that goes as planned, with open doors.
-    pub(crate) fn planned(stop: StopId, arrival: i32, departure: i32) -> Self {
-        Self::from((stop, arrival, departure, stop, arrival, departure, None, 3))
-    }
-
-    /// A call of the schedule, on a run that starts at `start`.
-    pub(crate) fn scheduled(call: &Call, times: &Times, start: i32) -> Self {
-        let planned = Self::planned(
-            call.stop,
-            start.saturating_add(times.arrival),
-            start.saturating_add(times.departure),
-        );
-        Self {
-            sequence: Some(call.sequence),
-            pickup: call.pickup != 1,
-            drop_off: call.drop_off != 1,
-            ..planned
-        }
-    }
-
-    /// The calls of a scheduled trip that starts at `run.start`.
-    pub(crate) fn of_schedule(timetable: &Timetable<'_>, run: RunId) -> Checked<Vec<Self>> {
-        let trip = timetable.trip(run.trip)?;
-        let times = timetable.times.run(trip.times as usize, trip.calls.len as usize)?;
-        let calls = timetable.calls.span(trip.calls)?.iter().zip(times);
-        Ok(calls.map(|(call, times)| Self::scheduled(call, times, run.start)).collect())
-    }
-
-    /// Sets the expected times to the planned ones plus `seconds`.
-    pub(crate) fn delay(&mut self, seconds: i32) {
-        self.arrival = self.planned_arrival.saturating_add(seconds);
-        self.departure = self.planned_departure.saturating_add(seconds);
-    }
-
-    /// Moves the planned times, and the expected ones with them.
-    #[cfg(feature = "update")]
-    pub(crate) fn move_plan(&mut self, seconds: i32) {
-        for time in
-            [&mut self.arrival, &mut self.departure, &mut self.planned_arrival, &mut self.planned_departure]
-        {
-            *time = time.saturating_add(seconds);
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LiveRun {
@@ -116,6 +18,7 @@ pub(crate) struct LiveRun {
     pub deleted: bool,
     /// An update speaks of it, if only to say that it is on time.
     pub updated: bool,
+    pub headsigns: Headsigns,
 }
 
 impl LiveRun {
@@ -135,18 +38,51 @@ impl LiveRun {
             }
             None => return Ok(None),
         };
-        let mut run =
-            Self { id, date, route, added, calls, cancelled: false, deleted: false, updated: edit.is_some() };
-        if let Some(Layer { change, .. }) = edit.and_then(|edit| edit.layers.last()) {
-            run.deleted = *change == Change::Deleted;
-            run.cancelled = run.deleted || *change == Change::Cancelled;
-            change.apply(&mut run.calls);
+        let mut run = Self {
+            id,
+            date,
+            route,
+            updated: added.is_some(),
+            added,
+            calls,
+            cancelled: false,
+            deleted: false,
+            headsigns: Headsigns::default(),
+        };
+        if let Some(edit) = edit {
+            run.apply(edit);
         }
         for call in run.calls.iter_mut().filter(|call| closed_stops.binary_search(&call.stop).is_ok()) {
             call.skipped = true;
             run.updated = true;
         }
         if run.calls.is_empty() { Err(timetable.calls.damage()) } else { Ok(Some(run)) }
+    }
+
+    fn apply(&mut self, edit: &RunEdit) {
+        let planned = (!edit.closures.is_empty()).then(|| self.calls.clone());
+        if let Some(change) = edit.outcome(&self.calls) {
+            self.deleted = *change == Change::Deleted;
+            self.cancelled = change.is_cancellation();
+            self.updated = true;
+            change.apply(&mut self.calls);
+        }
+        if let Some(feed) = edit.latest_feed() {
+            self.headsigns.clone_from(&feed.headsigns);
+        }
+        let Some(planned) = planned else { return };
+        if edit.closures.iter().any(|closure| closure.cancels(&self.calls)) {
+            self.calls = planned;
+            self.cancelled = true;
+            self.updated = true;
+            return;
+        }
+        for call in
+            self.calls.iter_mut().filter(|call| edit.closures.iter().any(|closure| closure.covers(call)))
+        {
+            call.skipped = true;
+            self.updated = true;
+        }
     }
 
     /// [`BOARDS`](crate::format::timetable::BOARDS) and [`ALIGHTS`](crate::format::timetable::ALIGHTS) at each call.

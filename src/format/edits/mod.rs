@@ -3,6 +3,8 @@
 //! Edits outlive compaction, so that a later delay still counts from the schedule and a cancelled
 //! run can still be restored.
 
+mod call;
+mod layers;
 mod live_run;
 mod stored;
 
@@ -10,7 +12,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use live_run::{LiveCall, LiveRun};
+pub(crate) use call::LiveCall;
+pub(crate) use layers::{Change, Closure, Headsigns, Layer, StopHeadsign};
+pub(crate) use live_run::LiveRun;
 pub(crate) use stored::*;
 
 use crate::model::{Date, Position, RouteId, RunId, StopId, TripId};
@@ -28,8 +32,11 @@ pub(crate) struct RunEdit {
     /// The schedule of a run that no feed has.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub added: Option<AddedTrip>,
-    /// At most one for each source. The last stands; the others return when it is withdrawn.
+    /// At most one for each source, the latest news last. [`layers`] tells how they add up.
     pub layers: Vec<Layer>,
+    /// What obeyed alerts take out of the run, whatever the layers say.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub closures: Vec<Closure>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,59 +51,39 @@ pub(crate) struct AddedTrip {
     pub calls: Vec<LiveCall>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Layer {
-    /// A realtime source, or none for operations.
-    pub source: Option<String>,
-    pub change: Change,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Change {
-    Cancelled,
-    /// Cancelled, and not to be shown as such.
-    Deleted,
-    /// Every scheduled time moves by these seconds.
-    Shifted(i32),
-    /// These are its calls.
-    Revised(Vec<LiveCall>),
-}
-
 #[cfg(feature = "update")]
 impl RunEdit {
-    pub(crate) fn change_by(&self, source: Option<&str>) -> Option<&Change> {
-        self.layers.iter().find(|layer| layer.source.as_deref() == source).map(|layer| &layer.change)
+    pub(crate) fn is_empty(&self) -> bool {
+        self.added.is_none() && self.layers.is_empty() && self.closures.is_empty()
     }
 
-    /// Makes `change` the one that stands, in place of what its source said before.
-    pub(crate) fn lay(&mut self, source: Option<&str>, change: Change) {
-        self.withdraw(source);
-        self.layers.push(Layer { source: source.map(str::to_owned), change });
+    pub(crate) fn layer_of(&self, source: Option<&str>) -> Option<&Layer> {
+        self.layers.iter().find(|layer| layer.source.as_deref() == source)
+    }
+
+    /// Makes `layer` the latest news, in place of what its source said before.
+    pub(crate) fn lay(&mut self, layer: Layer) {
+        self.withdraw(layer.source.as_deref());
+        self.layers.push(layer);
+        self.make_operator_firm();
+    }
+
+    /// Replaces what the layer's source said, without making it any newer. A first word goes below the others.
+    pub(crate) fn amend(&mut self, layer: Layer) {
+        match self.layers.iter_mut().find(|old| old.source == layer.source) {
+            Some(old) => *old = layer,
+            None => self.layers.insert(0, layer),
+        }
+        self.make_operator_firm();
     }
 
     pub(crate) fn withdraw(&mut self, source: Option<&str>) {
         self.layers.retain(|layer| layer.source.as_deref() != source);
     }
-}
 
-impl Change {
-    /// Changes the planned calls of a run. Those of a cancelled one stay as they are.
-    pub(crate) fn apply(&self, calls: &mut Vec<LiveCall>) {
-        match self {
-            Self::Cancelled | Self::Deleted => {}
-            Self::Shifted(seconds) => calls.iter_mut().for_each(|call| call.delay(*seconds)),
-            Self::Revised(revised) => calls.clone_from(revised),
-        }
-    }
-
-    /// The shortest change that makes `calls` of `planned`.
-    #[cfg(feature = "update")]
-    pub(crate) fn between(planned: &[LiveCall], calls: Vec<LiveCall>) -> Self {
-        let seconds = calls.first().map_or(0, |call| call.departure.saturating_sub(call.planned_departure));
-        let mut shifted = planned.to_vec();
-        Self::Shifted(seconds).apply(&mut shifted);
-        if shifted == calls { Self::Shifted(seconds) } else { Self::Revised(calls) }
+    fn make_operator_firm(&mut self) {
+        let has_company = self.layers.len() > 1;
+        self.layers.iter_mut().for_each(|layer| layer.firm = has_company && layer.source.is_none());
     }
 }
 
@@ -110,10 +97,37 @@ pub(crate) struct EditState {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SourceState {
-    /// Of its last message, in Unix seconds.
+    /// Of its last message with trip updates, in Unix seconds.
     pub timestamp: Option<i64>,
     /// The service dates that hold its layers or added trips.
     pub dates: BTreeSet<Date>,
+    /// When its trip updates stop counting.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expires: Option<i64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub alerts: Option<AlertsState>,
+}
+
+/// A source's alerts often come in messages of their own, so they age on their own.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AlertsState {
+    pub timestamp: Option<i64>,
+    pub expires: Option<i64>,
+    /// They came together with trip updates, so a later message without any means that they are over.
+    pub combined: bool,
+    /// If they are obeyed, the date from which closures were worked out.
+    pub obeyed_from: Option<Date>,
+    /// The service dates that hold their closures.
+    pub dates: BTreeSet<Date>,
+}
+
+impl EditState {
+    /// The first instant at which something of a source stops counting.
+    pub(crate) fn next_expiry(&self) -> Option<i64> {
+        let of =
+            |source: &SourceState| [source.expires, source.alerts.as_ref().and_then(|alerts| alerts.expires)];
+        self.sources.values().flat_map(of).flatten().min()
+    }
 }
 
 /// A stop that the log adds. Compaction makes it a stop like any other.

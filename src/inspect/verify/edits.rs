@@ -1,8 +1,11 @@
 //! The rules for edits, be they folded into the base or in the log.
 
+use serde::de::IgnoredAny;
+
 use super::rule::{Sound, ascending, each, need, whole};
 use super::schedule::check_times;
 use crate::database::View;
+use crate::database::overlay::part;
 use crate::format::edits::{Change, EditState, Edits, LiveCall, RunEdit, StoredDay};
 use crate::format::timetable::{Times, Timetable};
 use crate::model::limits::{MAX_EARLY_SECONDS, MAX_START_SECONDS};
@@ -30,6 +33,8 @@ pub(super) fn check(timetable: &Timetable<'_>, edits: &Edits<'_>, stop_count: us
         for call in revisions.chain(edit.added.as_ref().map(|added| &added.calls)).flatten() {
             need(call.stop.max(call.planned_stop).index() < stop_count, "its stop does not exist")?;
         }
+        let mut closed = edit.closures.iter().flat_map(|closure| &closure.stops);
+        need(closed.all(|stop| stop.index() < stop_count), "its stop does not exist")?;
         if let Some(added) = &edit.added {
             timetable.route(added.route)?;
             added.copy_of.map(|trip| timetable.trip(trip)).transpose()?;
@@ -59,4 +64,23 @@ fn check_run(timetable: &Timetable<'_>, day: &StoredDay<'_>, id: RunId) -> Sound
 
 pub(super) fn times_from(call: &LiveCall, start: i32) -> Times {
     Times { arrival: call.arrival.saturating_sub(start), departure: call.departure.saturating_sub(start) }
+}
+
+/// The parts of a log that outlast its base.
+pub(super) fn check_lasting(view: &View<'_>) -> Sound {
+    let timetable = &view.timetable;
+    for selector in view.overlay.alerts()?.all().iter().flat_map(|(_, alert)| &alert.about) {
+        need(
+            selector.stop.is_none_or(|stop| stop.index() < view.stop_count()),
+            "an alert's stop does not exist",
+        )?;
+        selector.route.map(|route| timetable.route(route)).transpose()?;
+        selector.agency.map(|agency| timetable.agencies.get(agency.index())).transpose()?;
+    }
+    let log = &view.overlay.log;
+    let mut lists = log.parts(part::OPERATIONS).chain(log.parts(part::WAITING));
+    need(
+        lists.all(|(_, json)| serde_json::from_slice::<IgnoredAny>(json).is_ok()),
+        "its operations are not JSON",
+    )
 }

@@ -16,6 +16,7 @@ use crate::storage::Checked;
 pub(super) fn check_edits(view: &View<'_>) -> Result<()> {
     json_part::<EditState>(&view.overlay.log, part::STATE)?;
     check_stops(view).map_err(|fault| fault.at(LOG.name, "the added stops"))?;
+    super::edits::check_lasting(view).map_err(|fault| fault.at(LOG.name, "the alerts and operations"))?;
     for (&date, part) in &view.overlay.edits {
         let check =
             || super::edits::check(&view.timetable, &Edits::open(part.container()?)?, view.stop_count());

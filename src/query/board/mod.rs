@@ -11,7 +11,7 @@ use self::calls::{Finder, Found};
 use crate::database::{Snapshot, View};
 use crate::model::{DAY, Date, Result, Time};
 use crate::query::journey::{
-    OnRequest, Route, Run, Stop, describe_route, describe_stop, serialize_clock_time,
+    Alert, OnRequest, Route, Run, Stop, describe_route, describe_stop, serialize_clock_time,
 };
 use crate::query::places::{Place, check_place};
 use crate::storage::Checked;
@@ -80,7 +80,7 @@ pub struct BoardEntry<'a> {
     pub scheduled_stop: Option<Stop<'a>>,
     /// What the vehicle shows. Without one in the feed, the name of its last stop.
     pub headsign: Cow<'a, str>,
-    /// The name of the run's first stop.
+    /// The name of the first stop that the run serves.
     pub origin: &'a str,
     /// The trip's id.
     pub trip_id: Cow<'a, str>,
@@ -101,6 +101,14 @@ pub struct BoardEntry<'a> {
     pub drop_off: Option<OnRequest>,
     /// An update speaks of this run.
     pub updated: bool,
+    /// Realtime data or an operator's delay covers this call. Otherwise its time follows from the schedule.
+    pub predicted: bool,
+    /// Where the run now ends, if an update has cut it short or sent it elsewhere.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ends_at: Option<Stop<'a>>,
+    /// Those about the run or the stop that are active at its time.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub alerts: Vec<Alert<'a>>,
     /// An update added this run.
     pub added: bool,
     /// The trip's route.
@@ -149,7 +157,7 @@ fn describe<'a>(view: &View<'a>, found: &Found, arrivals: bool) -> Checked<Board
         stop: call.stop,
         scheduled_stop: moved.then(|| describe_stop(view, live_call.planned_stop)).transpose()?,
         headsign: run.headsign(position)?,
-        origin: describe_stop(view, run.live_call(0)?.stop)?.name,
+        origin: describe_stop(view, run.live_call(*run.served().start())?.stop)?.name,
         trip_id: run.trip_id()?,
         trip_name: run.trip_name()?,
         service_date: found.date,
@@ -158,6 +166,9 @@ fn describe<'a>(view: &View<'a>, found: &Found, arrivals: bool) -> Checked<Board
         pickup: run.pickup(position)?.filter(|_| !arrivals),
         drop_off: run.drop_off(position)?.filter(|_| arrivals),
         updated: run.updated(),
+        predicted: call.predicted && !cancelled,
+        ends_at: run.ends_at()?,
+        alerts: run.alerts([(position, time); 2])?,
         added: run.live.as_ref().is_some_and(|live| live.added.is_some()),
         route: describe_route(view, run.route)?,
     })

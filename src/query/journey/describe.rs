@@ -1,12 +1,15 @@
 //! Turns numbers of stops, routes and runs into what people read.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
+use super::alerts::{Alert, alerts_of};
 use super::{Call, OnRequest, Ride, Route, Stop};
 use crate::database::View;
+use crate::format::alerts::{Subject, stop_and_station};
 use crate::format::edits::{LiveCall, LiveRun};
 use crate::format::timetable::{self, ALIGHTS, BOARDS, NEVER, Trip, doors};
-use crate::model::{Date, Id, RouteId, RunId, StopId};
+use crate::model::{Date, Id, RouteId, RunId, StopId, Time};
 use crate::storage::Checked;
 
 pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>> {
@@ -121,6 +124,7 @@ impl<'v, 'a> Run<'v, 'a> {
             boards: doors & BOARDS != 0,
             alights: doors & ALIGHTS != 0,
             skipped: call.skipped,
+            predicted: call.predicted,
         })
     }
 
@@ -159,6 +163,11 @@ impl<'v, 'a> Run<'v, 'a> {
     }
 
     pub(crate) fn headsign(&self, position: usize) -> Checked<Cow<'a, str>> {
+        if let Some(live) = &self.live
+            && let Some(headsign) = live.headsigns.at(&self.live_call(position)?)
+        {
+            return Ok(headsign.to_owned().into());
+        }
         if let Some(added) = self.added().filter(|added| !added.headsign.is_empty()) {
             return Ok(added.headsign.clone().into());
         }
@@ -166,7 +175,7 @@ impl<'v, 'a> Run<'v, 'a> {
         let at_stop = scheduled.map_or(Ok(""), |call| self.view.timetable.text(call.headsign))?;
         Ok(Cow::Borrowed(
             match if at_stop.is_empty() { self.trip_text(|trip| trip.headsign)? } else { at_stop } {
-                "" => describe_stop(self.view, self.live_call(self.len().saturating_sub(1))?.stop)?.name,
+                "" => describe_stop(self.view, self.live_call(*self.served().end())?.stop)?.name,
                 headsign => headsign,
             },
         ))
@@ -183,6 +192,50 @@ impl<'v, 'a> Run<'v, 'a> {
 
     pub(crate) fn updated(&self) -> bool {
         self.live.as_ref().is_some_and(|live| live.updated)
+    }
+
+    /// The positions from its first to its last call that is not skipped, or all where it serves too few.
+    pub(crate) fn served(&self) -> RangeInclusive<usize> {
+        let calls = self.live.as_ref().map_or(&[][..], |live| &live.calls);
+        let is_served = |call: &LiveCall| !call.skipped;
+        match (calls.iter().position(is_served), calls.iter().rposition(is_served)) {
+            (Some(first), Some(last)) if first < last => first..=last,
+            _ => 0..=self.len().saturating_sub(1),
+        }
+    }
+
+    /// Its last stop, if that is not where the plan ends.
+    pub(crate) fn ends_at(&self) -> Checked<Option<Stop<'a>>> {
+        if self.live.as_ref().is_none_or(|live| live.cancelled) {
+            return Ok(None);
+        }
+        let last = *self.served().end();
+        let stop = self.live_call(last)?.stop;
+        let planned = self.added().map_or(self.calls.last().map(|call| call.stop), |added| {
+            added.calls.last().map(|call| call.stop)
+        });
+        let station = |stop| stop_and_station(&self.view.timetable, stop).map(|[_, station]| station);
+        let is_as_planned =
+            last + 1 == self.len() && planned.map(station).transpose()? == Some(station(stop)?);
+        (!is_as_planned).then(|| describe_stop(self.view, stop)).transpose()
+    }
+
+    /// The alerts for a passenger who gets on and off at these positions and times.
+    pub(crate) fn alerts(&self, [on, off]: [(usize, Time); 2]) -> Checked<Vec<Alert<'a>>> {
+        if self.view.overlay.alerts()?.all().is_empty() {
+            return Ok(Vec::new());
+        }
+        let trip_id = self.trip_id()?;
+        let direction = self.trip.map_or(u8::MAX, |trip| trip.direction);
+        let run = Subject {
+            trip_id: &trip_id,
+            route: self.route,
+            direction,
+            date: self.date,
+            start: self.id.start,
+        };
+        let end = |(position, time): (usize, Time)| Ok((self.live_call(position)?.stop, time.unix()));
+        alerts_of(self.view, &run, [end(on)?, end(off)?])
     }
 
     pub(crate) fn ride(&self, board: usize, alight: usize, intermediate_stops: bool) -> Checked<Ride<'a>> {
@@ -204,6 +257,9 @@ impl<'v, 'a> Run<'v, 'a> {
             pickup: self.pickup(board)?,
             drop_off: self.drop_off(alight)?,
             updated: self.updated(),
+            predicted: from.predicted,
+            ends_at: self.ends_at()?,
+            alerts: self.alerts([(board, from.departure), (alight, to.arrival)])?,
             headsign: self.headsign(board)?,
             trip_name: self.trip_name()?,
             route: describe_route(self.view, self.route)?,

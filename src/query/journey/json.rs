@@ -20,7 +20,7 @@ pub(crate) fn serialize_time_of_day<S: Serializer>(time: &i32, serializer: S) ->
 }
 
 /// A colour as in GTFS, `FFCC00`.
-pub(super) fn serialize_color<S: Serializer>(color: &Option<u32>, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn serialize_color<S: Serializer>(color: &Option<u32>, serializer: S) -> Result<S::Ok, S::Error> {
     match color {
         Some(color) => serializer.collect_str(&format_args!("{color:06X}")),
         None => serializer.serialize_none(),

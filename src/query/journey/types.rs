@@ -3,6 +3,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::alerts::Alert;
 use super::json::{serialize_clock_time, serialize_color};
 use crate::model::{Date, Position, Time};
 
@@ -81,6 +82,14 @@ pub struct Ride<'a> {
     pub drop_off: Option<OnRequest>,
     /// An update speaks of this run.
     pub updated: bool,
+    /// Realtime data or an operator's delay covers the departure. Otherwise it follows from the schedule.
+    pub predicted: bool,
+    /// Where the run now ends, if an update has cut it short or sent it elsewhere.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ends_at: Option<Stop<'a>>,
+    /// Those about the run, or about the stops where one gets on and off, that are active then.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub alerts: Vec<Alert<'a>>,
     /// What the vehicle shows where one gets on. Without one in the feed, the name of its last stop.
     pub headsign: Cow<'a, str>,
     /// `trip_short_name`, such as a train number, or empty.
@@ -177,6 +186,8 @@ pub struct Call<'a> {
     pub alights: bool,
     /// An update takes this call out.
     pub skipped: bool,
+    /// Realtime data or an operator's delay covers its times.
+    pub predicted: bool,
 }
 
 /// The name and platform, with control characters escaped.

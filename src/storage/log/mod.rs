@@ -29,6 +29,13 @@ pub(crate) struct PartKey {
     pub index: i32,
 }
 
+impl PartKey {
+    /// Whether it is of a kind that no base holds, and that so stays in the log through compaction.
+    pub(crate) fn is_lasting(self) -> bool {
+        (116..=127).contains(&self.kind)
+    }
+}
+
 /// Tells one base from every other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BaseId(pub [u8; 16]);

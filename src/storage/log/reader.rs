@@ -1,5 +1,6 @@
 //! An immutable view of a log, and how it catches up with the file.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;
@@ -9,7 +10,7 @@ use std::time::SystemTime;
 use zerocopy::FromZeros;
 
 use super::layout::CommitMark;
-use super::replay::{PartSums, Replay, State, WRONG_MARK};
+use super::replay::{Part, PartSums, Replay, State, WRONG_MARK};
 use super::{BaseId, Batch, Lineage, PartKey};
 use crate::model::{Error, Result};
 use crate::storage::Bytes;
@@ -161,7 +162,8 @@ impl Log {
         let Some(file) = &log.file else { return Ok(log) };
         let Some(start) = Replay::start(&file.bytes)? else { return Ok(log) };
         if BaseId(start.header.base) != self.lineage.id {
-            self.check_obsolete(&file.bytes, BaseId(start.header.base), path)?;
+            let parts = self.lasting_parts(&file.bytes, BaseId(start.header.base), path)?;
+            Arc::make_mut(&mut log.state).parts = parts;
             return Ok(log);
         }
         let has_grown = self.file.as_ref().is_some_and(|known| {
@@ -178,18 +180,47 @@ impl Log {
         Ok(log)
     }
 
-    /// Fails unless the log of another `base` holds nothing that this one lacks.
-    fn check_obsolete(&self, file: &Bytes, base: BaseId, path: &Path) -> Result<()> {
+    /// What the log of another `base` still has to say. Fails if it holds anything else that this base lacks.
+    fn lasting_parts(&self, file: &Bytes, base: BaseId, path: &Path) -> Result<BTreeMap<PartKey, Part>> {
         let folded = self.lineage.folded.filter(|&(parent, _)| parent == base);
-        // The parts will not be used, so damage in them does not matter.
-        let obsolete = match replay_all(file, PartSums::Trust) {
-            Ok(Some((_, state))) => {
-                state.batches.is_empty() || folded.is_some_and(|(_, last)| state.sequence <= last)
+        // Most parts will not be used, so damage in them does not matter.
+        match replay_all(file, PartSums::Trust) {
+            Ok(Some((_, state))) if folded.is_some_and(|(_, last)| state.sequence <= last) => {
+                return sound_lasting_parts(state);
+            }
+            Ok(Some((_, state))) if state.batches.is_empty() && state.parts.is_empty() => {
+                return Ok(state.parts);
             }
             Err(error) if folded.is_some() => return Err(error),
-            Ok(None) | Err(_) => false,
-        };
-        if obsolete { Ok(()) } else { Err(Error::ForeignLog { path: path.to_owned() }) }
+            _ => {}
+        }
+        Err(Error::ForeignLog { path: path.to_owned() })
+    }
+
+    /// The lasting parts of the log at `path`, whichever base it belongs to.
+    #[cfg(feature = "update")]
+    pub(crate) fn of_any_base(path: &Path, lineage: Lineage) -> Result<Self> {
+        let file = Mapped::open(path).map_err(Error::io("read", path))?;
+        let state = replay_all(&file.bytes, PartSums::Trust)?.map(|(_, state)| state).unwrap_or_default();
+        let batches = state.batches.clone();
+        let state = State { sequence: state.sequence, batches, parts: sound_lasting_parts(state)? };
+        Ok(Self { state: Arc::new(state), ..Self::empty(lineage) })
+    }
+
+    /// This log as it would be after a batch with these parts. Nothing is written, and it keeps its number.
+    #[cfg(feature = "update")]
+    pub(crate) fn with_parts(&self, parts: Vec<(PartKey, Option<Vec<u8>>)>) -> Self {
+        let mut log = self.clone();
+        let state = Arc::make_mut(&mut log.state);
+        for (key, bytes) in parts {
+            match bytes {
+                Some(bytes) => state
+                    .parts
+                    .insert(key, Part { bytes: Bytes::copy_from(&bytes), crc: crc32fast::hash(&bytes) }),
+                None => state.parts.remove(&key),
+            };
+        }
+        log
     }
 }
 
@@ -202,4 +233,13 @@ fn replay_all(file: &Bytes, sums: PartSums) -> Result<Option<(Replay, State)>> {
     let mut state = state_before(&replay);
     replay.advance(file, &mut state, sums)?;
     Ok(Some((replay, state)))
+}
+
+fn sound_lasting_parts(state: State) -> Result<BTreeMap<PartKey, Part>> {
+    let mut parts = state.parts;
+    parts.retain(|key, _| key.is_lasting());
+    match parts.values().all(|part| crc32fast::hash(&part.bytes) == part.crc) {
+        true => Ok(parts),
+        false => Err(Error::damaged("log", "a part that outlasts its base fails its checksum")),
+    }
 }

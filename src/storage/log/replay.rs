@@ -143,7 +143,9 @@ impl Replay {
         let batches = batches.ok_or(MALFORMED)?;
         let parts = (0..header.part_count).map(|_| data.part(index.read().ok_or(MALFORMED)?, sums));
         let parts = parts.collect::<Result<_, _>>()?;
-        let numbered = batches.last().is_some_and(|batch| batch.sequence == sequence);
+        // Only a checkpoint can list no batch: it then holds the lasting parts of an earlier log.
+        let is_checkpoint = self.records == 0 && self.header.has_checkpoint == 1;
+        let numbered = batches.last().map_or(is_checkpoint, |batch| batch.sequence == sequence);
         if !numbered || !index.range.is_empty() || !data.range.is_empty() {
             return Err(MALFORMED);
         }

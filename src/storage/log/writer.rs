@@ -101,6 +101,20 @@ impl LogWriter {
         self.checkpoint(&folded)
     }
 
+    /// Gives the log of another base a second name, and then puts `new` in its place. A crash at any
+    /// point leaves the old log or the new one under the log's name.
+    pub(crate) fn start_anew(&mut self, new: &Log) -> Result<PathBuf> {
+        let mut names = (1..).map(|number: u64| self.target.with_added_extension(format!("old-{number}")));
+        let aside = names.find(|name| !name.exists()).unwrap_or_default();
+        // Some file systems have no links.
+        let copy = |_| fs::copy(&self.target, &aside).and_then(|_| self.disk.sync(&File::open(&aside)?));
+        fs::hard_link(&self.target, &aside).or_else(copy).map_err(Error::io("create", &aside))?;
+        self.unsynced.insert(folder_of(&aside).to_owned());
+        self.sync_folders()?;
+        self.replace_file(new, &checkpoint_of(new, None))?;
+        Ok(aside)
+    }
+
     /// The log as the file has it, if that is the state of `current`.
     fn confirm(&mut self, current: &Log) -> Result<Log> {
         let latest = current.catch_up(&self.path, PartSums::Check)?;
@@ -170,6 +184,7 @@ impl LogWriter {
 
     fn stage(&self, staged: &Path, current: &Log, checkpoint: &NewRecord) -> Result<()> {
         let last = checkpoint.batches.last();
+        let has_checkpoint = last.is_some() || !checkpoint.parts.is_empty();
         let mark = CommitMark {
             nonce: RandomState::new().hash_one(SystemTime::now()) | 1,
             sequence: last.map_or(current.sequence(), |batch| batch.sequence),
@@ -177,7 +192,7 @@ impl LogWriter {
         let mut header = FileHeader {
             magic: MAGIC,
             version: VERSION,
-            has_checkpoint: last.is_some().into(),
+            has_checkpoint: has_checkpoint.into(),
             base: current.lineage.id.0,
             nonce: mark.nonce,
             sequence: mark.sequence,
@@ -193,7 +208,7 @@ impl LogWriter {
         }
         write_durably(&*self.disk, &file, staged, |out| {
             out.write_all(header.as_bytes())?;
-            if last.is_some() {
+            if has_checkpoint {
                 checkpoint.write(mark, out)?;
                 out.write_all(mark.as_bytes())?;
             }

@@ -41,7 +41,7 @@ pub struct BuildSummary {
     pub info: Info,
     /// The wall time of each stage, in order.
     pub seconds: Vec<(&'static str, f64)>,
-    /// A log beside the file that is not this base's. The database will not open until it is moved.
+    /// A log beside the file that is not this base's. Its updates are not in force.
     pub stale_log: Option<PathBuf>,
 }
 
@@ -225,9 +225,12 @@ impl Builder {
             write_base(draft, options, None, &staged, &stages)
         })?;
         staged.commit()?;
-        let (database, stale_log) = match OpenOptions::new().open(path) {
+        let (database, stale_log) = match OpenOptions::new().open_with(path, None) {
             Ok(database) => (database, None),
-            Err(_) => (OpenOptions::new().without_log().open(path)?, Some(crate::database::log_beside(path))),
+            Err(_) => (
+                OpenOptions::new().without_log().open_with(path, None)?,
+                Some(crate::database::log_beside(path)),
+            ),
         };
         Ok(BuildSummary { info: info(&database.snapshot())?, seconds: stages.finish(), stale_log })
     }

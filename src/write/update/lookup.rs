@@ -47,12 +47,13 @@ impl Transaction<'_> {
     pub(super) fn add_run(&mut self, date: Date, trip: AddedTrip) -> Result<RunId> {
         self.spend(trip.calls.len())?;
         let start = trip.calls.first().map_or(0, |call| call.planned_departure);
-        let (number, layers) = match self.find_added(date, &trip.id)? {
-            Some(run) => (run.trip, self.day(date)?.runs.remove(&run).unwrap_or_default().layers),
-            None => (self.next_trip_number()?, Vec::new()),
+        let earlier = self.find_added(date, &trip.id)?;
+        let run = RunId { trip: earlier.map_or_else(|| self.next_trip_number(), |run| Ok(run.trip))?, start };
+        let edit = match earlier {
+            Some(earlier) => self.day(date)?.runs.remove(&earlier).unwrap_or_default(),
+            None => RunEdit { closures: self.closures_of_added(date, &trip)?, ..RunEdit::default() },
         };
-        let run = RunId { trip: number, start };
-        *self.edit(date, run)? = RunEdit { added: Some(trip), layers };
+        *self.edit(date, run)? = RunEdit { added: Some(trip), ..edit };
         Ok(run)
     }
 

@@ -4,23 +4,28 @@
 //! out which runs changed and recomputes the transfers around them, and both go into one log record.
 
 mod clock_time;
+mod closures;
 mod compact;
+
 mod lookup;
 mod ops;
 #[cfg(feature = "realtime")]
 mod realtime;
 mod reindex;
 mod sanity;
+mod sources;
 mod transaction;
 mod updater;
 
 use clock_time::ClockTime;
-pub use ops::{Operation, StopTime};
-#[cfg(feature = "realtime")]
-pub use realtime::RealtimeSource;
+pub(crate) use ops::operations;
+pub use ops::{CarriedOver, LeftBehind, LoggedOperation, Operation, StopTime};
 #[cfg(feature = "realtime")]
 pub(crate) use realtime::realtime_sources;
+#[cfg(feature = "realtime")]
+pub use realtime::{RealtimeOptions, RealtimeSource};
 use sanity::check_calls;
+pub(crate) use sources::without_expired;
 use transaction::Transaction;
 pub use updater::{Applied, Skipped, Updater};
 

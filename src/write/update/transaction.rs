@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{check_calls, rejected};
 use crate::database::View;
 use crate::database::overlay::part;
+use crate::format::alerts::AlertsBySource;
 use crate::format::edits::{AddedStop, DayEdits, EditState, EditTables, LiveRun, to_json};
 use crate::model::{Date, Result, RunId, StopId};
 use crate::storage::log::PartKey;
@@ -32,6 +33,10 @@ pub(super) struct Transaction<'a> {
     pub state: EditState,
     /// Those of the snapshot, then those that this batch adds.
     pub stops: Vec<AddedStop>,
+    /// The alerts of all sources, if this batch changes any.
+    pub alerts: Option<AlertsBySource>,
+    /// The parts that record its operations by name.
+    pub journal: Parts,
     /// For each date that was opened, its edits before and now.
     days: BTreeMap<Date, (DayEdits, DayEdits)>,
     /// The calls of the runs that it has changed so far.
@@ -44,6 +49,8 @@ impl<'a> Transaction<'a> {
             view,
             state: view.edit_state()?,
             stops: view.overlay.stops.all().to_vec(),
+            alerts: None,
+            journal: Parts::new(),
             days: BTreeMap::new(),
             spent: 0,
         })
@@ -90,7 +97,7 @@ impl<'a> Transaction<'a> {
         let mut touched = Vec::new();
         let mut calls = 0;
         for (&date, (before, after)) in &mut self.days {
-            after.runs.retain(|_, edit| edit.added.is_some() || !edit.layers.is_empty());
+            after.runs.retain(|_, edit| !edit.is_empty());
             let toggled: Vec<StopId> =
                 before.closed_stops.symmetric_difference(&after.closed_stops).copied().collect();
             let edited = before.runs.keys().chain(after.runs.keys()).copied();
@@ -135,6 +142,12 @@ impl<'a> Transaction<'a> {
                 bytes = Some(ContainerWriter::in_memory(|writer| tables.write(writer))?);
             }
             parts.push((PartKey { kind: part::EDITS, index: date.0 }, bytes));
+        }
+        if let Some(alerts) = &self.alerts {
+            parts.push((
+                PartKey { kind: part::ALERTS, index: 0 },
+                (!alerts.is_empty()).then(|| to_json(alerts)),
+            ));
         }
         Ok(parts)
     }

@@ -1,10 +1,10 @@
-use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::{Transaction, reindex};
 use crate::database::View;
+use crate::database::overlay::part;
 use crate::database::{Database, Snapshot};
 use crate::model::{Error, Result, Time};
 use crate::storage::log::{Batch, LogWriter};
@@ -21,6 +21,12 @@ pub struct Applied {
     pub matched: u64,
     /// The others, by reason.
     pub skipped: Vec<Skipped>,
+    /// The alerts of its message that are now in force.
+    pub alerts: u64,
+    /// Runs of which the source had spoken, and of which its message says nothing any more.
+    pub withdrawn: u64,
+    /// The message was older than its maximum age, and was not applied.
+    pub expired: bool,
     /// Runs whose times, stops or doors are not what they were before.
     pub changed_runs: u64,
     /// Runs whose transfers were computed again.
@@ -29,7 +35,7 @@ pub struct Applied {
     pub warnings: Vec<String>,
 }
 
-/// The trip updates that were skipped for one reason.
+/// The trip updates or alerts that were skipped for one reason.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Skipped {
@@ -79,25 +85,9 @@ impl Updater {
         self.database.advance(&snapshot, self.writer.checkpoint(&snapshot.overlay.log)?)
     }
 
-    /// Renames a log that belongs to another base, so that this one can take updates, and returns its
-    /// new path. Only a database that [ignores such a log](crate::OpenOptions::ignore_foreign_log) has one.
-    pub fn set_aside_foreign_log(&mut self) -> Result<Option<PathBuf>> {
-        self.database.refresh()?;
-        if !self.database.snapshot().ignores_log() {
-            return Ok(None);
-        }
-        let log = &self.database.files()?.log;
-        let mut names = (1..).map(|number: u64| log.with_added_extension(format!("old-{number}")));
-        let aside = names.find(|name| !name.exists()).unwrap_or_default();
-        std::fs::rename(log, &aside).map_err(Error::io("rename", log))?;
-        self.database.refresh()?;
-        Ok(Some(aside))
-    }
-
     /// The state of the files, which no one else changes while the lock is held.
     pub(super) fn current(&self) -> Result<Snapshot> {
-        self.database.refresh()?;
-        let snapshot = self.database.snapshot();
+        let snapshot = self.database.as_written()?;
         if snapshot.ignores_log() {
             return Err(Error::ForeignLog { path: self.database.files()?.log.clone() });
         }
@@ -113,14 +103,18 @@ impl Updater {
     ) -> Result<Applied> {
         let snapshot = self.current()?;
         let mut transaction = Transaction::new(View::of(&snapshot)?)?;
+        transaction.drop_expired(Time::now().unix())?;
         let mut applied = Applied { sequence: snapshot.sequence(), ..edit(&mut transaction)? };
         let touched = transaction.touched_runs()?;
         let mut parts = transaction.parts()?;
-        if parts.is_empty() {
+        // Operations that change nothing are not recorded, unless they have to stop waiting.
+        if parts.is_empty() && transaction.journal.iter().all(|(key, _)| key.kind != part::WAITING) {
             return Ok(applied);
         }
+        parts.append(&mut transaction.journal);
         let reindexed = reindex::reindex(&transaction.view, &transaction.stops, touched)?;
-        (applied.changed_runs, applied.recomputed_runs) = (reindexed.changed_runs, reindexed.recomputed_runs);
+        applied.changed_runs = reindexed.changed_runs;
+        applied.recomputed_runs = reindexed.recomputed_runs;
         parts.extend(reindexed.parts);
         let batch = Batch {
             sequence: 0,

@@ -21,24 +21,26 @@ pub struct FileArgs {
 
 impl FileArgs {
     pub fn options(&self) -> OpenOptions {
-        self.log.iter().fold(OpenOptions::new(), OpenOptions::log)
+        self.log.iter().fold(OpenOptions::new().ignore_foreign_log(true), OpenOptions::log)
     }
 
     pub fn open(&self) -> Result<Database, Failure> {
-        self.open_with(self.options())
+        self.open_with(self.options()).inspect(|database| self.warn_of_old_updates(&database.snapshot()))
     }
 
     pub fn open_with(&self, options: OpenOptions) -> Result<Database, Failure> {
         options.open(&self.path).map_err(|error| self.explain(error))
     }
 
-    /// For commands that describe the base, which people reach for when nothing else opens it.
-    pub fn open_despite_foreign_log(&self) -> Result<Snapshot, Failure> {
-        let snapshot = self.open_with(self.options().ignore_foreign_log(true))?.snapshot();
-        if snapshot.ignores_log() {
-            crate::output::warning("the log holds updates for another build, and is left out here");
+    pub fn warn_of_old_updates(&self, snapshot: &Snapshot) {
+        if snapshot.awaits_carry_over() {
+            let log = self.log.as_ref().map(|log| format!(" --log {}", log.display())).unwrap_or_default();
+            crate::output::warning(format_args!(
+                "the updates of an earlier build are not in force; \
+                `tripbase update {}{log} --carry-over` applies the operations that still fit",
+                self.path.display()
+            ));
         }
-        Ok(snapshot)
     }
 
     /// Names the file, where `error` is about its content.
@@ -87,6 +89,7 @@ impl DatabaseArgs {
 
     pub fn open(&self) -> Result<Database, Failure> {
         self.open_with(self.options())
+            .inspect(|database| self.files.warn_of_old_updates(&database.snapshot()))
     }
 
     /// Opens the database and pins the days that were asked for.
@@ -98,5 +101,19 @@ impl DatabaseArgs {
             crate::output::warning(format_args!("--pin: the timetable has no day from {first} to {last}"));
         }
         Ok(database)
+    }
+}
+
+/// The language of alerts, for commands that show them.
+#[derive(clap::Args)]
+pub struct LanguageArgs {
+    /// Show alerts in this language where they have it: a tag such as de, or several with commas
+    #[arg(long, value_name = "TAG")]
+    lang: Option<String>,
+}
+
+impl LanguageArgs {
+    pub fn snapshot(&self, database: &Database) -> Snapshot {
+        database.snapshot().in_languages(self.lang.as_deref().unwrap_or_default())
     }
 }

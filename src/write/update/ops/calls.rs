@@ -21,7 +21,7 @@ impl Transaction<'_> {
             (_, None) => {
                 let seconds = *required(&fields.seconds, "seconds")?;
                 let (before, rest) = calls.split_at_mut(named.unwrap_or(0));
-                before.iter_mut().for_each(|call| call.delay(0));
+                before.iter_mut().for_each(LiveCall::keep_to_plan);
                 rest.iter_mut().for_each(|call| call.delay(seconds));
             }
         }
@@ -42,7 +42,9 @@ impl Transaction<'_> {
             let passed = calls.get_mut(done..position);
             let passed =
                 passed.ok_or_else(|| rejected("`stops` must be in the order of the run, each once"))?;
-            passed.iter_mut().for_each(|call| call.delay(delay));
+            passed
+                .iter_mut()
+                .for_each(|call| if done == 0 { call.keep_to_plan() } else { call.delay(delay) });
             let call = &mut calls[position];
             let (arrival, departure) = times(stop)?;
             call.delay(match stop.arrival {
@@ -71,9 +73,10 @@ impl Transaction<'_> {
         }
         let last_kept = calls[leave.unwrap_or(0)];
         let mut detour = self.new_calls(required(&fields.stops, "stops")?, false)?;
-        detour
-            .iter_mut()
-            .for_each(|call| call.delay(last_kept.departure.saturating_sub(last_kept.planned_departure)));
+        for call in &mut detour {
+            call.delay(last_kept.departure.saturating_sub(last_kept.planned_departure));
+            call.predicted = last_kept.predicted;
+        }
         for call in &mut calls[replaced.end..] {
             call.move_plan(fields.seconds.unwrap_or(0));
         }

@@ -2,7 +2,9 @@
 
 mod add_stop;
 mod calls;
+mod carry_over;
 mod fields;
+mod journal;
 mod json_lines;
 mod lenient;
 mod operation;
@@ -11,6 +13,9 @@ mod stop_time;
 
 use std::io::BufRead;
 
+pub use carry_over::{CarriedOver, LeftBehind};
+pub use journal::LoggedOperation;
+pub(crate) use journal::operations;
 pub use operation::Operation;
 pub use stop_time::StopTime;
 
@@ -33,7 +38,7 @@ impl Updater {
     /// # Ok::<(), tripbase::Error>(())
     /// ```
     pub fn apply(&mut self, operations: &[Operation]) -> Result<Applied> {
-        self.apply_numbered((1..).zip(operations))
+        self.apply_numbered(None, (1..).zip(operations))
     }
 
     /// As [`apply`](Self::apply), for one JSON object a line. Blank lines are passed over.
@@ -41,28 +46,39 @@ impl Updater {
     /// The text may be UTF-8 or UTF-16, and the objects may span lines or stand in an array.
     pub fn apply_json_lines(&mut self, input: impl BufRead) -> Result<Applied> {
         let operations = json_lines::read(input)?;
-        self.apply_numbered(operations.iter().map(|(line, operation)| (*line, operation)))
+        self.apply_numbered(None, operations.iter().map(|(line, operation)| (*line, operation)))
+    }
+
+    /// As [`apply_json_lines`](Self::apply_json_lines). [`Snapshot::operations`](crate::Snapshot::operations)
+    /// then tells that they came from `origin`, such as the name of a file or a desk.
+    pub fn apply_json_lines_from(&mut self, origin: &str, input: impl BufRead) -> Result<Applied> {
+        let operations = json_lines::read(input)?;
+        self.apply_numbered(Some(origin), operations.iter().map(|(line, operation)| (*line, operation)))
     }
 
     fn apply_numbered<'o>(
         &mut self,
+        origin: Option<&str>,
         operations: impl Iterator<Item = (u64, &'o Operation)>,
     ) -> Result<Applied> {
         self.commit("operations", None, |transaction| {
-            let mut count = 0;
+            let mut done = Vec::new();
             for (line, operation) in operations {
                 transaction.apply(&operation.0).map_err(|error| match error {
                     Error::Rejected { message, .. } => Error::Rejected { line: Some(line), message },
                     other => other,
                 })?;
-                count += 1;
+                done.push((origin.map(str::to_owned), operation.clone()));
             }
+            let count = done.len() as u64;
+            transaction.record(done)?;
             Ok(Applied { operations: count, matched: count, ..Applied::default() })
         })
     }
 }
 
 impl Transaction<'_> {
+    /// An operation that is refused changes nothing.
     fn apply(&mut self, fields: &Fields) -> Result<()> {
         fields.check()?;
         match fields.op {

@@ -1,7 +1,7 @@
 //! Operations on whole runs, and the runs that an operation names.
 
 use super::fields::{Fields, Kind, required};
-use crate::format::edits::{AddedTrip, Change};
+use crate::format::edits::{AddedTrip, Change, Layer};
 use crate::model::{Date, Id, Result, RouteId, RunId, TripId};
 use crate::write::update::{ClockTime, Transaction, check_calls, rejected};
 
@@ -12,26 +12,45 @@ impl Transaction<'_> {
             None => self.runs_of_trip(fields)?,
         };
         for (date, id) in runs {
-            let edit = self.edit(date, id)?;
             match fields.op {
-                Kind::Cancel => edit.lay(None, Change::Cancelled),
-                _ => edit.layers.clear(),
+                Kind::Cancel => self.edit(date, id)?.lay(Layer::new(None, Change::Cancelled)),
+                _ => self.restore(date, id)?,
             }
         }
         Ok(())
     }
 
-    /// Changes the calls of runs as earlier operations left them, whatever realtime sources say.
+    fn restore(&mut self, date: Date, id: RunId) -> Result<()> {
+        let edit = self.edit(date, id)?;
+        let adder = edit.added.as_ref().and_then(|added| added.source.as_deref());
+        // Only the operator's layer kept the run of a source that no longer has it.
+        if adder.is_some() && edit.layer_of(adder).is_some_and(|layer| layer.change == Change::Deleted) {
+            edit.added = None;
+        }
+        edit.layers.clear();
+        edit.closures.clear();
+        Ok(())
+    }
+
+    /// Changes the calls of runs as earlier operations left them. If one is refused, none is changed.
     pub(super) fn revise_runs(&mut self, fields: &Fields) -> Result<()> {
+        let mut revised = Vec::new();
         for (date, id) in self.runs_of_trip(fields)? {
             let planned = self.planned_calls(date, id)?;
-            let mut calls = planned.clone();
-            if let Some(change) = self.edit(date, id)?.change_by(None) {
-                change.apply(&mut calls);
-            }
+            let earlier = self.edit(date, id)?.layer_of(None);
+            let mut calls =
+                earlier.map_or_else(|| planned.clone(), |layer| layer.change.applied_to(&planned));
             self.revise(fields, &mut calls)?;
             check_calls(&calls).map_err(|why| rejected(format!("the run on {date} cannot be so: {why}")))?;
-            self.edit(date, id)?.lay(None, Change::between(&planned, calls));
+            revised.push((date, id, Layer::new(None, Change::between(&planned, calls))));
+        }
+        for (date, id, layer) in revised {
+            let edit = self.edit(date, id)?;
+            if edit.layer_of(None).is_some_and(|earlier| earlier.change.is_cancellation()) {
+                edit.withdraw(None);
+            }
+            // Only a delay is news about times. Under any other change, those of a feed hold on.
+            if fields.op == Kind::Delay { edit.lay(layer) } else { edit.amend(layer) }
         }
         Ok(())
     }

@@ -3,9 +3,10 @@
 use super::align::Aligned;
 use super::matching::Start;
 use super::message::{StopTimeEvent, TripUpdate, stop, trip};
-use super::predict::{implausible, raise, since};
+use super::predict::{RAN_BACKWARDS, headsign_at, implausible, since};
 use super::reading::{Match, Reading};
-use crate::format::edits::{AddedTrip, Change, LiveCall};
+use super::times::raise;
+use crate::format::edits::{AddedTrip, Change, Headsigns, LiveCall};
 use crate::model::{Date, Id, Result, RouteId, RunId, StopId};
 use crate::write::update::{ClockTime, check_calls, rejected};
 
@@ -28,8 +29,14 @@ impl Reading<'_, '_> {
             update.stops.iter().find_map(|stop| stop.departure.instant().or(stop.arrival.instant()));
         let date =
             start.date.unwrap_or(timetable.route_clock(route)?.show(first_time.unwrap_or(self.now)).date());
-        let (planned, expected) = self.stated_calls(update, self.service_start(route, date)?)?;
-        self.add(date, self.added_trip(update, &named.trip_id, route, planned), expected)?;
+        let (expected, headsigns) = self.stated_calls(update, self.service_start(route, date)?)?;
+        let as_planned = |call: &LiveCall| {
+            let mut planned = LiveCall { stop: call.planned_stop, skipped: false, ..*call };
+            planned.keep_to_plan();
+            planned
+        };
+        let trip = self.added_trip(update, &named.trip_id, route, expected.iter().map(as_planned).collect());
+        self.add(date, trip, expected, headsigns)?;
         self.restated_ids.extend((named.relationship == trip::NEW).then(|| named.trip_id.clone()));
         Ok(())
     }
@@ -76,11 +83,12 @@ impl Reading<'_, '_> {
         let route = timetable.trip(copy.trip)?.route;
         let planned = LiveCall::of_schedule(&timetable, copy)?;
         let mut expected = planned.clone();
-        self.predict(update, &mut expected, self.service_start(route, date)?)?;
+        let headsigns = self.predict(update, &mut expected, self.service_start(route, date)?)?;
         self.add(
             date,
             AddedTrip { copy_of: Some(copy.trip), ..self.added_trip(update, &id, route, planned) },
             expected,
+            headsigns.unwrap_or_default(),
         )
     }
 
@@ -90,7 +98,13 @@ impl Reading<'_, '_> {
         AddedTrip { id: self.full_id(id), source, route, headsign, copy_of: None, calls }
     }
 
-    fn add(&mut self, date: Date, trip: AddedTrip, expected: Vec<LiveCall>) -> Result<()> {
+    fn add(
+        &mut self,
+        date: Date,
+        trip: AddedTrip,
+        expected: Vec<LiveCall>,
+        headsigns: Headsigns,
+    ) -> Result<()> {
         let (first, last) = self.transaction.service_dates()?;
         if !(first..=last).contains(&date) {
             return Err(rejected("its date lies outside the timetable"));
@@ -106,16 +120,17 @@ impl Reading<'_, '_> {
         }
         let change = Change::between(&trip.calls, expected);
         let run = self.transaction.add_run(date, trip)?;
-        self.say(date, run, Some(change))
+        self.say(date, run, Some((change, headsigns)))
     }
 
-    /// The calls of an update that lists a whole run: as planned, and as expected.
+    /// The calls of an update that lists a whole run, and their headsigns.
     pub(super) fn stated_calls(
         &mut self,
         trip: &TripUpdate,
         service_start: i64,
-    ) -> Result<(Vec<LiveCall>, Vec<LiveCall>)> {
+    ) -> Result<(Vec<LiveCall>, Headsigns)> {
         let mut calls = Vec::new();
+        let mut headsigns = Headsigns { trip: trip.properties.headsign.clone(), stops: Vec::new() };
         for update in &trip.stops {
             let both = |time: fn(&StopTimeEvent) -> Option<i64>| {
                 let [arrival, departure] = [&update.arrival, &update.departure].map(time);
@@ -124,7 +139,7 @@ impl Reading<'_, '_> {
             let (Some(stop), Some(expected)) =
                 (self.platform_of(&update.stop_id)?, both(StopTimeEvent::instant))
             else {
-                if update.relationship != stop::SKIPPED {
+                if !update.is_skipped() {
                     self.tally.note("calls without a known platform or a time were left out");
                 }
                 continue;
@@ -135,19 +150,21 @@ impl Reading<'_, '_> {
             call.sequence = update.sequence.filter(|_| trip.trip.relationship != trip::REPLACEMENT);
             [call.arrival, call.departure] = expected;
             self.set_stop_and_doors(&mut call, Aligned { update, stop: None })?;
+            let is_told = |event: &StopTimeEvent| event.time().is_some() || event.delay.is_some();
+            call.predicted = update.relationship != stop::NO_DATA
+                && (is_told(&update.arrival) || is_told(&update.departure));
+            headsigns.stops.extend(headsign_at(update, &call));
             calls.push(call);
         }
         if calls.len() < 2 {
             return Err(rejected("it has fewer than two calls with a known platform and a time"));
         }
         raise(calls.iter_mut().flat_map(|call| [&mut call.planned_arrival, &mut call.planned_departure]));
-        self.repair(&mut calls, &vec![true; 2 * trip.stops.len()])?;
-        let as_planned = |call: &LiveCall| {
-            let arrival = call.planned_arrival;
-            let departure = call.planned_departure;
-            LiveCall { stop: call.planned_stop, arrival, departure, skipped: false, ..*call }
-        };
-        Ok((calls.iter().map(as_planned).collect(), calls))
+        if raise(calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure])) {
+            self.tally.note(RAN_BACKWARDS);
+        }
+        check_calls(&calls).map_err(|_| implausible())?;
+        Ok((calls, headsigns))
     }
 
     fn platform_of(&self, id: &str) -> Result<Option<StopId>> {

@@ -4,12 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::message::{TripUpdate, trip};
 use super::reading::{Match, Reading};
-use crate::format::edits::LiveCall;
-use crate::model::{DAY, Date, Id, Result, RouteId, RunId, Time, TripId};
-use crate::write::update::{ClockTime, rejected};
 
-/// Without a date, no run further than this from the time of the update is meant. A daily trip always has one.
-const FARTHEST_RUN: i64 = 13 * 3600;
+use crate::model::{DAY, Date, Error, Id, Result, RouteId, RunId, Time, TripId};
+use crate::write::update::{ClockTime, rejected};
 
 /// The start that an update names, as far as it does.
 #[derive(Clone, Copy)]
@@ -42,7 +39,10 @@ impl Reading<'_, '_> {
         }
         let timetable = self.transaction.view.timetable;
         let Some(trip) = timetable.find_trip(&self.full_id(&update.trip.trip_id))? else {
-            return self.find_added(update, start);
+            return match self.find_added(update, start)? {
+                Some(found) => Ok(found),
+                None => self.find_renamed(update, start),
+            };
         };
         let record = timetable.trip(trip)?;
         let rows = timetable.frequencies.span(record.frequencies)?;
@@ -60,40 +60,20 @@ impl Reading<'_, '_> {
         };
         let run = RunId { trip, start: time };
         let (_, date) = self.date_of(update, run, start.date)?.ok_or_else(|| no_run(start))?;
-        Ok(if is_start(time) { Match::Run(date, run) } else { Match::Between(date, run) })
+        Ok(match start.date {
+            _ if !is_start(time) => Match::Between(date, run),
+            Some(given) if given != date => Match::Guess(date, run),
+            _ => Match::Run(date, run),
+        })
     }
 
-    /// The service date of a run, with how far it lies from the time that the update speaks of.
-    fn date_of(&self, update: &TripUpdate, run: RunId, given: Option<Date>) -> Result<Option<(i64, Date)>> {
-        let timetable = &self.transaction.view.timetable;
-        let trip = timetable.trip(run.trip)?;
-        if let Some(date) = given {
-            return Ok(timetable.has_date(trip.dates, date)?.then_some((0, date)));
+    /// Trip ids often change with an export, while routes and starts stay.
+    fn find_renamed(&mut self, update: &TripUpdate, start: Start) -> Result<Match> {
+        match self.find_by_route(update, start) {
+            Ok(Match::Run(date, run)) => Ok(Match::Guess(date, run)),
+            Ok(_) | Err(Error::Rejected { .. }) => Err(rejected("its trip_id is not in the schedule")),
+            Err(error) => Err(error),
         }
-        let (instant, first, last) = self.time_spoken_of(update, &LiveCall::of_schedule(timetable, run)?)?;
-        let day = |time: i32| Time::from_unix(instant.saturating_sub(time.into())).date();
-        let mut found = Vec::new();
-        for date in day(last).plus_days(-2).through(day(first).plus_days(2)) {
-            if timetable.has_date(trip.dates, date)? {
-                let time = instant - self.service_start(trip.route, date)?;
-                found.push(((i64::from(first) - time).max(time - i64::from(last)).max(0), date));
-            }
-        }
-        Ok(found.into_iter().min().filter(|&(distance, _)| distance <= FARTHEST_RUN))
-    }
-
-    /// An instant, and from when to when on its service date the run should be under way at it.
-    /// A time at one stop tells apart the runs of a trip that takes days.
-    fn time_spoken_of(&self, update: &TripUpdate, calls: &[LiveCall]) -> Result<(i64, i32, i32)> {
-        let aligned = self.align(update, calls)?;
-        let timed =
-            calls.iter().zip(aligned).find_map(|(call, stop)| Some((stop?.update.planned_instant()?, call)));
-        let (instant, first, last) = match timed {
-            Some((instant, call)) => (instant, Some(call), Some(call)),
-            None => (self.now - i64::from(update.delay()), calls.first(), calls.last()),
-        };
-        let [first, last] = [first, last].map(|call| call.map_or(0, |call| call.planned_departure));
-        Ok((Time::from_unix(instant).unix(), first, last))
     }
 
     fn find_by_route(&mut self, update: &TripUpdate, start: Start) -> Result<Match> {
@@ -112,7 +92,8 @@ impl Reading<'_, '_> {
                     |direction: u32| record.direction == u8::MAX || direction == u32::from(record.direction);
                 if update.trip.direction_id.is_none_or(agrees) && timetable.has_start(record, run.start)? {
                     found.extend(
-                        self.date_of(update, run, start.date)?.map(|(distance, date)| (distance, date, run)),
+                        self.date_of(update, run, start.date)?
+                            .map(|(likelihood, date)| (likelihood, date, run)),
                     );
                 }
             }
@@ -146,7 +127,7 @@ impl Reading<'_, '_> {
     }
 
     /// A run that an update added. A full message cannot mean its source's own, which it replaces.
-    fn find_added(&mut self, update: &TripUpdate, start: Start) -> Result<Match> {
+    fn find_added(&mut self, update: &TripUpdate, start: Start) -> Result<Option<Match>> {
         let id = self.full_id(&update.trip.trip_id);
         let today = Time::from_unix(self.now).date();
         let (from, to) = start.date.map_or((today.plus_days(-2), today.plus_days(1)), |date| (date, date));
@@ -160,9 +141,7 @@ impl Reading<'_, '_> {
                 found.push((leaves.abs_diff(self.now), date, run));
             }
         }
-        let (_, date, run) =
-            found.into_iter().min().ok_or_else(|| rejected("its trip_id is not in the schedule"))?;
-        Ok(Match::Run(date, run))
+        Ok(found.into_iter().min().map(|(_, date, run)| Match::Run(date, run)))
     }
 
     /// Moves the nearest run that no other update claims to the stated start, or else adds one.
@@ -185,7 +164,7 @@ impl Reading<'_, '_> {
     }
 }
 
-fn no_run(start: Start) -> crate::model::Error {
+fn no_run(start: Start) -> Error {
     rejected(match start.date {
         Some(_) => "the trip does not run on its start_date",
         None => "the trip has no run near the time of the message",

@@ -1,6 +1,9 @@
-//! The parts of `gtfs-realtime.proto` that trip updates need. Other fields are passed over.
+//! The parts of `gtfs-realtime.proto` that trip updates and alerts need. Other fields are passed over.
 
 use prost::Message;
+
+/// The year 2200. A later instant is a mistake, most often one in milliseconds.
+pub(super) const LATEST_INSTANT: u64 = 7_258_118_400;
 
 #[derive(Message)]
 pub(super) struct FeedMessage {
@@ -32,6 +35,79 @@ pub(super) struct FeedEntity {
     pub is_deleted: bool,
     #[prost(message, optional, tag = "3")]
     pub trip_update: Option<TripUpdate>,
+    #[prost(message, optional, tag = "5")]
+    pub alert: Option<Alert>,
+}
+
+/// As much of an entity as tells its kind.
+#[derive(Message)]
+pub(super) struct EntityOutline {
+    #[prost(bool, tag = "2")]
+    pub is_deleted: bool,
+    #[prost(message, optional, tag = "3")]
+    pub trip_update: Option<()>,
+    #[prost(message, optional, tag = "5")]
+    pub alert: Option<()>,
+}
+
+#[derive(Message)]
+pub(super) struct Alert {
+    #[prost(message, repeated, tag = "1")]
+    pub periods: Vec<TimeRange>,
+    #[prost(message, repeated, tag = "5")]
+    pub about: Vec<EntitySelector>,
+    #[prost(int32, tag = "6")]
+    pub cause: i32,
+    #[prost(int32, tag = "7")]
+    pub effect: i32,
+    #[prost(message, required, tag = "8")]
+    pub url: TranslatedString,
+    #[prost(message, required, tag = "10")]
+    pub header: TranslatedString,
+    #[prost(message, required, tag = "11")]
+    pub description: TranslatedString,
+    #[prost(int32, tag = "14")]
+    pub severity: i32,
+}
+
+/// A side of 0 is open.
+#[derive(Message)]
+pub(super) struct TimeRange {
+    #[prost(uint64, tag = "1")]
+    pub start: u64,
+    #[prost(uint64, tag = "2")]
+    pub end: u64,
+}
+
+#[derive(Message)]
+pub(super) struct EntitySelector {
+    #[prost(string, tag = "1")]
+    pub agency_id: String,
+    #[prost(string, tag = "2")]
+    pub route_id: String,
+    #[prost(int32, optional, tag = "3")]
+    pub route_type: Option<i32>,
+    #[prost(message, required, tag = "4")]
+    pub trip: TripDescriptor,
+    #[prost(string, tag = "5")]
+    pub stop_id: String,
+    #[prost(uint32, optional, tag = "6")]
+    pub direction_id: Option<u32>,
+}
+
+#[derive(Message)]
+pub(super) struct TranslatedString {
+    #[prost(message, repeated, tag = "1")]
+    pub translations: Vec<Translation>,
+}
+
+#[derive(Message)]
+pub(super) struct Translation {
+    /// Bytes, so that a text in another encoding loses a letter rather than the alert.
+    #[prost(bytes = "vec", tag = "1")]
+    pub text: Vec<u8>,
+    #[prost(string, tag = "2")]
+    pub language: String,
 }
 
 #[derive(Message)]
@@ -126,11 +202,30 @@ pub(super) struct StopTimeEvent {
 pub(super) struct StopTimeProperties {
     #[prost(string, tag = "1")]
     pub assigned_stop_id: String,
+    #[prost(string, tag = "2")]
+    pub headsign: String,
     /// As in `stop_times.txt`: only 1 forbids.
     #[prost(int32, optional, tag = "3")]
     pub pickup_type: Option<i32>,
     #[prost(int32, optional, tag = "4")]
     pub drop_off_type: Option<i32>,
+}
+
+impl FeedHeader {
+    pub(super) fn instant(&self) -> Option<i64> {
+        (1..=LATEST_INSTANT).contains(&self.timestamp).then_some(self.timestamp as i64)
+    }
+
+    /// Whether the message replaces those before it.
+    pub(super) fn is_full(&self) -> bool {
+        self.incrementality != 1
+    }
+}
+
+impl TripUpdate {
+    pub(super) fn is_cancellation(&self) -> bool {
+        matches!(self.trip.relationship, trip::CANCELED | trip::DELETED)
+    }
 }
 
 impl StopTimeEvent {
@@ -151,6 +246,10 @@ impl StopTimeEvent {
 impl StopTimeUpdate {
     pub(super) fn assigned_stop_id(&self) -> &str {
         self.properties.as_ref().map_or("", |properties| &properties.assigned_stop_id)
+    }
+
+    pub(super) fn is_skipped(&self) -> bool {
+        self.relationship == stop::SKIPPED
     }
 
     /// About when the schedule has this call, if the update tells.

@@ -1,25 +1,30 @@
-//! GTFS-Realtime TripUpdates. Each source holds one layer on the runs that its last message names.
+//! GTFS-Realtime. Each source holds one layer on the runs that its last message names, and a list of alerts.
 
+mod alerts;
 mod align;
+mod dating;
 mod extra;
 mod matching;
 mod message;
+mod options;
 mod predict;
 mod reading;
+mod receive;
 mod tally;
+mod times;
 
 use prost::Message;
 use serde::Serialize;
 
-use self::message::{FeedHeader, FeedMessage};
-use self::reading::Reading;
-use super::{Applied, Transaction, Updater, rejected};
+use self::message::FeedMessage;
+pub use self::options::RealtimeOptions;
+use self::receive::Receipt;
+use super::{Applied, Updater, rejected};
 use crate::database::{Snapshot, View};
-use crate::model::{Error, FeedInfo, Result, Time};
+use crate::format::edits::SourceState;
+use crate::model::{Error, Result, Time};
 
 const MAX_SOURCE_BYTES: usize = 200;
-/// The year 2200. A later timestamp is a mistake, and would shut out every message after it.
-const LATEST_TIMESTAMP: u64 = 7_258_118_400;
 
 /// A realtime feed whose updates a snapshot holds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -29,23 +34,39 @@ pub struct RealtimeSource {
     pub name: String,
     /// That of its last message, if it had one.
     pub timestamp: Option<Time>,
+    /// When its trip updates or its alerts stop counting, if its messages have a maximum age.
+    pub expires: Option<Time>,
+    /// How many of its alerts are kept.
+    pub alerts: u64,
+    /// Its NO_SERVICE alerts close what they name.
+    pub obeyed: bool,
 }
 
 /// See [`Snapshot::realtime_sources`].
 pub(crate) fn realtime_sources(snapshot: &Snapshot) -> Result<Vec<RealtimeSource>> {
     let view = View::of(snapshot)?;
     let clock = view.timetable.clock(view.timetable.params()?.main_zone)?;
-    let sources = view.edit_state()?.sources.into_iter();
-    Ok(sources
-        .map(|(name, state)| RealtimeSource { name, timestamp: state.timestamp.map(|at| clock.show(at)) })
-        .collect())
+    let stored = view.overlay.alerts()?.all();
+    let describe = |(name, state): (String, SourceState)| {
+        let alerts = state.alerts.unwrap_or_default();
+        RealtimeSource {
+            timestamp: state.timestamp.max(alerts.timestamp).map(|at| clock.show(at)),
+            expires: state.expires.into_iter().chain(alerts.expires).min().map(|at| clock.show(at)),
+            alerts: stored.iter().filter(|(source, _)| *source == name).count() as u64,
+            obeyed: alerts.obeyed_from.is_some(),
+            name,
+        }
+    };
+    Ok(view.edit_state()?.sources.into_iter().map(describe).collect())
 }
 
 impl Updater {
-    /// Applies a GTFS-Realtime message as one batch, in place of all that `source` said before.
+    /// Applies a GTFS-Realtime message as one batch, in place of what `source` said before.
     ///
-    /// Trip updates that fit no run are listed in [`Applied::skipped`], and the others take effect. A
-    /// message older than the source's last changes nothing, and gives a warning.
+    /// Trip updates that fit no run are listed in [`Applied::skipped`], and the others take effect. If
+    /// there are many and none fits, the message is for another timetable, and is [refused](Error::Rejected).
+    /// A message older than the source's last changes nothing, and gives a warning. One with alerts alone
+    /// leaves the source's trip updates as they are.
     ///
     /// Where the database holds several feeds, `source` is the name of the one whose ids are meant,
     /// or that name, a colon and anything else.
@@ -58,6 +79,16 @@ impl Updater {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn apply_realtime(&mut self, source: &str, message: &[u8]) -> Result<Applied> {
+        self.apply_realtime_with(source, message, &RealtimeOptions::new())
+    }
+
+    /// As [`apply_realtime`](Self::apply_realtime), with a maximum age or with alerts obeyed.
+    pub fn apply_realtime_with(
+        &mut self,
+        source: &str,
+        message: &[u8],
+        options: &RealtimeOptions,
+    ) -> Result<Applied> {
         if source.is_empty() || source.len() > MAX_SOURCE_BYTES {
             return Err(Error::invalid("source", format!("a name has from 1 to {MAX_SOURCE_BYTES} bytes")));
         }
@@ -67,73 +98,14 @@ impl Updater {
         // An empty download must not pass for an empty data set.
         let header =
             header.filter(|header| header.version.is_some()).ok_or_else(|| not_one("it has no header"))?;
-        self.commit("realtime", Some(source), |transaction| apply(transaction, source, &header, &entities))
+        let receipt = Receipt::new(source, &header, &entities, options);
+        self.commit("realtime", Some(source), |transaction| receipt.apply(transaction))
     }
 
     /// Takes back all that a realtime source has said, and forgets the time of its last message.
     pub fn drop_realtime(&mut self, source: &str) -> Result<Applied> {
         self.commit("drop", Some(source), |transaction| {
-            let mut reading = Reading::new(transaction, source, String::new(), 0, true);
-            reading.withdraw_the_rest()?;
-            transaction.state.sources.remove(source);
-            Ok(Applied::default())
+            transaction.drop_source(source).map(|()| Applied::default())
         })
     }
-}
-
-fn apply(
-    transaction: &mut Transaction<'_>,
-    source: &str,
-    header: &FeedHeader,
-    entities: &[Vec<u8>],
-) -> Result<Applied> {
-    let feeds = transaction.view.timetable.meta()?.feeds;
-    let (prefix, feed) = feed_of(source, &feeds)?;
-    let timestamp = (1..=LATEST_TIMESTAMP).contains(&header.timestamp).then_some(header.timestamp as i64);
-    let last = transaction.state.sources.get(source).and_then(|state| state.timestamp);
-    if let Some((own, last)) = timestamp.zip(last).filter(|(own, last)| own < last) {
-        let [own, last] = [own, last].map(Time::from_unix);
-        let warning =
-            format!("the message of {own} is older than the last one applied, of {last}, and was skipped");
-        return Ok(Applied { warnings: vec![warning], ..Applied::default() });
-    }
-    let now = timestamp.unwrap_or_else(|| Time::now().unix());
-    let mut reading = Reading::new(transaction, source, prefix, now, header.incrementality != 1);
-    reading.read(entities)?;
-    reading.withdraw_the_rest()?;
-    let mut applied = reading.tally.finish();
-    transaction.state.sources.entry(source.to_owned()).or_default().timestamp = timestamp.or(last);
-    if header.timestamp > LATEST_TIMESTAMP {
-        applied
-            .warnings
-            .push(format!("the timestamp {} is not in seconds, and was ignored", header.timestamp));
-    }
-    if applied.operations == 0 && !entities.is_empty() {
-        applied
-            .warnings
-            .push("the message holds no trip updates; vehicles and alerts do not affect routing".into());
-    }
-    let theirs = &header.feed_version;
-    let ours = feed.map_or("", |feed| &feed.version);
-    if !theirs.is_empty() && !ours.is_empty() && theirs != ours {
-        applied
-            .warnings
-            .push(format!("the message is for feed version {theirs:?}, and the database has {ours:?}"));
-    }
-    Ok(applied)
-}
-
-/// What the database puts before the source's ids, and the feed that they belong to.
-fn feed_of<'f>(source: &str, feeds: &'f [FeedInfo]) -> Result<(String, Option<&'f FeedInfo>)> {
-    if feeds.len() <= 1 {
-        return Ok((String::new(), feeds.first()));
-    }
-    let mut prefixed = feeds.iter().map(|feed| (format!("{}:", feed.name), Some(feed)));
-    prefixed.find(|(prefix, _)| format!("{source}:").starts_with(prefix)).ok_or_else(|| {
-        let names = feeds.iter().map(|feed| format!("{:?}", feed.name)).collect::<Vec<_>>().join(", ");
-        Error::invalid(
-            "source",
-            format!("the database has several feeds, so it must name one of them: {names}"),
-        )
-    })
 }

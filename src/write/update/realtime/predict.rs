@@ -1,50 +1,61 @@
-//! Carries the delays of a trip update along a run.
+//! Turns the stop time updates of a trip into its calls.
 
 use super::align::Aligned;
 use super::message::{StopTimeEvent, StopTimeUpdate, TripUpdate, stop};
 use super::reading::Reading;
-use crate::format::edits::LiveCall;
+use super::times::{self, Told};
+use crate::format::edits::{Headsigns, LiveCall, StopHeadsign};
 use crate::model::{DAY, Result};
 use crate::write::update::{check_calls, rejected};
 
 /// A prediction further than this from the schedule is about something else.
 const MOST_DEVIATION: i32 = 7 * DAY;
+pub(super) const RAN_BACKWARDS: &str = "times that ran backwards were raised to the ones before them";
 
 impl Reading<'_, '_> {
     /// Sets the expected times, stops and doors of `calls`, whose times count from `service_start`.
-    /// Returns whether the update says anything about them.
+    /// Returns their headsigns, if the update says anything about the run.
     pub(super) fn predict(
         &mut self,
         update: &TripUpdate,
         calls: &mut [LiveCall],
         service_start: i64,
-    ) -> Result<bool> {
-        let aligned = self.align(update, calls)?;
-        let fitting = aligned.iter().flatten().count();
-        if fitting < update.stops.len() {
+    ) -> Result<Option<Headsigns>> {
+        let (aligned, left_out) = self.align(update, calls)?;
+        if left_out > 0 {
             self.tally.note("stop time updates that fit no call were left out");
         }
-        let mut delay = update.delay;
-        let mut stated = Vec::with_capacity(2 * calls.len());
-        for (call, aligned) in calls.iter_mut().zip(aligned) {
-            let mut times = [None; 2];
-            if let Some(aligned) = aligned {
-                self.set_stop_and_doors(call, aligned)?;
-                times = stated_times(aligned.update, call, service_start);
-                delay = delay.filter(|_| !ends_predictions(aligned.update, times));
-            }
-            delay = set_times(call, times, delay);
-            let deviations = [
-                call.arrival.abs_diff(call.planned_arrival),
-                call.departure.abs_diff(call.planned_departure),
-            ];
-            if deviations.iter().any(|&deviation| deviation > MOST_DEVIATION as u32) {
-                return Err(implausible());
-            }
-            stated.extend(times.map(|time| time.is_some()));
+        let mut headsigns = Headsigns { trip: update.properties.headsign.clone(), stops: Vec::new() };
+        let mut told = vec![Told::default(); calls.len()];
+        for ((call, aligned), told) in calls.iter_mut().zip(aligned).zip(&mut told) {
+            let Some(aligned) = aligned else { continue };
+            self.set_stop_and_doors(call, aligned)?;
+            told.times = stated_times(aligned.update, call, service_start);
+            told.no_data = ends_predictions(aligned.update, told.times);
+            headsigns.stops.extend(headsign_at(aligned.update, call));
         }
-        self.repair(calls, &stated)?;
-        Ok(fitting > 0 || update.delay.is_some())
+        if times::fill(calls, &told, update.delay, self.now.saturating_sub(service_start)) {
+            self.tally.note(RAN_BACKWARDS);
+        }
+        let is_plausible = |call: &LiveCall| {
+            call.arrival.abs_diff(call.planned_arrival).max(call.departure.abs_diff(call.planned_departure))
+                <= MOST_DEVIATION as u32
+        };
+        // A stated time that was raised no longer shows in the calls.
+        let is_near = |(told, call): (&Told, &LiveCall)| {
+            told.times
+                .iter()
+                .flatten()
+                .all(|time| time.abs_diff(call.planned_arrival) <= 2 * MOST_DEVIATION as u32)
+        };
+        if !calls.iter().all(is_plausible)
+            || !told.iter().zip(&*calls).all(is_near)
+            || check_calls(calls).is_err()
+        {
+            return Err(implausible());
+        }
+        let has_news = left_out < update.stops.len() || update.delay.is_some() || !headsigns.is_empty();
+        Ok(has_news.then_some(headsigns))
     }
 
     pub(super) fn set_stop_and_doors(
@@ -61,46 +72,17 @@ impl Reading<'_, '_> {
             self.tally.note("an assigned stop that is no known platform was ignored");
         }
         call.stop = platform.unwrap_or(call.stop);
-        call.skipped = update.relationship == stop::SKIPPED;
+        call.skipped = update.is_skipped();
         if let Some(properties) = &update.properties {
             call.pickup = properties.pickup_type.map_or(call.pickup, |kind| kind != 1);
             call.drop_off = properties.drop_off_type.map_or(call.drop_off, |kind| kind != 1);
         }
         Ok(())
     }
-
-    /// Keeps time from running backwards. `stated` tells for each arrival and departure whether the
-    /// update gave it. The others give way to those, and a stated time only to an earlier stated one.
-    pub(super) fn repair(&mut self, calls: &mut [LiveCall], stated: &[bool]) -> Result<()> {
-        let times = calls.iter_mut().flat_map(|call| [&mut call.arrival, &mut call.departure]);
-        let mut times: Vec<(&mut i32, bool)> = times.zip(stated.iter().copied()).collect();
-        if raise(times.iter_mut().filter(|time| time.1).map(|time| &mut *time.0)) {
-            self.tally.note("times that ran backwards were raised to the ones before them");
-        }
-        let mut next_stated = i32::MAX;
-        for (time, stated) in times.iter_mut().rev() {
-            **time = next_stated.min(**time);
-            next_stated = if *stated { **time } else { next_stated };
-        }
-        raise(times.into_iter().map(|time| time.0));
-        check_calls(calls).map_err(|_| implausible())
-    }
 }
 
 pub(super) fn implausible() -> crate::model::Error {
     rejected("its times lie too far from its service date")
-}
-
-/// Raises each time to the one before it, and says whether any was lower.
-pub(super) fn raise<'t>(times: impl Iterator<Item = &'t mut i32>) -> bool {
-    let mut latest = i32::MIN;
-    let mut raised = false;
-    for time in times {
-        raised |= *time < latest;
-        latest = latest.max(*time);
-        *time = latest;
-    }
-    raised
 }
 
 pub(super) fn since(service_start: i64, instant: i64) -> i32 {
@@ -121,19 +103,12 @@ fn stated_times(update: &StopTimeUpdate, call: &LiveCall, service_start: i64) ->
 
 /// `NO_DATA` does, and so does an update that says nothing at all.
 fn ends_predictions(update: &StopTimeUpdate, times: [Option<i32>; 2]) -> bool {
-    let is_blank = times == [None; 2] && update.properties.is_none() && update.relationship != stop::SKIPPED;
+    let is_blank = times == [None; 2] && update.properties.is_none() && !update.is_skipped();
     update.relationship == stop::NO_DATA || is_blank
 }
 
-/// Returns the delay with which the run goes on, if it is known.
-fn set_times(
-    call: &mut LiveCall,
-    [arrival, departure]: [Option<i32>; 2],
-    carried: Option<i32>,
-) -> Option<i32> {
-    let arriving = arrival.map(|time| time.saturating_sub(call.planned_arrival)).or(carried);
-    let leaving = departure.map(|time| time.saturating_sub(call.planned_departure)).or(arriving);
-    call.arrival = call.planned_arrival.saturating_add(arriving.or(leaving).unwrap_or(0));
-    call.departure = call.planned_departure.saturating_add(leaving.unwrap_or(0));
-    leaving
+pub(super) fn headsign_at(update: &StopTimeUpdate, call: &LiveCall) -> Option<StopHeadsign> {
+    let text =
+        update.properties.as_ref().map(|properties| &properties.headsign).filter(|text| !text.is_empty())?;
+    Some(StopHeadsign { planned_stop: call.planned_stop, sequence: call.sequence, text: text.clone() })
 }

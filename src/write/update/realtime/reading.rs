@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::message::{FeedEntity, TripUpdate, trip};
 use super::tally::Tally;
-use crate::format::edits::Change;
+use super::times::keep_passed;
+use crate::format::alerts::StoredAlert;
+use crate::format::edits::{Change, Headsigns, Layer};
 use crate::model::{Date, Error, Result, RouteId, RunId, StopId, TripId};
 use crate::write::update::{Transaction, rejected};
 
@@ -17,26 +19,36 @@ const MAX_ENTITY_BYTES: usize = 1 << 20;
 pub(super) struct Reading<'t, 'a> {
     pub transaction: &'t mut Transaction<'a>,
     pub source: &'t str,
-    prefix: String,
+    /// What the database puts before the source's ids.
+    pub prefix: String,
     /// The time of the message, in Unix seconds.
     pub now: i64,
     /// It replaces all that the source said before.
     pub is_full: bool,
     /// The runs that it has spoken of so far.
     pub spoken: BTreeSet<(Date, RunId)>,
+    /// The source's alerts as they stand so far.
+    pub alerts: Vec<StoredAlert>,
     /// Producers that move from `ADDED` to `NEW` and `DUPLICATED` state each trip in both ways.
     pub restated_ids: BTreeSet<String>,
     pub trips_by_route: Option<FxHashMap<RouteId, Vec<TripId>>>,
     pub tally: Tally,
+    /// The id of the entity at hand.
+    entity: String,
+    /// For a differential message, the run of each entity before it.
+    earlier_entities: FxHashMap<String, (Date, RunId)>,
 }
 
+/// The run that a trip update is about.
 pub(super) enum Match {
     Run(Date, RunId),
+    /// Not the run that the update names, but the one that it must mean. One that names it goes first.
+    Guess(Date, RunId),
     /// A start that is not on the grid of a trip that only keeps a headway.
     Between(Date, RunId),
 }
 
-/// Whether a trip update has had its turn.
+/// Whether an entity has had its turn.
 #[derive(PartialEq)]
 enum Turn {
     Done,
@@ -51,41 +63,68 @@ impl<'t, 'a> Reading<'t, 'a> {
         prefix: String,
         now: i64,
         is_full: bool,
-    ) -> Self {
-        let (spoken, restated_ids, trips_by_route, tally) = Default::default();
-        Self { transaction, source, prefix, now, is_full, spoken, restated_ids, trips_by_route, tally }
+    ) -> Result<Self> {
+        let mut earlier_entities = FxHashMap::default();
+        let state = transaction.state.sources.get(source).filter(|_| !is_full);
+        for date in state.map(|state| state.dates.clone()).unwrap_or_default() {
+            for (&run, edit) in &transaction.day(date)?.runs {
+                let layer = edit.layer_of(Some(source)).filter(|layer| !layer.entity.is_empty());
+                earlier_entities.extend(layer.map(|layer| (layer.entity.clone(), (date, run))));
+            }
+        }
+        Ok(Self {
+            alerts: if is_full { Vec::new() } else { transaction.alerts_of(source)? },
+            transaction,
+            source,
+            prefix,
+            now,
+            is_full,
+            spoken: BTreeSet::new(),
+            restated_ids: BTreeSet::new(),
+            trips_by_route: None,
+            tally: Tally::default(),
+            entity: String::new(),
+            earlier_entities,
+        })
     }
 
     pub(super) fn read(&mut self, entities: &[Vec<u8>]) -> Result<()> {
         let mut later = Vec::new();
-        for entity in (1..).zip(entities) {
-            if self.read_entity(entity, false)? == Turn::Later {
-                later.push(entity);
+        let mut alerts = Vec::new();
+        for (number, bytes) in (1..).zip(entities) {
+            let Some(mut entity) = decode(bytes) else {
+                self.tally.skipped(&format!("entity {number}"), "the entity cannot be decoded".into());
+                continue;
+            };
+            // They come last, since one may be about a trip that this message adds.
+            if let Some(alert) = entity.alert.take().filter(|_| !entity.is_deleted) {
+                alerts.push((entity.id.clone(), alert));
+            }
+            if self.read_entity(number, &entity, false)? == Turn::Later {
+                later.push((number, entity));
             }
         }
-        later.into_iter().try_for_each(|entity| self.read_entity(entity, true).map(drop))
+        later.iter().try_for_each(|(number, entity)| self.read_entity(*number, entity, true).map(drop))?;
+        alerts.into_iter().try_for_each(|(id, alert)| self.read_alert(id, &alert))
     }
 
-    fn read_entity(&mut self, (number, bytes): (u64, &Vec<u8>), is_last_turn: bool) -> Result<Turn> {
-        let by_number = || format!("entity {number}");
-        let Some(Ok(entity)) = (bytes.len() <= MAX_ENTITY_BYTES).then(|| FeedEntity::decode(&bytes[..]))
-        else {
-            self.tally.skipped(&by_number(), "the entity cannot be decoded".into());
-            return Ok(Turn::Done);
-        };
+    fn read_entity(&mut self, number: u64, entity: &FeedEntity, is_last_turn: bool) -> Result<Turn> {
         let trip_id = entity.trip_update.as_ref().map_or("", |update| &update.trip.trip_id);
-        let name =
-            [trip_id, &entity.id].into_iter().find(|id| !id.is_empty()).map_or_else(by_number, str::to_owned);
+        let name = [trip_id, &entity.id].into_iter().find(|id| !id.is_empty());
+        let name = name.map_or_else(|| format!("entity {number}"), str::to_owned);
+        self.entity.clone_from(&entity.id);
         let outcome = match (&entity.trip_update, entity.is_deleted) {
             (None, false) => return Ok(Turn::Done),
-            (None, true) => Err(rejected("a deleted entity names no trip")),
-            (Some(update), true) => self.withdraw(update).map(|()| Turn::Done),
+            (update, true) => self.delete(update.as_ref()).map(|()| Turn::Done),
             (Some(update), false) => self.apply(update, is_last_turn),
         };
         match outcome {
             Ok(Turn::Later) => return Ok(Turn::Later),
             Ok(Turn::Done) => self.tally.matched(&name),
-            Err(Error::Rejected { message, .. }) => self.tally.skipped(&name, message),
+            Err(Error::Rejected { message, .. }) => {
+                self.tally.misfits += u64::from(!entity.is_deleted);
+                self.tally.skipped(&name, message);
+            }
             Err(error) => return Err(error),
         }
         Ok(Turn::Done)
@@ -104,8 +143,10 @@ impl<'t, 'a> Reading<'t, 'a> {
             trip::DUPLICATED => self.add_duplicate(update)?,
             trip::SCHEDULED | trip::UNSCHEDULED | trip::CANCELED | trip::DELETED | trip::REPLACEMENT => {
                 match self.find_run(update)? {
-                    Match::Run(date, run) => self.update_run(update, date, run, 0)?,
-                    Match::Between(..) if !is_last_turn => return Ok(Turn::Later),
+                    Match::Guess(..) | Match::Between(..) if !is_last_turn => return Ok(Turn::Later),
+                    Match::Run(date, run) | Match::Guess(date, run) => {
+                        self.update_run(update, date, run, 0)?
+                    }
                     Match::Between(date, start) => self.update_between(update, date, start)?,
                 }
             }
@@ -123,25 +164,30 @@ impl<'t, 'a> Reading<'t, 'a> {
         moved: i32,
     ) -> Result<()> {
         self.check_unspoken(date, run)?;
-        let change = match update.trip.relationship {
-            trip::CANCELED => Some(Change::Cancelled),
-            trip::DELETED => Some(Change::Deleted),
+        let service_start = self.service_start(self.route_of(date, run)?, date)?;
+        let news = match update.trip.relationship {
+            trip::CANCELED => Some((Change::Cancelled, Headsigns::default())),
+            trip::DELETED => Some((Change::Deleted, Headsigns::default())),
             trip::REPLACEMENT => {
-                let (_, calls) =
-                    self.stated_calls(update, self.service_start(self.route_of(date, run)?, date)?)?;
-                Some(Change::Revised(calls))
+                let (calls, headsigns) = self.stated_calls(update, service_start)?;
+                Some((Change::Revised(calls), headsigns))
             }
             _ => {
                 let planned = self.transaction.planned_calls(date, run)?;
                 let mut calls = planned.clone();
                 calls.iter_mut().for_each(|call| call.move_plan(moved));
-                let service_start = self.service_start(self.route_of(date, run)?, date)?;
-                let has_news = self.predict(update, &mut calls, service_start)? || moved != 0;
+                let headsigns = self.predict(update, &mut calls, service_start)?;
+                if let Some(earlier) = self.transaction.edit(date, run)?.layer_of(Some(self.source))
+                    && moved == 0
+                {
+                    keep_passed(&mut calls, &earlier.change.applied_to(&planned), self.now - service_start);
+                }
                 self.transaction.spend(calls.len())?;
-                has_news.then(|| Change::between(&planned, calls))
+                let headsigns = headsigns.or((moved != 0).then(Headsigns::default));
+                headsigns.map(|headsigns| (Change::between(&planned, calls), headsigns))
             }
         };
-        self.say(date, run, change)
+        self.say(date, run, news)
     }
 
     pub(super) fn check_unspoken(&self, date: Date, run: RunId) -> Result<()> {
@@ -151,36 +197,47 @@ impl<'t, 'a> Reading<'t, 'a> {
         }
     }
 
-    /// What is only said again keeps its place, so an operation stands until the source has news.
-    pub(super) fn say(&mut self, date: Date, run: RunId, change: Option<Change>) -> Result<()> {
+    /// What is only said again keeps its place, so an operator's delay stands until the source has news.
+    pub(super) fn say(&mut self, date: Date, run: RunId, news: Option<(Change, Headsigns)>) -> Result<()> {
         let source = Some(self.source);
         let edit = self.transaction.edit(date, run)?;
-        match change {
-            Some(change) if edit.change_by(source) != Some(&change) => edit.lay(source, change),
-            Some(_) => {}
+        match news {
+            Some((change, headsigns)) => {
+                let layer = Layer { entity: self.entity.clone(), headsigns, ..Layer::new(source, change) };
+                match edit.layer_of(source) {
+                    Some(earlier) if *earlier == layer => {}
+                    Some(earlier) if earlier.change == layer.change => edit.amend(layer),
+                    _ => edit.lay(layer),
+                }
+            }
             None => edit.withdraw(source),
         }
         self.spoken.insert((date, run));
-        Ok(())
+        // In a differential message, an entity replaces the one with its id, whichever run that was about.
+        let replaced = self.earlier_entities.remove(&self.entity);
+        replaced.map_or(Ok(()), |(date, run)| self.withdraw_unless_spoken(date, run))
     }
 
-    fn withdraw(&mut self, update: &TripUpdate) -> Result<()> {
-        match self.find_run(update)? {
-            Match::Run(date, run) if !self.spoken.contains(&(date, run)) => {
-                self.withdraw_from(date, |other| other == run)
-            }
-            _ => Err(rejected("a deleted entity names no run with an earlier update")),
+    /// Deletes the entity at hand, which its id names, or else its trip.
+    fn delete(&mut self, update: Option<&TripUpdate>) -> Result<()> {
+        let alerts = self.alerts.len();
+        self.alerts.retain(|alert| alert.id != self.entity);
+        let found = match (self.earlier_entities.remove(&self.entity), update) {
+            (Some((date, run)), _) => Match::Run(date, run),
+            _ if self.alerts.len() < alerts => return Ok(()),
+            (None, Some(update)) => self.find_run(update)?,
+            (None, None) => return Err(rejected("no earlier entity has the id of a deleted one")),
+        };
+        match found {
+            Match::Run(date, run) | Match::Guess(date, run) => self.withdraw_unless_spoken(date, run),
+            Match::Between(..) => Err(rejected("a deleted entity names no run with an earlier update")),
         }
     }
 
-    fn withdraw_from(&mut self, date: Date, is_meant: impl Fn(RunId) -> bool) -> Result<()> {
-        let source = Some(self.source);
-        self.transaction.day(date)?.runs.retain(|&run, edit| {
-            if is_meant(run) {
-                edit.withdraw(source);
-            }
-            !is_meant(run) || edit.added.as_ref().is_none_or(|added| added.source.as_deref() != source)
-        });
+    fn withdraw_unless_spoken(&mut self, date: Date, run: RunId) -> Result<()> {
+        if !self.spoken.contains(&(date, run)) {
+            self.tally.withdrawn += self.transaction.withdraw(self.source, date, |other| other == run)?;
+        }
         Ok(())
     }
 
@@ -190,9 +247,11 @@ impl<'t, 'a> Reading<'t, 'a> {
         let state = self.transaction.state.sources.entry(self.source.to_owned()).or_default();
         let earlier = if self.is_full { std::mem::take(&mut state.dates) } else { BTreeSet::new() };
         state.dates.extend(spoken.iter().map(|&(date, _)| date));
-        earlier
-            .into_iter()
-            .try_for_each(|date| self.withdraw_from(date, |run| !spoken.contains(&(date, run))))
+        for date in earlier {
+            self.tally.withdrawn +=
+                self.transaction.withdraw(self.source, date, |run| !spoken.contains(&(date, run)))?;
+        }
+        Ok(())
     }
 
     /// An id of the message as the database has it.
@@ -214,4 +273,8 @@ impl<'t, 'a> Reading<'t, 'a> {
             None => Ok(self.transaction.view.timetable.trip(run.trip)?.route),
         }
     }
+}
+
+fn decode(bytes: &[u8]) -> Option<FeedEntity> {
+    (bytes.len() <= MAX_ENTITY_BYTES).then(|| FeedEntity::decode(bytes).ok()).flatten()
 }

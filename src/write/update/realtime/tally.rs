@@ -1,4 +1,4 @@
-//! Counts what became of the trip updates of a message.
+//! Counts what became of the entities of a message.
 
 use std::collections::BTreeMap;
 
@@ -9,10 +9,17 @@ const EXAMPLE_CHARS: usize = 80;
 
 #[derive(Default)]
 pub(super) struct Tally {
-    matched: u64,
+    /// Trip updates and deletions that were applied.
+    pub matched: u64,
+    /// Trip updates that were well formed, but fit no run.
+    pub misfits: u64,
+    pub alerts: u64,
+    pub skipped_alerts: u64,
+    pub withdrawn: u64,
     skipped: BTreeMap<String, Skipped>,
-    oddities: BTreeMap<&'static str, Skipped>,
-    /// Of the trip update at hand, which count only if it is applied.
+    /// By what was odd, and whether in a `trip` or an `alert`.
+    oddities: BTreeMap<(&'static str, &'static str), Skipped>,
+    /// Of the entity at hand, which count only if it is applied.
     noted: Vec<&'static str>,
 }
 
@@ -25,9 +32,24 @@ impl Tally {
 
     pub(super) fn matched(&mut self, name: &str) {
         self.matched += 1;
+        self.count_noted("trip", name);
+    }
+
+    pub(super) fn kept_alert(&mut self, name: &str) {
+        self.alerts += 1;
+        self.count_noted("alert", name);
+    }
+
+    fn count_noted(&mut self, kind: &'static str, name: &str) {
         for oddity in self.noted.drain(..) {
-            count(self.oddities.entry(oddity).or_default(), name);
+            count(self.oddities.entry((oddity, kind)).or_default(), name);
         }
+    }
+
+    /// The reason for which most entities were skipped, with an example.
+    pub(super) fn main_reason(&self) -> String {
+        let most = self.skipped.iter().max_by_key(|(_, cases)| cases.count);
+        most.map_or(String::new(), |(reason, cases)| format!("{reason}, as with {:?}", cases.examples[0]))
     }
 
     pub(super) fn skipped(&mut self, name: &str, reason: String) {
@@ -38,13 +60,16 @@ impl Tally {
     pub(super) fn finish(self) -> Applied {
         let skipped: Vec<_> =
             self.skipped.into_iter().map(|(reason, cases)| Skipped { reason, ..cases }).collect();
-        let warn = |(oddity, cases): (&str, Skipped)| {
-            let trips = if cases.count == 1 { "trip" } else { "trips" };
-            format!("{oddity} ({} {trips}, such as {:?})", cases.count, cases.examples[0])
+        let warn = |((oddity, kind), cases): ((&str, &str), Skipped)| {
+            let plural = if cases.count == 1 { "" } else { "s" };
+            format!("{oddity} ({} {kind}{plural}, such as {:?})", cases.count, cases.examples[0])
         };
         Applied {
-            operations: self.matched + skipped.iter().map(|cases| cases.count).sum::<u64>(),
+            operations: self.matched + skipped.iter().map(|cases| cases.count).sum::<u64>()
+                - self.skipped_alerts,
             matched: self.matched,
+            alerts: self.alerts,
+            withdrawn: self.withdrawn,
             skipped,
             warnings: self.oddities.into_iter().map(warn).collect(),
             ..Applied::default()

@@ -107,8 +107,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let _ = output::warnings::write(&mut anstream::stderr().lock(), &summary.info.warnings);
     if let Some(log) = &summary.stale_log {
         output::warning(format_args!(
-            "{} holds updates for an earlier build; the new database will not open until you move or remove it",
-            log.display()
+            "{} holds updates for an earlier build, which are not in force; \
+            `tripbase update {} --carry-over` applies the operations that still fit",
+            log.display(),
+            args.output.display()
         ));
     }
     Ok(print_summary(&args.output, &summary, args.json)?)

@@ -2,10 +2,10 @@ use std::io::Write;
 use std::time::Duration;
 
 use serde::Serialize;
-use tripbase::{Board, BoardEntry, Date, OnRequest, Place, Snapshot, Time};
+use tripbase::{Alert, Board, BoardEntry, Date, OnRequest, Place, Snapshot, Time};
 
 use crate::failure::Failure;
-use crate::open::FileArgs;
+use crate::open::{FileArgs, LanguageArgs};
 use crate::output::style::{BAD, DIM, PLAIN, STRONG, WARNING};
 use crate::output::{self, Cell, Printable, Table, format};
 use crate::request::{self, RequestError};
@@ -41,6 +41,8 @@ pub struct Args {
     /// How far around a lat,lon to take stops from [default: 1000]
     #[arg(long, value_name = "METRES", value_parser = values::metres)]
     radius: Option<f64>,
+    #[command(flatten)]
+    language: LanguageArgs,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -68,7 +70,7 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let snapshot = args.files.open()?.snapshot();
+    let snapshot = args.language.snapshot(&args.files.open()?);
     let place = request::place(&snapshot, "place", &args.place, args.radius)?;
     let from = request::time(&snapshot, "depart", args.at.as_deref().unwrap_or(""), &place)?;
     let mut board = args.board(&place, from);
@@ -96,6 +98,18 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let is_point = snapshot.place_id(&place)?.is_none();
         table(&entries, is_point, from.date(), args.arrivals).write(&mut out)?;
     }
+    // A stop that is closed for long may have no entry to carry its alert.
+    let of_place = snapshot.alerts(Some(&place), from, from)?.into_iter().map(|details| details.alert);
+    let mut alerts: Vec<Alert<'_>> = Vec::new();
+    for alert in entries.iter().flat_map(|entry| entry.alerts.iter().copied()).chain(of_place) {
+        if !alerts
+            .iter()
+            .any(|known| (known.source, known.id, known.header) == (alert.source, alert.id, alert.header))
+        {
+            alerts.push(alert);
+        }
+    }
+    output::alerts::write_section(&mut out, &alerts)?;
     Ok(out.flush()?)
 }
 
@@ -109,7 +123,8 @@ fn when_empty(snapshot: &Snapshot, args: &Args, place: &Place, from: Time) -> tr
 }
 
 fn table(entries: &[BoardEntry<'_>], is_point: bool, today: Date, arrivals: bool) -> Table {
-    let header = ["time", "", "service", if arrivals { "from" } else { "to" }, "stop", "platform", "trip"];
+    let header =
+        ["time", "", "service", if arrivals { "from" } else { "to" }, "stop", "platform", "trip", ""];
     let mut table = Table::new(header);
     let name_stops = is_point || entries.iter().any(|entry| entry.stop.name != entries[0].stop.name);
     for entry in entries {
@@ -118,10 +133,15 @@ fn table(entries: &[BoardEntry<'_>], is_point: bool, today: Date, arrivals: bool
             Cell::styled(format!("{estimate}{}", format::clock_beside(entry.time, today)), STRONG),
             state(entry),
             format::service(&entry.route, entry.trip_name).into(),
-            if arrivals { entry.origin } else { &entry.headsign }.into(),
+            if arrivals {
+                entry.origin.into()
+            } else {
+                format::destination(&entry.headsign, entry.ends_at.as_ref()).into()
+            },
             if name_stops { entry.stop.name } else { "" }.into(),
             entry.stop.platform.unwrap_or("").into(),
             Cell::styled(&entry.trip_id, DIM),
+            Cell::styled(if entry.alerts.is_empty() { "" } else { "!" }, WARNING),
         ]);
     }
     table
@@ -133,7 +153,10 @@ fn state(entry: &BoardEntry<'_>) -> Cell {
     }
     let delay = match entry.delay_seconds {
         0 => String::new(),
-        seconds => format!("{}, scheduled {}", format::delay(seconds), format::clock(entry.scheduled_time)),
+        seconds => {
+            let about = if entry.predicted { "" } else { "about " };
+            format!("{about}{}, scheduled {}", format::delay(seconds), format::clock(entry.scheduled_time))
+        }
     };
     let moved = entry.scheduled_stop.map_or(String::new(), |stop| match stop.platform {
         Some(platform) => format!("moved from platform {platform}"),
@@ -145,7 +168,7 @@ fn state(entry: &BoardEntry<'_>) -> Cell {
         None => "",
     };
     match format::joined([if entry.added { "extra" } else { "" }, &delay, &moved, request], ", ") {
-        news if news.is_empty() => Cell::styled(if entry.updated { "on time" } else { "" }, PLAIN),
+        news if news.is_empty() => Cell::styled(if entry.predicted { "on time" } else { "" }, PLAIN),
         news => Cell::styled(news, WARNING),
     }
 }

@@ -47,7 +47,7 @@ struct Transfers<'a> {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let snapshot = args.files.open_despite_foreign_log()?;
+    let snapshot = args.files.open()?.snapshot();
     if (args.page.is_some() || args.trip.is_some()) && !snapshot.has_index() {
         output::warning(
             "this database has no index, so it stores no transfers; `tripbase compact --index full` adds it",

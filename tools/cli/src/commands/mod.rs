@@ -1,5 +1,6 @@
 //! One module for each command, with its `Args` and its `run`.
 
+pub mod alerts;
 pub mod batch;
 pub mod build;
 pub mod compact;

@@ -1,9 +1,9 @@
 use std::io::Write;
 
-use tripbase::{Call, Date, Headway, TripDetails, UpdatedRun};
+use tripbase::{Call, ChangeOrigin, Date, Headway, RunChange, Stop, TripDetails, UpdatedRun};
 
 use crate::failure::Failure;
-use crate::open::FileArgs;
+use crate::open::{FileArgs, LanguageArgs};
 use crate::output::format::{self, clock_beside, service_time};
 use crate::output::style::{BAD, PLAIN, WARNING};
 use crate::output::{self, Cell, Table, days};
@@ -27,13 +27,15 @@ pub struct Args {
     /// Which run of a trip from frequencies.txt [default: the first]
     #[arg(long, value_name = "HH:MM[:SS]", value_parser = values::service_time)]
     start_time: Option<i32>,
+    #[command(flatten)]
+    language: LanguageArgs,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let snapshot = args.files.open()?.snapshot();
+    let snapshot = args.language.snapshot(&args.files.open()?);
     let trip = snapshot.trip_starting(&args.trip, args.date, args.start_time).map_err(Failure::of_flag)?;
     if args.json {
         return Ok(output::json::print(&trip)?);
@@ -43,6 +45,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     output::title(&mut out, format_args!("Trip {}: {service} to {}", trip.trip_id, trip.headsign))?;
     overview(&trip).write(&mut out)?;
     output::section(&mut out, run_title(&trip), &calls(&trip))?;
+    output::section(&mut out, "Changes to this run", &changes(&trip.changes))?;
+    output::alerts::write_section(&mut out, &trip.alerts)?;
     output::section(&mut out, "Updated runs", &updated_runs(&trip.updated_runs))?;
     Ok(out.flush()?)
 }
@@ -98,8 +102,9 @@ fn remark(call: &Call<'_>, is_first: bool, is_last: bool) -> Cell {
         false => call.departure.unix() - call.scheduled_departure.unix(),
     };
     let doors = format::doors(call.boards || is_last, call.alights || is_first);
+    let basis = if delay != 0 && !call.predicted { "estimated" } else { "" };
     Cell::styled(
-        format::joined([&format::delay(delay), doors], ", "),
+        format::joined([&format::delay(delay), basis, doors], ", "),
         if delay == 0 { PLAIN } else { WARNING },
     )
 }
@@ -117,6 +122,36 @@ fn updated_runs(runs: &[UpdatedRun]) -> Table {
             run.start_time.map(service_time).unwrap_or_default(),
             state,
         ]);
+    }
+    table
+}
+
+fn changes(changes: &[RunChange<'_>]) -> Table {
+    let mut table = Table::new(["from", "says"]).indent(2);
+    for change in changes {
+        let origin = match &change.origin {
+            ChangeOrigin::Realtime { source, .. } => format!("realtime source {source}"),
+            ChangeOrigin::Alert { source, alert, .. } => format!("alert {alert} of {source}"),
+            _ => "operator".to_owned(),
+        };
+        let listed = |verb: &str, stops: &[Stop<'_>]| match stops {
+            [] => String::new(),
+            _ => format!("{verb} {}", stops.iter().map(Stop::to_string).collect::<Vec<_>>().join(" and ")),
+        };
+        let delay = match change.delay_seconds {
+            Some(0) => "on time".to_owned(),
+            seconds => format::delay(seconds.unwrap_or(0)),
+        };
+        let [added, cancelled] = [(change.added, "added"), (change.cancelled, "cancelled")]
+            .map(|(is, word)| if is { word } else { "" });
+        let says = [
+            added,
+            cancelled,
+            &delay,
+            &listed("skips", &change.skipped),
+            &listed("calls at", &change.new_stops),
+        ];
+        table.row([origin, format::joined(says, "; ")]);
     }
     table
 }

@@ -154,3 +154,12 @@ pub fn to_get_off(drop_off: Option<OnRequest>) -> &'static str {
         None => "",
     }
 }
+
+/// `Airport`, or `Airport, ends at Old Market` for a run that does not get there.
+pub fn destination(headsign: &str, ends_at: Option<&tripbase::Stop<'_>>) -> String {
+    match ends_at {
+        Some(end) if end.name == headsign => format!("{headsign}, where it now ends"),
+        Some(end) => format!("{headsign}, ends at {}", end.name),
+        None => headsign.to_owned(),
+    }
+}

@@ -1,5 +1,6 @@
 //! Everything that is printed. Text from a feed passes through [`Printable`], a [`Table`], [`csv`] or [`json`].
 
+pub mod alerts;
 pub mod csv;
 pub mod days;
 pub mod format;

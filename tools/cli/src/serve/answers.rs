@@ -33,8 +33,9 @@ pub struct Endpoint {
 }
 
 /// The columns of `batch`. Its `id` is taken and not used, so that a row can be sent as it is.
-const ROUTE_PARAMETERS: [&str; request::PARAMETERS.len() + 1] = {
+const ROUTE_PARAMETERS: [&str; request::PARAMETERS.len() + 2] = {
     let mut names = ["id"; _];
+    names[request::PARAMETERS.len()] = "lang";
     names.split_at_mut(request::PARAMETERS.len()).0.copy_from_slice(&request::PARAMETERS);
     names
 };
@@ -44,7 +45,7 @@ pub const ENDPOINTS: &[Endpoint] = &[
     Endpoint { path: "/v1/stops", parameters: &["q", "limit"], answer: stops },
     Endpoint {
         path: "/v1/departures",
-        parameters: &["stop", "at", "window", "limit", "arrivals", "radius"],
+        parameters: &["stop", "at", "window", "limit", "arrivals", "radius", "lang"],
         answer: departures,
     },
     Endpoint {
@@ -52,6 +53,8 @@ pub const ENDPOINTS: &[Endpoint] = &[
         parameters: &["from", "depart", "max_duration", "max_transfers", "radius", "limit", "offset"],
         answer: reach,
     },
+    Endpoint { path: "/v1/alerts", parameters: &["place", "at", "lang"], answer: alerts },
+    Endpoint { path: "/v1/network", parameters: &["area"], answer: network },
     Endpoint { path: "/v1/info", parameters: &[], answer: |question| json(&question.snapshot.info()?) },
 ];
 
@@ -154,4 +157,19 @@ fn reach(question: Question<'_>) -> Result<Vec<u8>, Problem> {
     let all = all.map_err(|cause| RequestError::blame("depart", cause))?;
     let stops = all.iter().skip(offset).take(limit).map(|&reached| Arrival::new(reached, time)).collect();
     json(&Page { departure: time, total: all.len(), stops })
+}
+
+fn alerts(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>, Problem> {
+    json(&crate::commands::alerts::list(snapshot, parameters.text("place"), parameters.text("at"))?)
+}
+
+fn network(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>, Problem> {
+    let area = parameters.value("area", |text| {
+        let degrees = text
+            .split(',')
+            .map(|part| part.trim().parse().ok().filter(|degrees: &f64| degrees.abs() <= 180.0));
+        let area = degrees.collect::<Option<Vec<_>>>().and_then(|degrees| degrees.try_into().ok());
+        area.ok_or_else(|| format!("{text:?} is not four numbers of degrees: south,west,north,east"))
+    })?;
+    json(&snapshot.sketch(area).map_err(|cause| RequestError::blame("area", cause))?)
 }

@@ -45,6 +45,8 @@ pub async fn serve(
 ) {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(limits.idle).max_buf_size(HEAD_BYTES);
+    // A client may close its sending side after the request, and still wants the answer.
+    http.half_close(true);
     let places = Arc::new(Semaphore::new(limits.most));
     let refusals = Arc::new(Semaphore::new(REFUSALS));
     let open = GracefulShutdown::new();
@@ -102,6 +104,7 @@ async fn refuse(stream: TcpStream) {
     let busy = Router::new().fallback(async || Problem::overloaded("it has too many connections"));
     let connection = http1::Builder::new()
         .keep_alive(false)
+        .half_close(true)
         .max_buf_size(HEAD_BYTES)
         .serve_connection(TokioIo::new(stream), TowerToHyperService::new(busy));
     let _ = timeout(REFUSAL_TIME, connection).await;

@@ -17,7 +17,7 @@ struct Seen {
     base: String,
     sequence: u64,
     since: Instant,
-    ignores_log: bool,
+    awaits_carry_over: bool,
     /// So that a lasting fault is reported once.
     failure: Option<String>,
 }
@@ -33,7 +33,7 @@ impl Follower {
         let snapshot = database.snapshot();
         let base = snapshot.base_id();
         let sequence = snapshot.sequence();
-        let seen = Seen { base, sequence, since: Instant::now(), ignores_log: false, failure: None };
+        let seen = Seen { base, sequence, since: Instant::now(), awaits_carry_over: false, failure: None };
         let follower = Arc::new(Self { database, metrics, seen: Mutex::new(seen) });
         let following = Arc::clone(&follower);
         thread::Builder::new().name("follower".to_owned()).spawn(move || {
@@ -66,16 +66,23 @@ impl Follower {
         let snapshot = self.database.snapshot();
         let base = snapshot.base_id();
         let sequence = snapshot.sequence();
-        let ignores_log = snapshot.ignores_log();
+        let awaits_carry_over = snapshot.awaits_carry_over();
         if base != seen.base {
             self.metrics.base_switches.inc();
             report(format_args!("Switched to base {base}"));
         }
-        if ignores_log && !seen.ignores_log {
-            report("warning: the log belongs to another base, so its updates are not served");
+        if awaits_carry_over && !seen.awaits_carry_over {
+            let what = if snapshot.ignores_log() {
+                "the log belongs to another base, so its updates"
+            } else {
+                "the operations of an earlier build"
+            };
+            report(format_args!(
+                "warning: {what} are not served; `tripbase update --carry-over` applies those that still fit"
+            ));
         }
         let since = if base == seen.base && sequence == seen.sequence { seen.since } else { Instant::now() };
-        *seen = Seen { base, sequence, since, ignores_log, failure };
+        *seen = Seen { base, sequence, since, awaits_carry_over, failure };
         seen.failure.is_none()
     }
 }

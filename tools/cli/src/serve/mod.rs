@@ -11,6 +11,7 @@ mod parameters;
 mod problem;
 mod realtime;
 mod routes;
+mod validators;
 mod workers;
 
 use std::fmt::Display;
@@ -24,7 +25,7 @@ use tokio::net::TcpListener;
 use self::connections::ConnectionLimits;
 use self::follow::Follower;
 use self::metrics::Metrics;
-use self::realtime::RealtimeArgs;
+use self::realtime::{Feeds, RealtimeArgs};
 use self::routes::Server;
 use self::workers::Workers;
 use crate::failure::Failure;
@@ -51,9 +52,9 @@ pub struct Args {
     /// HOST:PORT, or a port on 127.0.0.1. Port 0 picks a free one
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8080", value_parser = address)]
     listen: String,
-    /// Let the pages of this site, or of any with *, read the answers
-    #[arg(long, value_name = "ORIGIN")]
-    allow_origin: Option<HeaderValue>,
+    /// Let the pages of this site, or of any with *, read the answers. May be given several times
+    #[arg(long, value_name = "ORIGIN", value_parser = origin)]
+    allow_origin: Vec<HeaderValue>,
     /// Print the address as JSON
     #[arg(long)]
     json: bool,
@@ -101,6 +102,13 @@ fn address(text: &str) -> Result<String, String> {
     Ok(format!("{}:{port}", if host.is_empty() { "127.0.0.1" } else { host }))
 }
 
+/// As browsers spell it, without the slash that people put at its end.
+fn origin(text: &str) -> Result<HeaderValue, String> {
+    let site = url::Url::parse(text).ok().map(|url| url.origin()).filter(url::Origin::is_tuple);
+    let spelt = site.map_or_else(|| text.to_owned(), |site| site.ascii_serialization());
+    spelt.parse().map_err(|_| "give a site such as https://example.org, or *".to_owned())
+}
+
 /// Writes a line of the server's log. A closed standard error must not stop the server.
 fn report(line: impl Display) {
     let _ = io::stderr().write_all(format!("{}\n", Printable(line)).as_bytes());
@@ -111,14 +119,17 @@ fn cannot_start(error: impl Display) -> Failure {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    // The client for feeds blocks, so it cannot be made inside the runtime.
+    let feeds = args.realtime.feeds()?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    runtime.map_err(cannot_start)?.block_on(serve(args))
+    runtime.map_err(cannot_start)?.block_on(serve(args, feeds))
 }
 
-async fn serve(Args { database, listen, allow_origin, json, limits, realtime }: Args) -> Result<(), Failure> {
-    let feeds = realtime.feeds()?;
-    let database =
-        database.open_with(database.options().ignore_foreign_log(true).check_replacements(true))?;
+async fn serve(
+    Args { database, listen, allow_origin, json, limits, .. }: Args,
+    feeds: Feeds,
+) -> Result<(), Failure> {
+    let database = database.open_with(database.options().check_replacements(true))?;
     let listener = TcpListener::bind(&listen).await;
     let listener =
         listener.map_err(|error| Failure::Failed(format!("cannot listen on {listen}: {error}")))?;

@@ -9,6 +9,10 @@ use crate::values;
 const LONGEST_VALUE: usize = 512;
 const TIMES: [&str; 4] = ["depart", "until", "arrive_by", "at"];
 
+/// Defaults that `openapi.json` declares, and that a generated client therefore sends. As values they could
+/// clash with `arrive_by`, or pass a lower limit of this server or database, so they count as absent.
+const DEFAULTS: [(&str, &str); 3] = [("depart", "now"), ("max_duration", "24h"), ("window", "24h")];
+
 pub struct Parameters<'q>(Vec<(Cow<'q, str>, Cow<'q, str>)>);
 
 impl<'q> Parameters<'q> {
@@ -27,6 +31,9 @@ impl<'q> Parameters<'q> {
             } else {
                 if TIMES.contains(&&*name) {
                     restore_plus(&mut value);
+                }
+                if DEFAULTS.contains(&(&name, &value)) {
+                    value = Cow::Borrowed("");
                 }
                 pairs.push((name, value));
                 continue;

@@ -6,18 +6,20 @@ use std::time::{Duration, Instant};
 use axum::Json;
 use axum::body::{Body, Bytes};
 use axum::extract::{MatchedPath, RawQuery, Request, State};
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderMap, HeaderValue, Method, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get};
 use serde_json::json;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tower_http::cors::{AllowHeaders, AllowOrigin, Any, CorsLayer};
 
 use super::answers::{ENDPOINTS, Endpoint, Question};
 use super::follow::Follower;
 use super::metrics::Metrics;
 use super::parameters::Parameters;
 use super::problem::{Code, Problem};
+use super::validators::{Known, entity_tag};
 use super::workers::Workers;
 
 const JSON: &str = "application/json";
@@ -52,8 +54,8 @@ pub struct Server {
     pub metrics: Arc<Metrics>,
     /// The longest range or board.
     pub max_window: Duration,
-    /// The site whose pages may read answers.
-    pub allow_origin: Option<HeaderValue>,
+    /// The sites whose pages may read answers.
+    pub allow_origin: Vec<HeaderValue>,
 }
 
 fn table() -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
@@ -61,7 +63,8 @@ fn table() -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
     let budget = Arc::new(Semaphore::new(LARGE_ANSWERS_BYTES));
     for endpoint in ENDPOINTS {
         let budget = Arc::clone(&budget);
-        let handler = move |State(server), RawQuery(query)| answer(server, endpoint, query, budget);
+        let handler =
+            move |State(server), RawQuery(query), headers| answer(server, endpoint, query, headers, budget);
         table.push((endpoint.path, get(handler)));
     }
     for &(path, kind, text) in FILES {
@@ -70,35 +73,51 @@ fn table() -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
             (header::CONTENT_SECURITY_POLICY, CONTENT_POLICY),
             (header::REFERRER_POLICY, "no-referrer"),
         ];
-        table.push((path, get(move || async move { (headers, text) })));
+        let tag = [(header::ETAG, entity_tag(text.as_bytes()))];
+        table.push((path, get(move || async move { (headers, tag, text) })));
     }
     table
 }
 
 pub fn routes(server: Server) -> axum::Router {
     let server = Arc::new(server);
-    table()
+    let routes = table()
         .into_iter()
         .fold(axum::Router::new(), |routes, (path, handler)| routes.route(path, handler))
         .fallback(async || {
             Problem::new(Code::NoSuchRoute, "there is no such route; /openapi.json lists them")
         })
-        .method_not_allowed_fallback(async || Problem::new(Code::MethodNotAllowed, "all routes take GET"))
-        .layer(middleware::from_fn_with_state(Arc::clone(&server), finish))
-        .with_state(server)
+        .method_not_allowed_fallback(async || Problem::new(Code::MethodNotAllowed, "all routes take GET"));
+    let routes = cors(&server.allow_origin).into_iter().fold(routes, axum::Router::layer);
+    routes.layer(middleware::from_fn_with_state(Arc::clone(&server), finish)).with_state(server)
+}
+
+fn cors(origins: &[HeaderValue]) -> Option<CorsLayer> {
+    let allowed = match origins {
+        [] => return None,
+        _ if origins.iter().any(|origin| origin == "*") => AllowOrigin::any(),
+        [only] => AllowOrigin::exact(only.clone()),
+        _ => AllowOrigin::list(origins.iter().cloned()),
+    };
+    let layer = CorsLayer::new().allow_origin(allowed).allow_methods([Method::GET, Method::HEAD]);
+    Some(
+        layer
+            .allow_headers(AllowHeaders::mirror_request())
+            .expose_headers(Any)
+            .max_age(Duration::from_hours(2)),
+    )
 }
 
 async fn finish(State(server): State<Arc<Server>>, request: Request, next: Next) -> Response {
     let started = Instant::now();
     let route = request.extensions().get::<MatchedPath>().cloned();
+    let known = Known::of(request.headers());
     let mut response = next.run(request).await;
+    known.apply(&mut response);
     let headers = response.headers_mut();
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-cache"));
-    if let Some(origin) = &server.allow_origin {
-        headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
-        headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("*"));
-    }
+
     let route = route.as_ref().map_or("other", MatchedPath::as_str);
     server.metrics.record_request(route, response.status(), started);
     response
@@ -108,16 +127,21 @@ async fn answer(
     server: Arc<Server>,
     endpoint: &'static Endpoint,
     query: Option<String>,
+    headers: HeaderMap,
     budget: Arc<Semaphore>,
 ) -> Result<Response, Problem> {
     let database = server.follower.database.clone();
     let max_window = server.max_window;
     let job = move |router: &mut tripbase::Router, deadline| {
         let parameters = Parameters::parse(query.as_deref().unwrap_or_default(), endpoint.parameters)?;
-        let snapshot = &database.snapshot();
+        let accepted = headers.get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
+        let languages = Some(parameters.text("lang")).filter(|asked| !asked.is_empty()).or(accepted);
+        let snapshot = &database.snapshot().in_languages(languages.unwrap_or_default());
         let json = (endpoint.answer)(Question { parameters, snapshot, router, deadline, max_window })?;
         Response::builder()
             .header(header::CONTENT_TYPE, HeaderValue::from_static(JSON))
+            .header(header::ETAG, entity_tag(&json))
+            .header(header::VARY, HeaderValue::from_static("accept-language"))
             .header("tripbase-base", snapshot.base_id())
             .header("tripbase-sequence", snapshot.sequence())
             .body(Body::from(charge(json, budget)?))

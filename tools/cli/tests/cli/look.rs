@@ -34,7 +34,7 @@ fn info_gives_dates_and_trips_even_beside_the_log_of_another_build() {
 
     sandbox.ok("build demo -o demo.tripbase --to 2027-01-31");
     assert_eq!(sandbox.json("info demo.tripbase")["foreign_log"], true);
-    sandbox.fails("verify demo.tripbase", 1, "holds updates for another build");
+    assert_contains(&sandbox.run("verify demo.tripbase").stderr, "are not in force");
 }
 
 #[test]

@@ -119,14 +119,45 @@ fn a_second_writer_is_refused_or_waits_and_readers_go_on() {
     assert_eq!(departure(&sandbox, ""), "08:15");
 }
 
-#[test]
-fn the_log_of_another_build_is_set_aside_only_on_request() {
+fn rebuilt_under_a_delay() -> Sandbox {
     let sandbox = with_delay_file();
     sandbox.ok("update demo.tripbase late.jsonl");
+    assert_contains(&sandbox.run("build demo -o demo.tripbase --change-time 60").stderr, "--carry-over");
+    sandbox
+}
+
+#[test]
+fn after_a_new_build_every_command_works_and_says_that_old_operations_wait() {
+    let sandbox = rebuilt_under_a_delay();
     let log = sandbox.read("demo.tripbase-log");
-    sandbox.ok("build demo -o other.tripbase --change-time 60");
-    std::fs::rename(sandbox.path("other.tripbase"), sandbox.path("demo.tripbase")).unwrap();
-    sandbox.fails("update demo.tripbase late.jsonl", 1, "holds updates for another build");
-    sandbox.ok("update demo.tripbase late.jsonl --set-aside-log");
+    sandbox.write("other.jsonl", delay("IC109", 60));
+    for command in ["log demo.tripbase", "verify demo.tripbase", "update demo.tripbase other.jsonl", QUESTION]
+    {
+        let outcome = sandbox.run(command);
+        assert_eq!(outcome.status, 0, "{outcome:?}");
+        assert_contains(&outcome.stderr, "`tripbase update demo.tripbase --carry-over`");
+    }
     assert_eq!(sandbox.read("demo.tripbase-log.old-1"), log);
+    assert_contains(
+        &sandbox.ok("update demo.tripbase --carry-over"),
+        "1 operation carried over, 0 left behind",
+    );
+    assert_eq!(departure(&sandbox, ""), "08:15");
+    assert_contains(&sandbox.ok("log demo.tripbase"), "late.jsonl");
+}
+
+#[test]
+fn old_operations_can_be_given_up() {
+    let sandbox = rebuilt_under_a_delay();
+    sandbox.run("update demo.tripbase --set-aside-log");
+    assert_eq!(sandbox.run(QUESTION).stderr, "");
+    assert_eq!(departure(&sandbox, ""), "08:05");
+}
+
+#[test]
+fn a_second_message_for_the_default_source_is_warned_of() {
+    let sandbox = Sandbox::demo();
+    sandbox.write("trips.pb", MESSAGE);
+    assert_contains(&sandbox.run("update demo.tripbase trips.pb trips.pb").stderr, "--source");
+    assert_eq!(sandbox.run("update demo.tripbase trips.pb trips.pb --source rail").stderr, "");
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::thread;
 
-use prost::encoding::{bytes, int32, string, uint64};
+use prost::encoding::{bytes, int64};
 use rustls::crypto::ring;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
@@ -86,21 +86,47 @@ fn answer(mut stream: impl Read + Write, state: &Mutex<State>) -> io::Result<()>
     stream.write_all(&response).and_then(|()| stream.flush())
 }
 
-fn message(minutes: i32, timestamp: Option<Time>) -> Vec<u8> {
-    let [mut header, mut trip, mut event, mut call, mut update, mut entity, mut feed] =
-        [const { Vec::new() }; 7];
-    string::encode(1, &"2.0".to_owned(), &mut header);
-    timestamp.inspect(|time| uint64::encode(3, &time.unix().unsigned_abs(), &mut header));
-    string::encode(1, &"IC108".to_owned(), &mut trip);
-    string::encode(3, &"20270504".to_owned(), &mut trip);
-    int32::encode(1, &(minutes * 60), &mut event);
-    bytes::encode(3, &event, &mut call);
-    int32::encode(1, &1, &mut call);
-    bytes::encode(1, &trip, &mut update);
-    bytes::encode(2, &call, &mut update);
-    string::encode(1, &"e".to_owned(), &mut entity);
-    bytes::encode(3, &update, &mut entity);
-    bytes::encode(1, &header, &mut feed);
-    bytes::encode(2, &entity, &mut feed);
-    feed
+pub fn message(minutes: i32, timestamp: Option<Time>) -> Vec<u8> {
+    let header = [field(1, "2.0"), timestamp.map_or(Vec::new(), |time| number(3, time.unix()))].concat();
+    let trip = [field(1, "IC108"), field(3, "20270504")].concat();
+    let call = [field(3, number(1, i64::from(minutes) * 60)), number(1, 1)].concat();
+    let entity = [field(1, "e"), field(3, [field(1, trip), field(2, call)].concat())].concat();
+    [field(1, header), field(2, entity)].concat()
+}
+
+/// A message with two alerts. The first says that the intercity skips Birchwick on 4 May, in English as
+/// `text` and in French. The second is about the sleeper, and has all other fields.
+pub fn alerts(text: &str) -> Vec<u8> {
+    let translated =
+        |tag, language: &str, text: &str| field(tag, field(1, [field(1, text), field(2, language)].concat()));
+    let day = ["2027-05-04T00:00:00+02:00", "2027-05-05T00:00:00+02:00"]
+        .map(|time| time.parse::<Time>().unwrap().unix());
+    let works = [
+        field(1, [number(1, day[0]), number(2, day[1])].concat()),
+        field(5, [field(2, "IC"), field(5, "BIR")].concat()),
+        number(7, 1),
+        translated(10, "en", text),
+        translated(10, "fr", "Travaux"),
+    ];
+    let trip = [field(1, "IC107"), field(3, "20270504")].concat();
+    let notice = [
+        field(5, [field(1, "rail"), number(3, 105)].concat()),
+        field(5, [field(2, "IC"), field(4, trip), number(6, 0)].concat()),
+        translated(8, "en", "https://rail.example/notice"),
+        translated(11, "en", "No dining car"),
+    ];
+    let entity = |id, alert: &[Vec<u8>]| field(2, [field(1, id), field(5, alert.concat())].concat());
+    [field(1, field(1, "2.0")), entity("works", &works), entity("notice", &notice)].concat()
+}
+
+fn field(tag: u32, content: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoded = Vec::new();
+    bytes::encode(tag, &content.as_ref().to_vec(), &mut encoded);
+    encoded
+}
+
+fn number(tag: u32, value: i64) -> Vec<u8> {
+    let mut encoded = Vec::new();
+    int64::encode(tag, &value, &mut encoded);
+    encoded
 }

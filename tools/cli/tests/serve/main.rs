@@ -6,6 +6,7 @@ mod following;
 mod limits;
 mod openapi;
 mod page;
+mod protocol;
 mod realtime;
 mod replicas;
 mod requests;

@@ -149,7 +149,9 @@ fn the_document_and_the_answers_agree() {
     // A flaw in the feed and a moved call bring out the rarer fields.
     let sandbox = Sandbox::edited_demo(&[("IC,daily,IC106,", "IC,never,IC106,")]);
     let moved = Operation::change_platform("IC108", DATE.parse().unwrap(), "ALD", "ALD-3");
-    updater(&sandbox).apply(&[moved]).unwrap();
+    let shortened = Operation::skip_stop("IC108", DATE.parse().unwrap(), "DUN");
+    updater(&sandbox).apply(&[moved, shortened]).unwrap();
+    updater(&sandbox).apply_realtime("demo", &crate::feed_server::alerts("Works")).unwrap();
     let server = Server::start(&sandbox, "");
     let document = server.json("/openapi.json");
     let mut checker = Checker { document: &document, met: BTreeSet::new() };

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::feed_server::FeedServer;
+use crate::feed_server::{FeedServer, alerts, message};
 use crate::server::{Server, other_base, swap_in, updater};
 use crate::support::{Sandbox, assert_contains};
 
@@ -136,4 +136,64 @@ fn https_needs_a_trusted_certificate() {
     polling(&sandbox, &feed, "").await_log("certificate");
     assert!(feed.requests().is_empty());
     polling(&sandbox, &feed, "--realtime-ca cert.pem").await_departure("08:09");
+}
+
+#[test]
+fn a_message_that_is_not_modified_stays_in_force_and_reaches_a_new_base() {
+    let sandbox = Sandbox::demo();
+    let feed = FeedServer::http();
+    feed.respond(
+        "200 OK\r\netag: W/\"7\"\r\nlast-modified: Tue, 04 May 2027 06:00:00 GMT",
+        &message(4, None),
+    );
+    let server = polling(&sandbox, &feed, "");
+    server.await_departure("08:09");
+    feed.respond("304 Not Modified", b"");
+    swap_in(&sandbox, &other_base());
+    server.await_departure("08:07");
+    let last = feed.requests().pop().unwrap();
+    assert_contains(&last, "if-none-match: W/\"7\"");
+    assert_contains(&last, "if-modified-since: Tue, 04 May 2027 06:00:00 GMT");
+    assert_eq!(polls(&server, "failed"), 0.0, "{}", server.log());
+}
+
+#[test]
+fn the_proxy_for_the_scheme_is_used_unless_the_host_is_exempt() {
+    let sandbox = Sandbox::demo();
+    let feed = announcing(4);
+    let proxy = announcing(6);
+    for (variables, departure) in [
+        (&[("http_proxy", &*proxy.url)][..], "08:11"),
+        (&[("HTTPS_PROXY", &proxy.url)], "08:09"),
+        (&[("ALL_PROXY", &proxy.url)], "08:11"),
+        (&[("HTTP_PROXY", &proxy.url), ("no_proxy", "example.org, 127.0.0.0/8")], "08:09"),
+    ] {
+        let mut command =
+            sandbox.command(&format!("serve demo.tripbase --listen 0 --realtime demo={}/trips", feed.url));
+        Server::spawn_with_proxies(&mut command, variables).await_departure(departure);
+    }
+    assert_contains(&proxy.requests()[0], &format!("GET {}/trips HTTP/1.1", feed.url));
+}
+
+#[test]
+fn polled_alerts_are_shown_in_the_clients_language_and_obeyed_on_request() {
+    let sandbox = Sandbox::demo();
+    let feed = FeedServer::http();
+    feed.respond("200 OK", &alerts("Works"));
+    let board = "/v1/departures?stop=BIR-1&at=2027-05-04T08:20&limit=1";
+    for (flag, is_cancelled) in [("", false), ("--obey-alerts", true)] {
+        let server = polling(&sandbox, &feed, flag);
+        server.await_that(|server| polls(server, "applied") > 1.0);
+        let entry = &server.json(board)["entries"][0];
+        assert_eq!(
+            (&entry["alerts"][0]["header"], &entry["cancelled"]),
+            (&"Works".into(), &is_cancelled.into())
+        );
+        assert_contains(&server.ask("GET", board, &[("accept-language", "de, fr-BE;q=0.5")]).text, "Travaux");
+        assert_contains(
+            &server.ask("GET", &format!("{board}&lang=en"), &[("accept-language", "fr")]).text,
+            "Works",
+        );
+        server.await_that(|server| server.metric(r#"realtime_alerts{source="demo"}"#) == 2.0);
+    }
 }

@@ -83,8 +83,16 @@ impl Server {
     }
 
     pub fn spawn(command: &mut Command) -> Self {
+        Self::spawn_with_proxies(command, &[])
+    }
+
+    /// The server has these proxy variables, and none of the test's own.
+    pub fn spawn_with_proxies(command: &mut Command, variables: &[(&str, &str)]) -> Self {
         let log = NamedTempFile::new().unwrap();
-        command.env("NO_PROXY", "*").stdout(Stdio::piped()).stderr(File::create(&log).unwrap());
+        for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            command.env_remove(name).env_remove(name.to_uppercase());
+        }
+        command.envs(variables.iter().copied()).stdout(Stdio::piped()).stderr(File::create(&log).unwrap());
         let mut process = Process(command.spawn().unwrap());
         let mut line = String::new();
         BufReader::new(process.0.stdout.take().unwrap()).read_line(&mut line).unwrap();
@@ -99,6 +107,12 @@ impl Server {
 
     pub fn get(&self, path: &str) -> Reply {
         self.agent.get(format!("{}{path}", self.url)).call().unwrap().into()
+    }
+
+    pub fn ask(&self, method: &str, path: &str, headers: &[(&str, &str)]) -> Reply {
+        let request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.url));
+        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
+        self.agent.run(request.body(()).unwrap()).unwrap().into()
     }
 
     #[track_caller]

@@ -12,7 +12,7 @@ use self::answer::{Answered, Answerer};
 use self::rows::Rows;
 use self::stats::Stats;
 use crate::failure::Failure;
-use crate::open::DatabaseArgs;
+use crate::open::{DatabaseArgs, LanguageArgs};
 use crate::{input, output, parallel, values};
 
 /// Answer many queries from a CSV file
@@ -46,10 +46,12 @@ pub struct Args {
     /// Print a line of JSON for each query, with the legs of its journeys
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    language: LanguageArgs,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let snapshot = args.database.open()?.snapshot();
+    let snapshot = args.language.snapshot(&args.database.open()?);
     let mut rows = Rows::open(&args.queries, args.encoding.as_deref(), args.threads)?;
     let file = input::name(&args.queries);
     let mut out = output::data();

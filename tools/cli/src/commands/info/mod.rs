@@ -40,7 +40,7 @@ struct Report {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let snapshot = args.files.open_despite_foreign_log()?;
+    let snapshot = args.files.open()?.snapshot();
     let report = Report {
         info: snapshot.info()?,
         foreign_log: snapshot.ignores_log(),

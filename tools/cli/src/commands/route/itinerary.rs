@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use tripbase::{Call, Journey, Leg, Ride, Stop, Time};
 
 use crate::output::style::{DIM, STRONG, WARNING};
-use crate::output::{Printable, format};
+use crate::output::{Printable, alerts, format};
 
 pub fn write_all(out: &mut impl Write, journeys: &[Journey<'_>]) -> io::Result<()> {
     journeys
@@ -69,12 +69,18 @@ impl<W: Write> Itinerary<'_, W> {
         }
         self.stop(ride.from, ride.departure, ride.scheduled_departure)?;
         let service = format::service(&ride.route, ride.trip_name);
-        let inexact = if ride.inexact { ", runs at intervals: times are approximate" } else { "" };
+        let basis = match (ride.predicted, ride.departure == ride.scheduled_departure) {
+            (true, true) => ", on time",
+            (true, false) => "",
+            (false, false) => ", no live data here: times are estimates",
+            (false, true) if ride.inexact => ", runs at intervals: times are approximate",
+            (false, true) => "",
+        };
         writeln!(
             self.out,
-            "    |    {STRONG}{}{STRONG:#} to {} {DIM}({}{inexact}){DIM:#}",
+            "    |    {STRONG}{}{STRONG:#} to {} {DIM}({}{basis}){DIM:#}",
             Printable(service),
-            Printable(&ride.headsign),
+            Printable(format::destination(&ride.headsign, ride.ends_at.as_ref())),
             span(ride.departure, ride.arrival)
         )?;
         for advice in [format::to_get_on(ride.pickup), format::to_get_off(ride.drop_off)] {
@@ -82,6 +88,7 @@ impl<W: Write> Itinerary<'_, W> {
                 writeln!(self.out, "    |    {WARNING}{advice}{WARNING:#}")?;
             }
         }
+        ride.alerts.iter().try_for_each(|alert| alerts::write(self.out, "    |    ", alert))?;
         ride.intermediate_stops.iter().flatten().try_for_each(|call| self.passed(call))?;
         self.stop(ride.to, ride.arrival, ride.scheduled_arrival)
     }

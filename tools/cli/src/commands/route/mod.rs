@@ -6,7 +6,7 @@ use std::io::Write;
 use tripbase::{Journey, Router, Snapshot};
 
 use crate::failure::Failure;
-use crate::open::DatabaseArgs;
+use crate::open::{DatabaseArgs, LanguageArgs};
 use crate::output::format::{self, moment};
 use crate::output::{self, Printable, style};
 use crate::request::{self, Answer, Request, When};
@@ -54,6 +54,8 @@ pub struct Args {
     /// Print the journeys as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    language: LanguageArgs,
 }
 
 impl Args {
@@ -77,7 +79,7 @@ impl Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let snapshot = args.database.open()?.snapshot();
+    let snapshot = args.language.snapshot(&args.database.open()?);
     let request = args.request(&snapshot)?;
     let journeys = request.clone().answer(&mut Router::new(), &snapshot)?;
     let remarks = &request.remarks(&snapshot)?;

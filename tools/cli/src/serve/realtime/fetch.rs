@@ -1,16 +1,22 @@
 //! Downloads a message, within limits of time and size. No error holds a URL or a header.
 
-use std::io::Read;
+use std::error::Error as _;
+use std::io::{self, Read};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
-use ureq::http::{Response, StatusCode, Uri, header};
-use ureq::tls::{RootCerts, TlsConfig};
-use ureq::{Agent, Body, Error};
+use flate2::read::{DeflateDecoder, MultiGzDecoder, ZlibDecoder};
+use reqwest::blocking::{Client, Response};
+use reqwest::header::{self, HeaderMap};
+use reqwest::{StatusCode, redirect};
+use rustls::{ClientConfig, RootCertStore};
+use url::Url;
 
-use super::source::{Source, web_address};
+use super::source::{Source, is_web_address};
 
 const MOST_REDIRECTS: usize = 5;
+const MOST_ENCODINGS: usize = 2;
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 pub struct FetchError {
     pub reason: String,
@@ -24,109 +30,135 @@ impl From<String> for FetchError {
     }
 }
 
-impl From<Error> for FetchError {
-    fn from(error: Error) -> Self {
-        Self::from(match error {
-            Error::Timeout(_) => "it timed out".to_owned(),
-            Error::Io(_)
-            | Error::HostNotFound
-            | Error::ConnectionFailed
-            | Error::Tls(_)
-            | Error::Rustls(_)
-            | Error::Decompress(..)
-            | Error::LargeResponseHeader(..) => error.to_string(),
-            Error::ConnectProxyFailed(_) | Error::InvalidProxyUrl => "the proxy failed".to_owned(),
-            // The text of the others can quote the URL.
-            _ => "the exchange was not valid HTTP".to_owned(),
-        })
+impl From<reqwest::Error> for FetchError {
+    fn from(error: reqwest::Error) -> Self {
+        if error.is_timeout() {
+            return "it timed out".to_owned().into();
+        }
+        // The error itself quotes the URL. Its causes tell of sockets, certificates and proxies.
+        let cause = std::iter::successors(error.source(), |&cause| cause.source()).last();
+        let what = if error.is_connect() { "cannot connect" } else { "the exchange failed" };
+        cause.map_or_else(|| what.to_owned(), |cause| format!("{what}: {cause}")).into()
     }
+}
+
+/// A message, and what lets its server say that it has not changed since.
+pub struct Download {
+    pub message: Vec<u8>,
+    /// After redirects.
+    url: Url,
+    conditions: HeaderMap,
 }
 
 #[derive(Clone)]
 pub struct Fetcher {
-    agent: Agent,
+    client: Client,
     timeout: Duration,
     most_bytes: u64,
 }
 
 impl Fetcher {
-    pub fn new(roots: RootCerts, timeout: Duration, most_bytes: u64) -> Self {
+    /// It takes its proxies from `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy`, in either case.
+    pub fn new(roots: RootCertStore, timeout: Duration, most_bytes: u64) -> Result<Self, String> {
         #[allow(deprecated, reason = "ring has no post-quantum key exchange, but compiles in seconds")]
         let ciphers = Arc::new(rustls::crypto::ring::default_provider());
-        let config = Agent::config_builder()
+        let tls = ClientConfig::builder_with_provider(ciphers).with_safe_default_protocol_versions();
+        let tls = tls.map_err(|error| error.to_string())?.with_root_certificates(roots).with_no_client_auth();
+        let client = Client::builder()
             .user_agent(concat!("tripbase/", env!("CARGO_PKG_VERSION")))
-            .tls_config(
-                TlsConfig::builder().root_certs(roots).unversioned_rustls_crypto_provider(ciphers).build(),
-            )
-            .http_status_as_error(false)
-            // ureq would send every header but Authorization and Cookie on to the next host.
-            .max_redirects(0)
-            .max_idle_connections(0);
-        Self { agent: config.build().into(), timeout, most_bytes }
+            .tls_backend_preconfigured(tls)
+            // It would send a key in any header but Authorization and Cookie on to the next host.
+            .redirect(redirect::Policy::none())
+            .pool_max_idle_per_host(0);
+        Ok(Self { client: client.build().map_err(|error| error.to_string())?, timeout, most_bytes })
     }
 
-    pub fn fetch(&self, source: &Source) -> Result<Vec<u8>, FetchError> {
+    /// Gives none if the message is still that of `last`.
+    pub fn fetch(&self, source: &Source, last: Option<&Download>) -> Result<Option<Download>, FetchError> {
+        let started = Instant::now();
         let mut url = source.url.clone();
         let mut trusted = true;
-        let started = Instant::now();
         for _ in 0..=MOST_REDIRECTS {
-            let mut request = self.agent.get(&url);
-            for (name, value) in source.headers.iter().filter(|_| trusted) {
-                request = request.header(name, value);
+            let conditions = last.filter(|last| last.url == url && !last.conditions.is_empty());
+            let request = self.client.get(url.clone()).header(header::ACCEPT_ENCODING, "gzip, deflate");
+            let request = request.headers(conditions.map(|last| last.conditions.clone()).unwrap_or_default());
+            let request = request.headers(if trusted { source.headers.clone() } else { HeaderMap::new() });
+            let response = request.timeout(self.timeout.saturating_sub(started.elapsed())).send()?;
+            match (response.status().as_u16(), text(response.headers(), header::LOCATION)) {
+                (304, _) if conditions.is_some() => return Ok(None),
+                (301..=303 | 307 | 308, Some(location)) => url = redirected(&url, location)?,
+                _ => return self.read(url, response).map(Some),
             }
-            let time_left = self.timeout.saturating_sub(started.elapsed());
-            let response = request.config().timeout_global(Some(time_left)).build().call()?;
-            let location = header_text(&response, header::LOCATION);
-            let Some(location) = location.filter(|_| response.status().is_redirection()) else {
-                return self.read(response);
-            };
-            url = redirected(&url, location)?;
-            trusted &= origin(&url) == origin(&source.url);
+            trusted &= url.origin() == source.url.origin();
         }
         Err(format!("it redirects more than {MOST_REDIRECTS} times").into())
     }
 
-    fn read(&self, response: Response<Body>) -> Result<Vec<u8>, FetchError> {
-        if response.status() != StatusCode::OK {
-            let seconds = header_text(&response, header::RETRY_AFTER).and_then(|text| text.parse().ok());
+    fn read(&self, url: Url, response: Response) -> Result<Download, FetchError> {
+        let headers = response.headers().clone();
+        if !matches!(response.status(), StatusCode::OK | StatusCode::NON_AUTHORITATIVE_INFORMATION) {
             let reason = format!("its server answered {}", response.status());
-            return Err(FetchError { reason, retry_after: seconds.map(Duration::from_secs) });
+            return Err(FetchError { reason, retry_after: retry_after(&headers, SystemTime::now()) });
         }
-        // Counted after decompression.
-        let mut body = response.into_body().into_reader().take(self.most_bytes.saturating_add(1));
-        let mut message = Vec::new();
-        if body.read_to_end(&mut message).map_err(Error::from)? as u64 > self.most_bytes {
-            return Err(format!("it is larger than {} bytes (--realtime-max-size)", self.most_bytes).into());
-        }
-        Ok(message)
+        let validators =
+            [(header::ETAG, header::IF_NONE_MATCH), (header::LAST_MODIFIED, header::IF_MODIFIED_SINCE)];
+        let conditions =
+            validators.into_iter().filter_map(|(given, asked)| Some((asked, headers.get(given)?.clone())));
+        let message = unpack(read_limited(response, self.most_bytes)?, &headers, self.most_bytes)?;
+        Ok(Download { message, url, conditions: conditions.collect() })
     }
 }
 
-fn header_text(response: &Response<Body>, name: header::HeaderName) -> Option<&str> {
-    response.headers().get(name)?.to_str().ok()
-}
-
-/// The scheme, host and port: the part of a URL that is safe to show.
-pub fn origin(url: &Uri) -> String {
-    let port = url.port_u16().map(|port| format!(":{port}")).unwrap_or_default();
-    format!("{}://{}{port}", url.scheme_str().unwrap_or_default(), url.host().unwrap_or_default())
-        .to_lowercase()
-}
-
-fn redirected(from: &Uri, location: &str) -> Result<Uri, String> {
-    let scheme = from.scheme_str().unwrap_or_default();
-    let path = from.path();
-    let site = format!("{scheme}://{}", from.authority().map_or("", |authority| authority.as_str()));
-    let has_scheme = location.split(['/', '?', '#']).next().is_some_and(|start| start.contains(':'));
-    let to = match location.as_bytes() {
-        _ if has_scheme => location.to_owned(),
-        [b'/', b'/', ..] => format!("{scheme}:{location}"),
-        [b'/', ..] => format!("{site}{location}"),
-        [b'?', ..] => format!("{site}{path}{location}"),
-        _ => format!("{site}{}/{location}", path.rsplit_once('/').unwrap_or_default().0),
+fn read_limited(reader: impl Read, most_bytes: u64) -> Result<Vec<u8>, FetchError> {
+    let explain = |error: io::Error| match error.downcast::<reqwest::Error>() {
+        Ok(error) => FetchError::from(error),
+        Err(error) => format!("it cannot be unpacked: {error}").into(),
     };
-    match web_address(&to) {
-        Some(to) if scheme == "http" || to.scheme_str() == Some("https") => Ok(to),
+    let mut bytes = Vec::new();
+    if reader.take(most_bytes.saturating_add(1)).read_to_end(&mut bytes).map_err(explain)? as u64 > most_bytes
+    {
+        return Err(format!("it is larger than {most_bytes} bytes (--realtime-max-size)").into());
+    }
+    Ok(bytes)
+}
+
+fn unpack(mut bytes: Vec<u8>, headers: &HeaderMap, most_bytes: u64) -> Result<Vec<u8>, FetchError> {
+    let lists = headers.get_all(header::CONTENT_ENCODING).iter().filter_map(|value| value.to_str().ok());
+    let codings = lists.flat_map(|list| list.split(',')).map(|coding| coding.trim().to_ascii_lowercase());
+    // Some servers put a character set there.
+    let codings: Vec<_> =
+        codings.filter(|coding| !matches!(&**coding, "" | "identity" | "none" | "utf-8")).collect();
+    for coding in codings.iter().rev().take(MOST_ENCODINGS) {
+        let has_zlib_header = bytes.first().is_some_and(|method| method & 0x0f == 8);
+        bytes = match coding.as_str() {
+            "gzip" | "x-gzip" => read_limited(MultiGzDecoder::new(&bytes[..]), most_bytes)?,
+            "deflate" if has_zlib_header => read_limited(ZlibDecoder::new(&bytes[..]), most_bytes)?,
+            "deflate" => read_limited(DeflateDecoder::new(&bytes[..]), most_bytes)?,
+            _ => return Err("its Content-Encoding is neither gzip nor deflate".to_owned().into()),
+        };
+    }
+    // A file such as trips.pb.gz is served as it is. No message starts with these bytes.
+    if bytes.starts_with(&GZIP_MAGIC) {
+        read_limited(MultiGzDecoder::new(&bytes[..]), most_bytes)
+    } else {
+        Ok(bytes)
+    }
+}
+
+fn text(headers: &HeaderMap, name: header::HeaderName) -> Option<&str> {
+    str::from_utf8(headers.get(name)?.as_bytes()).ok().map(str::trim)
+}
+
+/// A date counts from the answer's own, since the two clocks may differ.
+fn retry_after(headers: &HeaderMap, now: SystemTime) -> Option<Duration> {
+    let date = |name| httpdate::parse_http_date(text(headers, name)?).ok();
+    let seconds = text(headers, header::RETRY_AFTER)?.parse().ok().map(Duration::from_secs);
+    seconds.or_else(|| date(header::RETRY_AFTER)?.duration_since(date(header::DATE).unwrap_or(now)).ok())
+}
+
+fn redirected(from: &Url, location: &str) -> Result<Url, String> {
+    match from.join(location).ok().filter(is_web_address) {
+        Some(to) if from.scheme() == "http" || to.scheme() == "https" => Ok(to),
         Some(_) => Err("it redirects from https to http".to_owned()),
         None => Err("it redirects to something that is not an http or https URL".to_owned()),
     }
@@ -134,26 +166,79 @@ fn redirected(from: &Uri, location: &str) -> Result<Uri, String> {
 
 #[cfg(test)]
 mod tests {
+    use std::io::Write;
+
+    use flate2::Compression;
+    use flate2::write::{DeflateEncoder, GzEncoder, ZlibEncoder};
+
     use super::*;
+
+    fn headers(pairs: &[(&'static str, &str)]) -> HeaderMap {
+        pairs
+            .iter()
+            .map(|(name, value)| (header::HeaderName::from_static(name), value.parse().unwrap()))
+            .collect()
+    }
 
     #[test]
     fn a_redirect_is_resolved_against_the_url_before_it() {
-        let from: Uri = "https://a.test:8443/x/y?key=1".parse().unwrap();
+        let from: Url = "https://a.test:8443/x/y?key=1".parse().unwrap();
         for (location, expected) in [
             ("https://b.test/z", "https://b.test/z"),
             ("//b.test/z", "https://b.test/z"),
             ("/z?next=http://c", "https://a.test:8443/z?next=http://c"),
             ("?page=2", "https://a.test:8443/x/y?page=2"),
             ("z.pb", "https://a.test:8443/x/z.pb"),
+            ("../v2/./zü g.pb", "https://a.test:8443/v2/z%C3%BC%20g.pb"),
         ] {
-            assert_eq!(redirected(&from, location).unwrap(), expected);
+            assert_eq!(redirected(&from, location).unwrap().as_str(), expected);
         }
         assert!(redirected(&from, "http://a.test:8443/x").unwrap_err().contains("https to http"));
         assert!(redirected(&from, "file:///x").is_err());
     }
 
     #[test]
-    fn an_origin_shows_no_password_path_or_query() {
-        assert_eq!(origin(&"https://me:word@A.test:8443/key?key=1".parse().unwrap()), "https://a.test:8443");
+    fn retry_after_is_seconds_or_a_date_in_any_form_of_http() {
+        let now = httpdate::parse_http_date("Tue, 05 May 2026 08:00:00 GMT").unwrap();
+        let pause =
+            |pairs: &[(&'static str, &str)]| retry_after(&headers(pairs), now).map(|pause| pause.as_secs());
+        for value in [
+            "600",
+            "Tue, 05 May 2026 08:10:00 GMT",
+            "Tuesday, 05-May-26 08:10:00 GMT",
+            "Tue May  5 08:10:00 2026",
+        ] {
+            assert_eq!(pause(&[("retry-after", value)]), Some(600), "{value}");
+        }
+        let slow_clock =
+            [("retry-after", "Tue, 05 May 2026 07:01:00 GMT"), ("date", "Tue, 05 May 2026 07:00:00 GMT")];
+        assert_eq!(
+            [pause(&slow_clock), pause(&slow_clock[..1]), pause(&[("retry-after", "soon")])],
+            [Some(60), None, None]
+        );
+    }
+
+    #[test]
+    fn a_message_is_unpacked_however_its_encoding_is_spelt_and_within_the_limit() {
+        let message = [b'\n'; 100];
+        macro_rules! packed {
+            ($encoder:ident) => {{
+                let mut encoder = $encoder::new(Vec::new(), Compression::fast());
+                encoder.write_all(&message).unwrap();
+                encoder.finish().unwrap()
+            }};
+        }
+        for (coding, bytes) in [
+            ("GZIP", packed!(GzEncoder)),
+            ("identity, X-Gzip", packed!(GzEncoder)),
+            ("", packed!(GzEncoder)),
+            ("Deflate", packed!(ZlibEncoder)),
+            ("deflate", packed!(DeflateEncoder)),
+        ] {
+            let headers = headers(&[("content-encoding", coding)]);
+            assert_eq!(unpack(bytes.clone(), &headers, 100).ok().unwrap(), message, "{coding}");
+            assert!(unpack(bytes, &headers, 99).err().unwrap().reason.contains("larger than"));
+        }
+        assert!(unpack(message.to_vec(), &headers(&[("content-encoding", "br")]), 100).is_err());
     }
 }

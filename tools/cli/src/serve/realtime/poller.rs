@@ -1,14 +1,12 @@
 //! Polls one feed, applies its messages, and drops what they said once it is too old.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use prost::Message;
-use tripbase::{Applied, Error, Time, Updater};
+use tripbase::{Applied, Error, RealtimeOptions, RealtimeSource, Time, Updater};
 
-use super::fetch::{FetchError, Fetcher};
+use super::fetch::{Download, FetchError, Fetcher};
 use super::source::Source;
 use crate::serve::follow::Follower;
 use crate::serve::metrics::Metrics;
@@ -18,37 +16,28 @@ const LONGEST_BACK_OFF: Duration = Duration::from_mins(5);
 const LONGEST_RETRY_AFTER: Duration = Duration::from_hours(1);
 /// Long enough for another poller or an `update`. A compaction takes longer, and the poll is skipped.
 const LOCK_WAIT: Duration = Duration::from_secs(10);
-/// Up to the year 2200. The library takes any other for no timestamp, as it does one in milliseconds.
-const TIMESTAMPS: RangeInclusive<u64> = 1..=7_258_118_400;
 const EXPIRY_CHECKS: Duration = Duration::from_secs(1);
-
-/// As much of GTFS-Realtime as tells a message's age before it is applied.
-#[derive(Message)]
-struct FeedMessage {
-    #[prost(message, optional, tag = "1")]
-    header: Option<FeedHeader>,
-}
-
-#[derive(Message)]
-struct FeedHeader {
-    #[prost(uint64, optional, tag = "3")]
-    timestamp: Option<u64>,
-}
+const OUTCOMES: [&str; 4] = ["applied", "stale", "locked", "failed"];
 
 #[derive(Clone, Copy)]
-pub struct Schedule {
+pub struct Policy {
     pub interval: Duration,
     pub max_age: Duration,
+    pub obey_alerts: bool,
 }
 
 pub struct Poller {
     source: Source,
     fetcher: Fetcher,
-    schedule: Schedule,
+    policy: Policy,
     follower: Arc<Follower>,
     metrics: Arc<Metrics>,
+    /// It is applied again while its server says that it stands, which also brings it to a new base.
+    last: Option<Download>,
     /// Stands in for the timestamp of a message that has none.
     last_applied: Time,
+    /// When the message that was last seen in force stops counting.
+    expires: Option<Time>,
     failures: u32,
     /// So that a lasting state is reported once.
     last_report: String,
@@ -58,13 +47,26 @@ impl Poller {
     pub fn new(
         source: Source,
         fetcher: Fetcher,
-        schedule: Schedule,
+        policy: Policy,
         follower: Arc<Follower>,
         metrics: Arc<Metrics>,
     ) -> Self {
-        let last_applied = Time::now();
-        let last_report = String::new();
-        Self { source, fetcher, schedule, follower, metrics, last_applied, failures: 0, last_report }
+        // A series that starts at 0 shows its first step to `increase()`.
+        OUTCOMES
+            .iter()
+            .for_each(|outcome| metrics.polls.with_label_values(&[&source.name, *outcome]).reset());
+        Self {
+            source,
+            fetcher,
+            policy,
+            follower,
+            metrics,
+            last: None,
+            last_applied: Time::now(),
+            expires: None,
+            failures: 0,
+            last_report: String::new(),
+        }
     }
 
     pub fn run(mut self) -> ! {
@@ -85,74 +87,79 @@ impl Poller {
         let started = Instant::now();
         let name = self.source.name.clone();
         let (outcome, pause, line) = match self.fetch_and_apply() {
-            Ok(Outcome::Applied(applied)) => {
-                self.last_applied = Time::now();
-                ("applied", None, describe(&name, &applied))
-            }
-            Ok(Outcome::Stale) => (
+            Ok(Some(applied)) if applied.expired => (
                 "stale",
                 None,
                 format!("warning: realtime {name}: its message is older than --realtime-max-age"),
             ),
-            Ok(Outcome::Locked) => ("locked", None, format!("realtime {name}: waiting for another writer")),
+            Ok(Some(applied)) => {
+                self.last_applied = Time::now();
+                self.metrics.record_message(&name, &applied);
+                ("applied", None, describe(&name, &applied))
+            }
+            Ok(None) => ("locked", None, format!("realtime {name}: waiting for another writer")),
             Err(FetchError { reason, retry_after }) => {
-                let pause = back_off(self.schedule.interval, self.failures, retry_after);
+                let pause = back_off(self.policy.interval, self.failures, retry_after);
                 ("failed", Some(pause), format!("warning: realtime {name}: {reason}"))
             }
         };
         self.failures = pause.map_or(0, |_| self.failures.saturating_add(1));
         self.report(line);
         self.metrics.polls.with_label_values(&[&name, outcome]).inc();
-        pause.map_or(self.schedule.interval, |pause| started.elapsed() + pause)
+        pause.map_or(self.policy.interval, |pause| started.elapsed() + pause)
     }
 
-    fn fetch_and_apply(&self) -> Result<Outcome, FetchError> {
-        let message = self.fetcher.fetch(&self.source)?;
-        let header = FeedMessage::decode(&*message).ok().and_then(|message| message.header);
-        let header = header.ok_or_else(|| "it is not a GTFS-Realtime message".to_owned())?;
-        if let Some(seconds) = header.timestamp.filter(|seconds| TIMESTAMPS.contains(seconds)) {
-            let ahead = seconds.saturating_sub(Time::now().unix().unsigned_abs());
-            // Applied, it would never grow stale, and every later message would seem older.
-            if ahead > self.schedule.max_age.as_secs() {
-                return Err("its timestamp lies further ahead than --realtime-max-age".to_owned().into());
-            }
-            if self.is_stale(Time::from_unix(seconds as i64)) {
-                return Ok(Outcome::Stale);
-            }
+    /// Gives none if another writer holds the log.
+    fn fetch_and_apply(&mut self) -> Result<Option<Applied>, FetchError> {
+        if let Some(download) = self.fetcher.fetch(&self.source, self.last.as_ref())? {
+            self.last = Some(download);
         }
-        match self.updater().and_then(|mut updater| updater.apply_realtime(&self.source.name, &message)) {
-            Ok(applied) => Ok(Outcome::Applied(applied)),
-            Err(Error::Locked { .. }) => Ok(Outcome::Locked),
+        let message = self.last.as_ref().map_or(&[][..], |last| &last.message);
+        let options = RealtimeOptions::new()
+            .max_age(self.policy.max_age)
+            .obey_alerts(self.policy.obey_alerts)
+            .one_stream(true);
+        match self
+            .updater()
+            .and_then(|mut updater| updater.apply_realtime_with(&self.source.name, message, &options))
+        {
+            Ok(applied) => Ok(Some(applied)),
+            Err(Error::Locked { .. }) => Ok(None),
             Err(error) => Err(error.to_string().into()),
         }
     }
 
-    /// Goes by the log, so that it also drops what an earlier process left there.
+    /// Readers leave out what has expired by themselves. Dropping it spares them the work, and also covers
+    /// what an earlier process left in the log with a longer maximum age, or with none.
     fn expire(&mut self) -> tripbase::Result<()> {
-        let mut in_force = self.in_force()?;
-        if in_force.is_some_and(|time| self.is_stale(time)) {
+        if self.is_stale()? {
             let mut updater = self.updater()?;
             // Another writer may have brought a newer message while this one waited for the lock.
-            in_force = self.in_force()?.filter(|&time| !self.is_stale(time));
-            if in_force.is_none() {
+            if self.is_stale()? {
                 updater.drop_realtime(&self.source.name)?;
                 report(format_args!("warning: realtime {}: dropped its stale state", self.source.name));
             }
         }
-        let gauge = self.metrics.realtime_timestamp.with_label_values(&[&self.source.name]);
-        gauge.set(in_force.map_or(0, Time::unix));
+        let in_force = self.in_force()?;
+        self.expires = in_force.as_ref().and_then(|source| source.expires);
+        self.metrics.record_source(&self.source.name, in_force.as_ref(), self.last_applied);
         Ok(())
     }
 
-    /// The time of the source's message that the database holds.
-    fn in_force(&self) -> tripbase::Result<Option<Time>> {
+    fn in_force(&self) -> tripbase::Result<Option<RealtimeSource>> {
         let sources = self.follower.database.snapshot().realtime_sources()?;
-        let source = sources.into_iter().find(|source| source.name == self.source.name);
-        Ok(source.map(|source| source.timestamp.unwrap_or(self.last_applied)))
+        Ok(sources.into_iter().find(|source| source.name == self.source.name))
     }
 
-    fn is_stale(&self, time: Time) -> bool {
-        u64::try_from(Time::now().unix() - time.unix()).is_ok_and(|age| age > self.schedule.max_age.as_secs())
+    fn is_stale(&self) -> tripbase::Result<bool> {
+        let now = Time::now().unix();
+        Ok(match self.in_force()? {
+            Some(source) => {
+                let age = now - source.timestamp.unwrap_or(self.last_applied).unix();
+                u64::try_from(age).is_ok_and(|age| age > self.policy.max_age.as_secs())
+            }
+            None => self.expires.is_some_and(|expires| expires.unix() <= now),
+        })
     }
 
     /// It holds the writer's lock, so it lives for one batch.
@@ -174,19 +181,15 @@ impl Poller {
     }
 }
 
-enum Outcome {
-    Applied(Applied),
-    Stale,
-    Locked,
-}
-
 /// Without counts, so that a healthy feed does not write a line for each poll.
 fn describe(name: &str, applied: &Applied) -> String {
     match (applied.skipped.iter().max_by_key(|skipped| skipped.count), applied.warnings.first()) {
-        (Some(skipped), _) if applied.matched == 0 => {
-            format!("warning: realtime {name}: no trip update fits the timetable: {}", skipped.reason)
+        (Some(skipped), _) if applied.matched + applied.alerts == 0 => {
+            format!("warning: realtime {name}: nothing in it fits the timetable: {}", skipped.reason)
         }
-        (None, Some(warning)) if applied.matched == 0 => format!("warning: realtime {name}: {warning}"),
+        (None, Some(warning)) if applied.matched + applied.alerts == 0 => {
+            format!("warning: realtime {name}: {warning}")
+        }
         _ => format!("realtime {name}: receiving"),
     }
 }

@@ -1,11 +1,12 @@
 //! Reads the realtime flags. Their values may hold keys, so no message repeats a URL or a header's value.
 
-use ureq::http::{HeaderMap, HeaderName, HeaderValue, Uri};
+use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
+use url::Url;
 
 /// A feed to poll. It has no `Debug`, to keep it out of logs.
 pub struct Source {
     pub name: String,
-    pub url: Uri,
+    pub url: Url,
     pub headers: HeaderMap,
 }
 
@@ -24,33 +25,34 @@ pub fn parse(
         if sources.iter().any(|source| source.name == name) {
             return Err(fail("this source is given twice".to_owned()));
         }
-        let url = web_address(&expand(url, environment).map_err(fail)?);
+        let url = Url::parse(&expand(url, environment).map_err(fail)?).ok().filter(is_web_address);
         let url = url.ok_or_else(|| fail("this is not an http or https URL".to_owned()))?;
         sources.push(Source { name: name.to_owned(), url, headers: HeaderMap::new() });
     }
     for text in headers {
         let parts = named(text).and_then(|(source, header)| Some((source, header.split_once(':')?)));
         let (source, (name, value)) = parts.ok_or("--realtime-header takes 'SOURCE=NAME: VALUE'")?;
-        let fail = |problem: &str| format!("--realtime-header {source}: {problem}");
+        // What stands before the first = may be a header with half of its key.
+        let source = sources.iter_mut().find(|known| known.name == source);
+        let source = source.ok_or("--realtime-header: no --realtime has this source")?;
+        let fail = |problem: &str| format!("--realtime-header {}: {problem}", source.name);
         let name = HeaderName::try_from(name.trim()).map_err(|_| fail("a header cannot have this name"))?;
         let value = expand(value, environment).map_err(|problem| fail(&problem))?;
         let mut value =
             HeaderValue::try_from(value.trim()).map_err(|_| fail("a header cannot have this value"))?;
         value.set_sensitive(true);
-        let source = sources.iter_mut().find(|known| known.name == source);
-        source.ok_or_else(|| fail("no --realtime has this source"))?.headers.append(name, value);
+        source.headers.append(name, value);
     }
     Ok(sources)
 }
 
 /// Splits off `SOURCE=`, and does not take the start of a bare URL or header for one.
 fn named(text: &str) -> Option<(&str, &str)> {
-    text.split_once('=').filter(|(name, _)| !name.is_empty() && !name.contains([':', '/', '?']))
+    text.split_once('=').filter(|(name, _)| !name.is_empty() && !name.contains(['/', '?']))
 }
 
-pub fn web_address(text: &str) -> Option<Uri> {
-    let url: Uri = text.parse().ok()?;
-    (matches!(url.scheme_str(), Some("http" | "https")) && !url.host()?.is_empty()).then_some(url)
+pub fn is_web_address(url: &Url) -> bool {
+    matches!(url.scheme(), "http" | "https")
 }
 
 /// Replaces each `${NAME}` with that variable.
@@ -78,8 +80,8 @@ mod tests {
     #[test]
     fn keys_come_from_the_environment() {
         let sources =
-            parsed(&["a=https://localhost/rt?k=${KEY}&f=pb"], &["a=X-Key: Bearer ${KEY}="]).unwrap();
-        assert_eq!(sources[0].url, "https://localhost/rt?k=s3cret&f=pb");
+            parsed(&["a:b=https://localhost/rt?k=${KEY}&f=pb"], &["a:b=X-Key: Bearer ${KEY}="]).unwrap();
+        assert_eq!(sources[0].url.as_str(), "https://localhost/rt?k=s3cret&f=pb");
         assert_eq!(sources[0].headers["x-key"], "Bearer s3cret=");
     }
 
@@ -93,6 +95,7 @@ mod tests {
             (&["a=https://localhost/?k=${s3cret"], &[], "has no }"),
             (&[good, good], &[], "given twice"),
             (&[good], &["X-Key: s3cret=="], "takes 'SOURCE=NAME: VALUE'"),
+            (&[good], &["X-Key: s3cret=a:b"], "no --realtime has this source"),
             (&[good], &["b=X-Key: s3cret"], "no --realtime has this source"),
             (&[good], &["a=s3cret key: s3cret"], "cannot have this name"),
             (&[good], &["a=X-Key: s3cret\nmore"], "cannot have this value"),
