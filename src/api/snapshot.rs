@@ -9,7 +9,7 @@ use crate::inspect::{
 };
 use crate::model::{Date, FeedInfo, Position, Result, Time};
 use crate::query::board::{self, Board, BoardEntry};
-use crate::query::filters::{self, RouteDetails, Routes};
+use crate::query::filters::{self, Filters, RouteDetails, Routes};
 use crate::query::journey::{self, Stop};
 use crate::query::places::{self, ListedStop, OnFoot, Place, StopMatch};
 use crate::query::search::{self, Destinations};
@@ -126,6 +126,11 @@ impl Snapshot {
     /// The routes of the agency with this id, or else of all with this name, or else with these words in their name.
     pub fn routes_of_agency(&self, text: &str) -> Result<Routes> {
         filters::routes_of_agency(self, text)
+    }
+
+    /// What to tell one who sets these filters: which feeds say nothing about wheelchairs or bikes, if they ask.
+    pub fn filter_warnings(&self, filters: &Filters) -> Result<Vec<String>> {
+        filters::filter_warnings(self, filters)
     }
 
     /// The entries of a board, by their expected time. Cancelled runs stand at their scheduled time.

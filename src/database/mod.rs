@@ -7,6 +7,7 @@ mod day;
 mod handle;
 pub(crate) mod overlay;
 mod snapshot;
+mod stated;
 mod view;
 mod window;
 
@@ -15,5 +16,6 @@ pub(crate) use handle::log_beside;
 pub use handle::{Database, OpenOptions};
 pub use snapshot::Snapshot;
 pub(crate) use snapshot::{Base, section_name};
+pub(crate) use stated::Stated;
 pub(crate) use view::View;
 pub(crate) use window::Window;

@@ -1,5 +1,6 @@
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::stated::Stated;
 use crate::database::overlay::Overlay;
 use crate::format::edits::Edits;
 use crate::format::names::Places;
@@ -25,6 +26,8 @@ pub(crate) struct Base {
     pub lineage: Lineage,
     pub cache: DayCache,
     pub read_pages: bool,
+    /// Worked out when a query first asks about wheelchairs or bikes.
+    pub stated: OnceLock<Vec<Stated>>,
     stop_count: usize,
 }
 
@@ -38,7 +41,14 @@ impl Base {
         let folded =
             (params.folded_base != [0; 16]).then_some((BaseId(params.folded_base), params.folded_sequence));
         let lineage = Lineage { id: BaseId(container.id()), folded };
-        Ok(Self { container, lineage, cache: DayCache::new(cache_bytes), read_pages: true, stop_count })
+        Ok(Self {
+            container,
+            lineage,
+            cache: DayCache::new(cache_bytes),
+            read_pages: true,
+            stated: OnceLock::new(),
+            stop_count,
+        })
     }
 }
 

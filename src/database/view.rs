@@ -1,6 +1,7 @@
 //! Base and overlay, read as one.
 
 use super::day::NetworkDay;
+use super::stated::{self, Stated};
 use super::{Base, Snapshot};
 use crate::database::overlay::{Extent, Overlay, json_part, part};
 use crate::format::edits::{EditState, Edits, LiveRun, StoredDay};
@@ -97,6 +98,14 @@ impl<'a> View<'a> {
     /// The patches of the log, each with its day.
     pub(crate) fn patches(&self) -> impl Iterator<Item = Checked<(DayId, Patch<'a>)>> + use<'a> {
         self.overlay.patches.iter().map(|(&day, part)| Ok((day, Patch::open(part.container()?)?)))
+    }
+
+    pub(crate) fn stated_by_feeds(&self) -> Checked<&'a [Stated]> {
+        if let Some(known) = self.base.stated.get() {
+            return Ok(known);
+        }
+        let stated = stated::by_feeds(&self.timetable)?;
+        Ok(self.base.stated.get_or_init(|| stated))
     }
 
     pub(crate) fn edit_state(&self) -> Result<EditState> {

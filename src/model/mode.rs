@@ -142,6 +142,27 @@ impl Assurance {
     }
 }
 
+impl FromStr for Assurance {
+    type Err = Error;
+
+    /// Reads `possible` or `certain`, in any case.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.trim().to_lowercase().as_str() {
+            "possible" => Ok(Self::Possible),
+            "certain" => Ok(Self::Certain),
+            _ => Err(Error::invalid(
+                "assurance",
+                format!("{text:?} is neither possible (unless the feed rules it out) nor certain"),
+            )),
+        }
+    }
+}
+
+/// What a 0, 1 or 2 of GTFS says.
+pub(crate) fn has_room(value: u8) -> Option<bool> {
+    matches!(value, 1 | 2).then_some(value == 1)
+}
+
 /// The bit of a 0, 1 or 2 of GTFS. Any other value is as unknown as 0.
 pub(crate) fn room_bit(value: u8) -> u8 {
     if value <= 2 { 1 << value } else { 1 }

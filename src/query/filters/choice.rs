@@ -27,7 +27,7 @@ use crate::storage::log::BaseId;
 /// let journeys = Router::new().route(&snapshot, &Query::depart_at(from, to, time).filters(filters))?;
 /// for leg in &journeys[0].legs {
 ///     if let Leg::Ride(ride) = leg {
-///         assert!(matches!(Mode::of_route_type(ride.route.kind), Mode::Rail | Mode::Bus));
+///         assert!(matches!(ride.route.mode, Mode::Rail | Mode::Bus));
 ///     }
 /// }
 /// # }

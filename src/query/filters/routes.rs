@@ -44,12 +44,14 @@ pub(crate) fn list_routes<'a>(snapshot: &'a Snapshot, text: &str) -> Result<Vec<
     }
     let typed = Folded::new(text);
     let prefixes: Vec<&str> = typed.words().collect();
+    let mode = text.parse().ok();
     let mut listed = Vec::new();
     for (index, record) in timetable.routes.all()?.iter().enumerate() {
         let route = describe_route(&view, RouteId::at(index))?;
-        let mode = Mode::of_route_type(route.kind);
-        let names = Folded::new(&format!("{} {} {} {mode}", route.name, route.long_name, route.agency));
+        let names =
+            Folded::new(&format!("{} {} {} {}", route.name, route.long_name, route.agency, route.mode));
         if route.id == text
+            || mode == Some(route.mode)
             || prefixes.iter().all(|prefix| names.words().any(|word| word.starts_with(prefix)))
         {
             let agency_id = timetable.text(timetable.agencies.get(record.agency.index())?.id)?;
@@ -57,7 +59,7 @@ pub(crate) fn list_routes<'a>(snapshot: &'a Snapshot, text: &str) -> Result<Vec<
         }
     }
     listed.sort_by_key(|RouteDetails { route, .. }| {
-        (route.agency, Mode::of_route_type(route.kind), in_number_order(route.name), route.id)
+        (route.agency, route.mode, in_number_order(route.name), route.id)
     });
     Ok(listed)
 }
@@ -141,8 +143,8 @@ pub(crate) fn routes_named(snapshot: &Snapshot, text: &str) -> Result<Routes> {
     }
     let describe = |routes: Vec<RouteId>| {
         let one = |route| {
-            let Route { id, name, kind, agency, .. } = describe_route(&view, route)?;
-            Ok((id.to_owned(), format!("{} {name} of {agency}", Mode::of_route_type(kind))))
+            let Route { id, name, mode, agency, .. } = describe_route(&view, route)?;
+            Ok((id.to_owned(), format!("{mode} {name} of {agency}")))
         };
         routes.into_iter().map(one).collect::<Checked<Vec<_>>>()
     };

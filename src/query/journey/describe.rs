@@ -9,7 +9,7 @@ use crate::database::View;
 use crate::format::alerts::{Subject, stop_and_station};
 use crate::format::edits::{LiveCall, LiveRun};
 use crate::format::timetable::{self, ALIGHTS, BOARDS, NEVER, Trip, doors};
-use crate::model::{Date, Id, RouteId, RunId, StopId, Time};
+use crate::model::{Date, Id, Mode, RouteId, RunId, StopId, Time, has_room};
 use crate::storage::Checked;
 
 pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>> {
@@ -20,16 +20,22 @@ pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>
             name: &stop.name,
             platform: nonempty(&stop.platform_code),
             position: stop.position,
+            wheelchair: None,
         });
     }
     let timetable = &view.timetable;
     let stop = view.timetable.stop(id)?;
+    let wheelchair = match stop.parent.some() {
+        Some(station) if stop.wheelchair == 0 => timetable.stop(station)?.wheelchair,
+        _ => stop.wheelchair,
+    };
     let platform = nonempty(timetable.text(stop.platform_code)?);
     Ok(Stop {
         id: timetable.text(stop.id)?,
         name: timetable.stop_name(id)?,
         platform,
         position: stop.position(),
+        wheelchair: has_room(wheelchair as u8),
     })
 }
 
@@ -45,6 +51,7 @@ pub(crate) fn describe_route<'a>(view: &View<'a>, id: RouteId) -> Checked<Route<
         name: [short_name, long_name].into_iter().find(|name| !name.is_empty()).unwrap_or(id),
         long_name,
         kind: route.kind,
+        mode: Mode::of_route_type(route.kind),
         color: color(route.color),
         text_color: color(route.text_color),
         agency: timetable.text(timetable.agencies.get(route.agency.index())?.name)?,
@@ -262,6 +269,8 @@ impl<'v, 'a> Run<'v, 'a> {
             alerts: self.alerts([(board, from.departure), (alight, to.arrival)])?,
             headsign: self.headsign(board)?,
             trip_name: self.trip_name()?,
+            wheelchair: self.trip.and_then(|trip| has_room(trip.wheelchair)),
+            bikes: self.trip.and_then(|trip| has_room(trip.bikes)),
             route: describe_route(self.view, self.route)?,
             intermediate_stops: intermediate_stops.then(between).transpose()?,
         })

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::alerts::Alert;
 use super::json::{serialize_clock_time, serialize_color};
-use crate::model::{Date, Position, Time};
+use crate::model::{Date, Mode, Position, Time};
 
 /// A way from an origin to a destination. Its text is borrowed from the snapshot.
 ///
@@ -94,6 +94,12 @@ pub struct Ride<'a> {
     pub headsign: Cow<'a, str>,
     /// `trip_short_name`, such as a train number, or empty.
     pub trip_name: &'a str,
+    /// Whether the vehicle takes a wheelchair, if the feed says. [`Stop::wheelchair`] says it of the stops.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wheelchair: Option<bool>,
+    /// Whether it takes a bike, if the feed says.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bikes: Option<bool>,
     /// The trip's route.
     #[serde(flatten)]
     pub route: Route<'a>,
@@ -140,6 +146,8 @@ pub struct Route<'a> {
     /// GTFS `route_type`, basic or extended.
     #[serde(rename = "route_type")]
     pub kind: u16,
+    /// The mode of that type.
+    pub mode: Mode,
     /// `0xRRGGBB`.
     #[serde(rename = "route_color", serialize_with = "serialize_color")]
     pub color: Option<u32>,
@@ -164,6 +172,9 @@ pub struct Stop<'a> {
     /// Where it is.
     #[serde(flatten)]
     pub position: Option<Position>,
+    /// Whether one can get on there with a wheelchair, if the feed says so of it or of its station.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wheelchair: Option<bool>,
 }
 
 /// A run's call at a stop.

@@ -3,6 +3,7 @@
 mod commands;
 mod failure;
 mod feed_dates;
+mod filters;
 mod input;
 mod interrupt;
 mod open;
@@ -50,6 +51,7 @@ enum Command {
     Departures(commands::departures::Args),
     Alerts(commands::alerts::Args),
     Stops(commands::stops::Args),
+    Routes(commands::routes::Args),
     Trip(commands::trip::Args),
     Info(commands::info::Args),
     Inspect(commands::inspect::Args),
@@ -72,6 +74,7 @@ fn main() -> ExitCode {
         Command::Departures(args) => commands::departures::run(args),
         Command::Alerts(args) => commands::alerts::run(args),
         Command::Stops(args) => commands::stops::run(args),
+        Command::Routes(args) => commands::routes::run(args),
         Command::Trip(args) => commands::trip::run(args),
         Command::Info(args) => commands::info::run(args),
         Command::Inspect(args) => commands::inspect::run(args),

@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use serde::Serialize;
-use tripbase::{Date, Error, Journey, OnFoot, Place, Query, Router, Snapshot, Time};
+use tripbase::{Date, Error, Filters, Journey, OnFoot, Place, Query, Router, Snapshot, Time};
 
+use crate::filters::{self, Fault};
 use crate::{feed_dates, values};
 
 /// The names of the parameters: the columns of `batch`, and the query string of the server.
-pub const PARAMETERS: [&str; 12] = [
+pub const PARAMETERS: [&str; 20] = and_filters(&[
     "from",
     "to",
     "depart",
@@ -21,9 +22,18 @@ pub const PARAMETERS: [&str; 12] = [
     "previous",
     "radius",
     "stops",
-];
+]);
 pub const MOST_TRANSFERS: u32 = 15;
 const MOST_JOURNEYS: u32 = 10_000;
+
+/// `names`, and then those of the filters.
+pub const fn and_filters<const N: usize>(names: &[&'static str]) -> [&'static str; N] {
+    let mut all = [""; N];
+    let (first, rest) = all.split_at_mut(names.len());
+    first.copy_from_slice(names);
+    rest.copy_from_slice(&filters::NAMES);
+    all
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum RequestError {
@@ -148,6 +158,7 @@ pub struct Request {
     pub when: When,
     pub max_duration: Option<Duration>,
     pub max_transfers: Option<u8>,
+    pub filters: Filters,
     pub stops: bool,
 }
 
@@ -179,8 +190,17 @@ impl Request {
         let stops = optional(&get, "stops", values::switch)?.unwrap_or(false);
         let from = place(snapshot, "from", get("from"), radius)?;
         let to = place(snapshot, "to", get("to"), radius)?;
-        let when = When::read(snapshot, &from, get)?;
-        Ok(Self { from, to, when, max_duration, max_transfers: max_transfers.map(|most| most as u8), stops })
+        let when = When::read(snapshot, &from, &get)?;
+        let filters = read_filters(snapshot, filters::NAMES.map(get))?;
+        Ok(Self {
+            from,
+            to,
+            when,
+            max_duration,
+            max_transfers: max_transfers.map(|most| most as u8),
+            filters,
+            stops,
+        })
     }
 
     pub fn into_query(self) -> Query {
@@ -193,11 +213,16 @@ impl Request {
             When::Previous(time, count) => Query::previous(from, to, time, count),
         };
         let query = self.max_duration.into_iter().fold(query, Query::max_duration);
-        self.max_transfers.into_iter().fold(query, Query::max_transfers).intermediate_stops(self.stops)
+        self.max_transfers
+            .into_iter()
+            .fold(query, Query::max_transfers)
+            .filters(self.filters)
+            .intermediate_stops(self.stops)
     }
 
     pub fn remarks(&self, snapshot: &Snapshot) -> Result<Remarks, Error> {
-        let warnings = feed_dates::warnings(snapshot, self.when.time().date())?;
+        let mut warnings = feed_dates::warnings(snapshot, self.when.time().date())?;
+        warnings.extend(snapshot.filter_warnings(&self.filters)?);
         Ok(Remarks { on_foot: snapshot.on_foot(&self.from, &self.to)?, warnings })
     }
 
@@ -223,6 +248,21 @@ fn optional<'t, T>(
 ) -> Result<Option<T>, RequestError> {
     let text = Some(get(parameter)).filter(|text| !text.is_empty());
     text.map(parse).transpose().map_err(|message| RequestError::malformed(parameter, message))
+}
+
+/// The filters whose values are `texts`, in the order of their [names](filters::NAMES). An empty one is not set.
+pub fn read_filters(
+    snapshot: &Snapshot,
+    texts: [impl AsRef<str>; filters::NAMES.len()],
+) -> Result<Filters, RequestError> {
+    let mut all = Filters::new();
+    for (name, text) in filters::NAMES.into_iter().zip(&texts).filter(|given| !given.1.as_ref().is_empty()) {
+        all = filters::add(snapshot, all, name, text.as_ref()).map_err(|fault| match fault {
+            Fault::Malformed(message) => RequestError::malformed(name, message),
+            Fault::Refused(cause) => RequestError::blame(name, cause),
+        })?;
+    }
+    Ok(all)
 }
 
 /// The place that `text` names: an id, `lat,lon` or a name.

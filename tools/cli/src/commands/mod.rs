@@ -13,6 +13,7 @@ pub mod log;
 pub mod matrix;
 pub mod reach;
 pub mod route;
+pub mod routes;
 pub mod stops;
 pub mod trip;
 pub mod update;

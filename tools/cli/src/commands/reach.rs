@@ -5,11 +5,12 @@ use tripbase::{Position, Reached, Router, Stop, Time};
 
 use crate::failure::Failure;
 use crate::feed_dates;
+use crate::filters::FilterArgs;
 use crate::open::DatabaseArgs;
 use crate::output::csv::Text;
 use crate::output::{self, json};
 use crate::request::{self, RequestError};
-use crate::search_args::{SearchArgs, no_stop_near, place_text};
+use crate::search_args::{SearchArgs, filters_with_warnings, no_stop_near, place_text};
 
 /// List the earliest arrival at every stop from one origin
 ///
@@ -35,6 +36,8 @@ pub struct Args {
     /// Print the stops as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    filters: FilterArgs,
 }
 
 #[derive(Serialize)]
@@ -85,7 +88,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if from.is_empty() {
         output::warning(no_stop_near(&args.from, args.search.radius));
     }
-    let reached = Router::new().reach(&snapshot, &args.search.spread(from, departure));
+    let filters = filters_with_warnings(&snapshot, &args.filters)?;
+    let reached = Router::new().reach(&snapshot, &args.search.spread(from, departure, filters));
     let reached = reached.map_err(|cause| RequestError::blame("depart", cause))?;
     feed_dates::warn(&snapshot, departure.date())?;
     let arrivals = reached.into_iter().map(|reached| Arrival::new(reached, departure));

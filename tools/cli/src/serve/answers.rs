@@ -8,6 +8,8 @@ use tripbase::{Board, BoardEntry, Place, Router, Snapshot, Spread, StopMatch, Ti
 use super::parameters::Parameters;
 use super::problem::Problem;
 use crate::commands::reach::Arrival;
+use crate::commands::routes::Listed;
+use crate::filters;
 use crate::request::{self, Answer, MOST_TRANSFERS, Request, RequestError, When};
 use crate::values;
 
@@ -40,6 +42,9 @@ const ROUTE_PARAMETERS: [&str; request::PARAMETERS.len() + 2] = {
     names
 };
 
+const REACH_PARAMETERS: [&str; 15] =
+    request::and_filters(&["from", "depart", "max_duration", "max_transfers", "radius", "limit", "offset"]);
+
 pub const ENDPOINTS: &[Endpoint] = &[
     Endpoint { path: "/v1/route", parameters: &ROUTE_PARAMETERS, answer: route },
     Endpoint { path: "/v1/stops", parameters: &["q", "limit"], answer: stops },
@@ -48,13 +53,10 @@ pub const ENDPOINTS: &[Endpoint] = &[
         parameters: &["stop", "at", "window", "limit", "arrivals", "radius", "lang"],
         answer: departures,
     },
-    Endpoint {
-        path: "/v1/reach",
-        parameters: &["from", "depart", "max_duration", "max_transfers", "radius", "limit", "offset"],
-        answer: reach,
-    },
+    Endpoint { path: "/v1/reach", parameters: &REACH_PARAMETERS, answer: reach },
     Endpoint { path: "/v1/alerts", parameters: &["place", "at", "lang"], answer: alerts },
     Endpoint { path: "/v1/network", parameters: &["area"], answer: network },
+    Endpoint { path: "/v1/routes", parameters: &["q"], answer: routes },
     Endpoint { path: "/v1/info", parameters: &[], answer: |question| json(&question.snapshot.info()?) },
 ];
 
@@ -120,6 +122,10 @@ fn stops(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>,
     }
 }
 
+fn routes(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>, Problem> {
+    json(&Listed { routes: snapshot.routes(parameters.text("q"))? })
+}
+
 fn departures(question: Question<'_>) -> Result<Vec<u8>, Problem> {
     #[derive(Serialize)]
     struct Entries<'a> {
@@ -143,6 +149,8 @@ fn reach(question: Question<'_>) -> Result<Vec<u8>, Problem> {
         departure: Time,
         total: usize,
         stops: Vec<Arrival<'a>>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        warnings: Vec<String>,
     }
     let parameters = &question.parameters;
     let limit = parameters.count("limit", 1..=MOST_REACHED)?.unwrap_or(1000);
@@ -150,13 +158,15 @@ fn reach(question: Question<'_>) -> Result<Vec<u8>, Problem> {
     let max_duration = parameters.value("max_duration", values::duration)?;
     let max_transfers = parameters.count("max_transfers", 0..=MOST_TRANSFERS)?.map(|most| most as u8);
     let (from, time) = question.place_and_time("from", "depart")?;
-    let spread = Spread::new(from, time).deadline(question.deadline);
+    let filters = request::read_filters(question.snapshot, filters::NAMES.map(|name| parameters.text(name)))?;
+    let warnings = question.snapshot.filter_warnings(&filters)?;
+    let spread = Spread::new(from, time).filters(filters).deadline(question.deadline);
     let spread = max_duration.into_iter().fold(spread, Spread::max_duration);
     let spread = max_transfers.into_iter().fold(spread, Spread::max_transfers);
     let all = question.router.reach(question.snapshot, &spread);
     let all = all.map_err(|cause| RequestError::blame("depart", cause))?;
     let stops = all.iter().skip(offset).take(limit).map(|&reached| Arrival::new(reached, time)).collect();
-    json(&Page { departure: time, total: all.len(), stops })
+    json(&Page { departure: time, total: all.len(), stops, warnings })
 }
 
 fn alerts(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>, Problem> {

@@ -7,6 +7,8 @@ use super::problem::Problem;
 use crate::values;
 
 const LONGEST_VALUE: usize = 512;
+/// Of the parameters that list what to avoid.
+const LONGEST_LIST: usize = 4096;
 const TIMES: [&str; 4] = ["depart", "until", "arrive_by", "at"];
 
 /// Defaults that `openapi.json` declares, and that a generated client therefore sends. As values they could
@@ -20,14 +22,15 @@ impl<'q> Parameters<'q> {
     pub fn parse(query: &'q str, known: &[&str]) -> Result<Self, Problem> {
         let mut pairs: Vec<(Cow<'q, str>, Cow<'q, str>)> = Vec::new();
         for (name, mut value) in form_urlencoded::parse(query.as_bytes()) {
+            let longest = if name.starts_with("avoid_") { LONGEST_LIST } else { LONGEST_VALUE };
             let flaw = if known.is_empty() {
                 "this route takes no parameters".to_owned()
             } else if !known.contains(&&*name) {
                 format!("there is no such parameter; this route takes {}", known.join(", "))
             } else if pairs.iter().any(|pair| pair.0 == name) {
                 "it is given twice".to_owned()
-            } else if value.len() > LONGEST_VALUE {
-                format!("it is longer than {LONGEST_VALUE} bytes")
+            } else if value.len() > longest {
+                format!("it is longer than {longest} bytes")
             } else {
                 if TIMES.contains(&&*name) {
                     restore_plus(&mut value);

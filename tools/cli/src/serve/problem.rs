@@ -91,6 +91,7 @@ impl From<RequestError> for Problem {
         };
         let mut hints = Vec::new().into_iter();
         let (code, stops) = match cause {
+            Error::NotFound { kind: "route" | "agency", suggestions, .. } => (Code::Invalid, suggestions),
             Error::NotFound { suggestions, .. } => (Code::UnknownPlace, suggestions),
             Error::Ambiguous { candidates, hints: given, .. } => {
                 hints = given.into_iter();

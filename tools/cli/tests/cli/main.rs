@@ -3,6 +3,7 @@
 mod batch;
 mod build;
 mod demo;
+mod filters;
 mod look;
 mod manners;
 mod manual;

@@ -25,12 +25,22 @@ fn a_pattern_fits_only_text_with_all_of_its_parts() {
 #[cfg(unix)]
 #[test]
 fn the_examples_print_what_the_manual_shows() {
-    let manual = manual();
+    assert_examples_hold(&manual(), 15);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_examples_of_filters_print_what_the_manual_shows() {
+    assert_examples_hold(include_str!("../../../../docs/filters.md"), 10);
+}
+
+#[cfg(unix)]
+fn assert_examples_hold(manual: &str, at_least: usize) {
     let sandbox = Sandbox::empty();
     let mut wrong = Vec::new();
     let blocks = manual.split("```console").skip(1).map(|block| block.split_once("\n```").unwrap().0);
     let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-    assert!(examples.len() > 15);
+    assert!(examples.len() >= at_least);
     for example in examples {
         let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
         let outcome = sandbox.shell(&format!("exec 2>&1; {command}"));

@@ -172,6 +172,10 @@ fn the_document_and_the_answers_agree() {
     checker.check_reply("/v1/route", &server.get("/v1/route?from=Alderhaven&to=DUN"));
     let sandbox = two_feeds();
     let server = Server::start(&sandbox, "");
+    checker.check_reply(
+        "/v1/reach",
+        &server.get("/v1/reach?from=demo:HAR&depart=2027-05-04T08:00&bikes=certain"),
+    );
     for url in ["/v1/stops?q=hafen", "/v1/stops?q=54.39,1.98", "/v1/stops?q=harbour"] {
         checker.check_reply("/v1/stops", &server.get(url));
     }

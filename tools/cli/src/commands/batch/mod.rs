@@ -18,8 +18,9 @@ use crate::{input, output, parallel, values};
 /// Answer many queries from a CSV file
 ///
 /// The columns from, to and one of depart and arrive_by are required. The others are id, date, until,
-/// max_duration, max_transfers, next, previous, radius and stops. A position may stand in from_lat and
-/// from_lon, or to_lat and to_lon.
+/// max_duration, max_transfers, next, previous, radius, stops, and the filters of route: modes,
+/// avoid_routes, avoid_agencies, avoid_stops, wheelchair, bikes, change_slack and via, with | between the
+/// items of a list. A position may stand in from_lat and from_lon, or to_lat and to_lon.
 ///
 /// The output has a row for each journey, in the order of the input. A bad row is reported with its
 /// line, the others are answered, and the exit status is 1.

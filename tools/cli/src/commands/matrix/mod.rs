@@ -5,15 +5,16 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tripbase::{Place, Router, Snapshot, Spread, Time};
+use tripbase::{Filters, Place, Router, Snapshot, Spread, Time};
 
 use self::places::PlaceList;
 use self::rows::Layout;
 use crate::failure::Failure;
+use crate::filters::FilterArgs;
 use crate::open::DatabaseArgs;
 use crate::output::{self, progress};
 use crate::request::{self, RequestError};
-use crate::search_args::SearchArgs;
+use crate::search_args::{SearchArgs, filters_with_warnings};
 use crate::{feed_dates, parallel, values};
 
 const LONGEST_WINDOW_MINUTES: u64 = 48 * 60;
@@ -61,6 +62,8 @@ pub struct Args {
     /// Print a line of JSON for each pair
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    filters: FilterArgs,
 }
 
 #[derive(Clone, Copy)]
@@ -101,6 +104,7 @@ impl Args {
         at: &str,
         label: &'a str,
         from: &Place,
+        filters: &Filters,
     ) -> Result<Job<'a>, Failure> {
         let start = request::time(snapshot, "depart", at, from)?;
         let end =
@@ -109,7 +113,11 @@ impl Args {
         if !(1..=LONGEST_WINDOW_MINUTES).contains(&minutes) {
             return Err(Failure::Usage("--until: it must lie after --at, by at most 48 hours".to_owned()));
         }
-        Ok(Job { label, spread: self.search.spread(from.clone(), start), departures: minutes as usize })
+        Ok(Job {
+            label,
+            spread: self.search.spread(from.clone(), start, filters.clone()),
+            departures: minutes as usize,
+        })
     }
 
     fn layout<'a>(&self, destinations: &'a [String]) -> Layout<'a> {
@@ -122,6 +130,7 @@ impl Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.database.open()?.snapshot();
+    let filters = filters_with_warnings(&snapshot, &args.filters)?;
     let read = |path: &Path| PlaceList::read(&snapshot, path, args.encoding.as_deref(), &args.search);
     let origins = read(&args.origins)?;
     let other_file = args.destinations.as_deref().filter(|path| *path != args.origins);
@@ -132,7 +141,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let at = args.at.clone().filter(|at| !at.trim().eq_ignore_ascii_case("now"));
     let at = at.unwrap_or_else(|| Time::now().to_string());
     let share = args.shard.unwrap_or(Shard { index: 1, count: 1 }).of(origins.places.len());
-    let jobs = share.map(|row| args.job(&snapshot, &at, &origins.labels[row], &origins.places[row]));
+    let jobs =
+        share.map(|row| args.job(&snapshot, &at, &origins.labels[row], &origins.places[row], &filters));
     print(&snapshot, jobs.collect::<Result<_, _>>()?, destinations, &args)?;
     if let Some(origin) = origins.places.first() {
         feed_dates::warn(&snapshot, request::time(&snapshot, "depart", &at, origin)?.date())?;

@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use tripbase::{Journey, Router, Snapshot};
+use tripbase::{Filters, Journey, Router, Snapshot};
 
+use crate::filters::{self, FilterArgs};
 use crate::output::format;
-use crate::request::{MOST_TRANSFERS, Request, When};
+use crate::request::{MOST_TRANSFERS, Request, When, read_filters};
 use crate::search_args::{SearchArgs, no_stop_near};
 
 /// Between places that nothing joins, the search for the next journey would walk the whole calendar.
@@ -15,6 +16,7 @@ pub fn for_no_journey(
     snapshot: &Snapshot,
     request: &Request,
     search: &SearchArgs,
+    filters: &FilterArgs,
 ) -> tripbase::Result<Vec<String>> {
     let lonely = [&request.from, &request.to].into_iter().filter(|place| place.is_empty());
     let lonely = lonely.map(|place| Ok(sentence(&no_stop_near(&snapshot.place_name(place)?, search.radius))));
@@ -25,6 +27,7 @@ pub fn for_no_journey(
     let info = snapshot.info()?;
     let longest = Duration::from_secs(info.options.max_duration_seconds.into());
     let mut probe = Probe { snapshot, router: Router::new(), deadline: Instant::now() + PATIENCE };
+    let without_filters = probe.without_filters(request, filters);
     let more_changes = Request { max_transfers: Some(MOST_TRANSFERS as u8), ..request.clone() };
     let longer = Request { max_duration: Some(longest), ..request.clone() };
     let both = Request { max_transfers: more_changes.max_transfers, ..longer.clone() };
@@ -43,6 +46,7 @@ pub fn for_no_journey(
         advice.push(format!("{} with --max-transfers {transfers} finds one.", longer_flag(journey)));
     }
     advice.extend(probe.nearest_in_time(request));
+    advice.splice(..0, without_filters);
     if advice.is_empty() {
         advice.push("Allowing more changes, more time or another day found none either.".to_owned());
         advice.push("Try a stop nearby, or lat,lon with a --radius that takes in more stops.".to_owned());
@@ -61,6 +65,30 @@ impl<'a> Probe<'a> {
     /// Advice is an extra, so a search that fails or takes too long just finds nothing.
     fn run(&mut self, request: Request) -> Vec<Journey<'a>> {
         self.router.route(self.snapshot, &request.into_query().deadline(self.deadline)).unwrap_or_default()
+    }
+
+    /// Says so if there is a journey without the filters, and which of them alone stand in its way.
+    fn without_filters(&mut self, request: &Request, args: &FilterArgs) -> Option<String> {
+        let snapshot = self.snapshot;
+        let mut finds = |filters| !self.run(Request { filters, ..request.clone() }).is_empty();
+        if request.filters.is_empty() || !finds(Filters::new()) {
+            return None;
+        }
+        let mut culprits = Vec::new();
+        for (index, name) in filters::NAMES.iter().enumerate() {
+            let mut others = args.texts();
+            if !std::mem::take(&mut others[index]).is_empty()
+                && read_filters(snapshot, others).is_ok_and(&mut finds)
+            {
+                culprits.push(format!("--{}", name.replace('_', "-")));
+            }
+        }
+        Some(match culprits.is_empty() {
+            true => "The filters rule out every journey; there is one without them.".to_owned(),
+            false => {
+                format!("The filters rule out every journey; there is one without {}.", culprits.join(" or "))
+            }
+        })
     }
 
     /// The next journey in the direction of the query, or else the one in the other direction.

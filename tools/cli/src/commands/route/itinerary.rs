@@ -68,6 +68,7 @@ impl<W: Write> Itinerary<'_, W> {
             writeln!(self.out, "    :    {DIM}change, {}{DIM:#}", span(arrival, ride.departure))?;
         }
         self.stop(ride.from, ride.departure, ride.scheduled_departure)?;
+        let room = room(ride);
         let service = format::service(&ride.route, ride.trip_name);
         let basis = match (ride.predicted, ride.departure == ride.scheduled_departure) {
             (true, true) => ", on time",
@@ -78,7 +79,7 @@ impl<W: Write> Itinerary<'_, W> {
         };
         writeln!(
             self.out,
-            "    |    {STRONG}{}{STRONG:#} to {} {DIM}({}{basis}){DIM:#}",
+            "    |    {STRONG}{}{STRONG:#} to {} {DIM}({}{basis}{room}){DIM:#}",
             Printable(service),
             Printable(format::destination(&ride.headsign, ride.ends_at.as_ref())),
             span(ride.departure, ride.arrival)
@@ -126,4 +127,17 @@ impl<W: Write> Itinerary<'_, W> {
 
 fn span(from: Time, to: Time) -> String {
     format::duration(to.unix().abs_diff(from.unix()))
+}
+
+/// What the feed says of wheelchairs and bikes on a ride, each part after a comma.
+fn room(ride: &Ride<'_>) -> String {
+    let wheelchair = match (ride.wheelchair, ride.from.wheelchair, ride.to.wheelchair) {
+        (Some(false), ..) => ", no wheelchairs",
+        (_, Some(false), _) => ", no wheelchair access to get on",
+        (_, _, Some(false)) => ", no wheelchair access to get off",
+        (Some(true), ..) => ", takes wheelchairs",
+        (None, ..) => "",
+    };
+    let bikes = ride.bikes.map_or("", |allowed| if allowed { ", takes bikes" } else { ", no bikes" });
+    [wheelchair, bikes].concat()
 }

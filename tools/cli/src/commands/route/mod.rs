@@ -6,6 +6,7 @@ use std::io::Write;
 use tripbase::{Journey, Router, Snapshot};
 
 use crate::failure::Failure;
+use crate::filters::FilterArgs;
 use crate::open::{DatabaseArgs, LanguageArgs};
 use crate::output::format::{self, moment};
 use crate::output::{self, Printable, style};
@@ -20,6 +21,7 @@ use crate::search_args::{SearchArgs, place_text};
 #[command(after_help = "Examples:
   tripbase route demo.tripbase ALD FEN --at \"2027-05-04 08:00\"
   tripbase route demo.tripbase harbour corvene --at \"2027-05-04 08:00\" --until 12:00
+  tripbase route demo.tripbase ALD FEN --at \"2027-05-04 08:00\" --modes train --wheelchair
   tripbase route demo.tripbase 54.41,2.03 Nordhölm --arrive-by \"2027-05-05 09:00\" --stops")]
 #[command(group = clap::ArgGroup::new("kind").args(["until", "arrive_by", "next", "previous"]))]
 pub struct Args {
@@ -56,6 +58,8 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     language: LanguageArgs,
+    #[command(flatten)]
+    filters: FilterArgs,
 }
 
 impl Args {
@@ -74,7 +78,8 @@ impl Args {
             value.as_deref().unwrap_or("")
         })?;
         let SearchArgs { max_duration, max_transfers, .. } = self.search;
-        Ok(Request { from, to, when, max_duration, max_transfers, stops: self.stops })
+        let filters = request::read_filters(snapshot, self.filters.texts())?;
+        Ok(Request { from, to, when, max_duration, max_transfers, filters, stops: self.stops })
     }
 }
 
@@ -97,7 +102,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if journeys.is_empty() {
         writeln!(out, "\nNo journey found.")?;
         out.flush()?;
-        for advice in advice::for_no_journey(&snapshot, &request, &args.search)? {
+        for advice in advice::for_no_journey(&snapshot, &request, &args.search, &args.filters)? {
             writeln!(out, "  {}", Printable(advice))?;
         }
     } else if let Some((earlier, later)) = adjacent_pages(request.when, &journeys) {
