@@ -27,12 +27,12 @@ pub(crate) fn with_wide_vectors<R>(work: impl FnOnce() -> R) -> R {
     {
         use std::arch::is_x86_feature_detected as has;
 
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn wide<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
 
-        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") {
+        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
             // SAFETY: the processor has every feature that `wide` is compiled for.
             return unsafe { wide(work) };
         }

@@ -5,7 +5,8 @@ use std::time::Duration;
 use crate::database::overlay::part;
 use crate::database::{Snapshot, View};
 use crate::inspect::{
-    self, AlertDetails, DayTrips, Info, KeptTransfer, PageDetails, Sketch, StopDetails, TripDetails, Verified,
+    self, AlertDetails, DayMemory, DayTrips, Info, KeptTransfer, PageDetails, Part, Sketch, StopDetails,
+    TripDetails, Verified,
 };
 use crate::model::{Date, FeedInfo, Position, Result, Time};
 use crate::query::board::{self, Board, BoardEntry};
@@ -192,6 +193,22 @@ impl Snapshot {
     /// What the database holds.
     pub fn info(&self) -> Result<Info> {
         inspect::info(self)
+    }
+
+    /// The version of its base's format. Queries on one of version 1 use no index until it is compacted.
+    pub fn format_version(&self) -> u32 {
+        self.base.container.version()
+    }
+
+    /// Where the bytes of the base go.
+    pub fn parts(&self) -> Result<Vec<Part>> {
+        inspect::parts(self)
+    }
+
+    /// How much of the base the queries of one date can read. With so much page cache, and the heap, they never
+    /// wait for the disk.
+    pub fn day_memory(&self, date: Date) -> Result<DayMemory> {
+        inspect::day_memory(self, date)
     }
 
     /// Whether queries can use an index. See [`Builder::index`](crate::Builder::index).

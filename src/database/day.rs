@@ -105,6 +105,12 @@ impl<'a> NetworkDay<'a> {
         }
     }
 
+    /// Whether a course runs on this day, as it stands.
+    #[inline(always)]
+    pub(crate) fn runs(&self, course: CourseId) -> Checked<bool> {
+        Ok(has_bit(self.running, self.timetable.course(course)?.days.index()) && !self.removes(course)?)
+    }
+
     /// The line of its patch that goes by this number, if it has one.
     #[inline]
     pub(crate) fn patch_line(&self, line: LineId) -> Option<(&Patch<'a>, &'a PatchLine)> {

@@ -370,7 +370,7 @@ fn pin(snapshot: &Snapshot, first: Date, last: Date) -> Result<usize> {
             date.days_since(view.timetable.date_of(DayId(0))?).clamp(0, view.timetable.day_count() as i32),
         )
     };
-    let days = view.timetable.days.slice(day(first)? as usize..day(last.plus_days(1))? as usize)?;
+    let days = (day(first)? as u32..day(last.plus_days(1))? as u32).map(DayId);
     Ok(snapshot.base.cache.pin(&view.timetable, &view.index, days)?)
 }
 

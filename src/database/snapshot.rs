@@ -3,16 +3,15 @@ use std::sync::{Arc, OnceLock};
 use super::stated::Stated;
 use crate::database::overlay::Overlay;
 use crate::format::edits::Edits;
+use crate::format::index::{DayCache, FORMAT_1_INDEX, Index};
 use crate::format::names::Places;
-use crate::format::pages::DayCache;
 use crate::format::timetable::Timetable;
-use crate::format::transfers::Index;
 use crate::model::Result;
 use crate::storage::log::{BaseId, Lineage, Log};
 use crate::storage::{Bytes, Container, Section};
 
 const BASE_SECTIONS: &[&[Section]] =
-    &[Timetable::SECTIONS, Index::SECTIONS, Edits::SECTIONS, Places::SECTIONS];
+    &[Timetable::SECTIONS, Index::SECTIONS, FORMAT_1_INDEX, Edits::SECTIONS, Places::SECTIONS];
 
 /// The name of a kind of section in a base, or `unknown`.
 pub(crate) fn section_name(kind: u32) -> &'static str {

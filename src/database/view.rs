@@ -5,9 +5,9 @@ use super::stated::{self, Stated};
 use super::{Base, Snapshot};
 use crate::database::overlay::{Extent, Overlay, json_part, part};
 use crate::format::edits::{EditState, Edits, LiveRun, StoredDay};
+use crate::format::index::Index;
 use crate::format::patch::Patch;
 use crate::format::timetable::{Clock, Link, Timetable};
-use crate::format::transfers::Index;
 use crate::model::{Date, DayId, Error, Id, Result, RunId, StopId};
 use crate::storage::Checked;
 

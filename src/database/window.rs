@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::day::{DayRun, Event, NetworkDay};
 use super::view::View;
-use crate::format::timetable::{FAR, Line, Slot, Visit};
+use crate::format::timetable::{FAR, Line, Visit};
 use crate::model::{DayId, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, RunKey, StopId};
 use crate::storage::Checked;
 
@@ -17,7 +17,7 @@ pub(crate) struct Window<'a> {
     origin: i64,
     pub days: Vec<NetworkDay<'a>>,
     pub lines: &'a [Line],
-    pub slots: &'a [Slot],
+
     /// Those of the patches included.
     pub line_count: usize,
     /// The greatest [`speedup`](crate::format::patch::PatchParams::speedup) of its patches.
@@ -55,7 +55,7 @@ impl<'a> Window<'a> {
             origin,
             days: Vec::with_capacity(days.size_hint().0),
             lines,
-            slots: view.timetable.slots.all()?,
+
             line_count: lines.len(),
             speedup: 0,
         };
@@ -123,13 +123,12 @@ impl<'a> Window<'a> {
         Ok(true)
     }
 
-    /// The number of positions of a line, unless its run with this key is removed or not in the window.
+    /// The number of positions of a line, if its run with this key is in the window and goes.
     #[inline(always)]
     pub(crate) fn positions(&self, line: LineId, key: RunKey) -> Checked<Option<usize>> {
         let Some(day) = self.days.get(key.day()) else { return Ok(None) };
         Ok(match self.lines.get(line.index()) {
-            Some(line) if day.removes(line.course_at(key.place()))? => None,
-            Some(line) => Some(line.slots.len as usize),
+            Some(line) => day.runs(line.course_at(key.place()))?.then_some(line.slots.len as usize),
             None => day.patch_line(line).map(|(_, line)| line.slots.len as usize),
         })
     }

@@ -94,7 +94,9 @@ impl Selector {
     pub(crate) fn fits(&self, timetable: &Timetable<'_>, run: &Subject<'_>) -> Checked<bool> {
         let route = timetable.route(run.route)?;
         let type_fits = match &self.route_type {
-            Some((kind, feed)) => *kind == route.kind && timetable.text(route.id)?.starts_with(feed),
+            Some((kind, feed)) => {
+                *kind == route.kind && timetable.route_names(run.route)?.id.starts_with(feed)
+            }
             None => true,
         };
         Ok(type_fits

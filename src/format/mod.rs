@@ -3,10 +3,8 @@
 //! The [`timetable`] and the [`edits`] are the truth. All else is an index, which can be made again from them.
 
 pub(crate) mod alerts;
-pub(crate) mod bounds;
 pub(crate) mod edits;
+pub(crate) mod index;
 pub(crate) mod names;
-pub(crate) mod pages;
 pub(crate) mod patch;
 pub(crate) mod timetable;
-pub(crate) mod transfers;

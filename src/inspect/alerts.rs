@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::database::{Snapshot, View};
 use crate::format::alerts::{Selector, stop_and_station};
-use crate::model::{Date, Id, Result, Time};
+use crate::model::{Date, Result, Time};
 use crate::query::journey::{Alert, Stop, describe_alert, describe_route, describe_stop};
 use crate::query::places::{Place, check_place};
 use crate::storage::Checked;
@@ -86,7 +86,7 @@ pub(crate) fn alerts<'a>(
 fn scope<'a>(view: &View<'a>, selector: &'a Selector) -> Checked<AlertScope<'a>> {
     let timetable = &view.timetable;
     let route = selector.route.map(|route| describe_route(view, route)).transpose()?;
-    let agency = selector.agency.map(|agency| timetable.text(timetable.agencies.get(agency.index())?.name));
+    let agency = selector.agency.map(|agency| timetable.agency_names(agency).map(|agency| agency.name));
     Ok(AlertScope {
         agency: agency.transpose()?,
         route_type: selector.route_type.as_ref().map(|(kind, _)| *kind),

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::stretches;
 use crate::database::{Snapshot, View};
 use crate::format::edits::StoredDay;
-use crate::format::pages::DayTransfers;
+use crate::format::index::{DayTransfers, Extractor};
 use crate::format::patch::Patch;
 use crate::format::timetable::{Day, Timetable, has_bit};
 use crate::model::{Date, DaysId, Error, Id, LineId, Result};
@@ -112,15 +112,18 @@ pub(crate) fn page(snapshot: &Snapshot, date: Date) -> Result<PageDetails<'_>> {
     let day = timetable.day_with(date)?.ok_or(Error::OutsideCalendar { first, last })?;
     let record = timetable.day(day)?;
     let mut lines = Vec::new();
+    let extractor = view.has_index().then(|| Extractor::new(timetable, &view.index, day)).transpose()?;
+    let stored =
+        |extractor| Checked::Ok((DayTransfers::stored(&view.index, record.class as usize)?, extractor));
+    let source = extractor.as_ref().map(stored).transpose()?;
     for line in 0..timetable.lines.len() {
-        lines.extend(page_line(&view, record, LineId::at(line))?);
+        lines.extend(page_line(&view, record, source, LineId::at(line))?);
     }
     let days = timetable.days.slice(0..timetable.day_count())?.iter().zip(0..);
     let alike = days.filter(|(other, _)| other.class == record.class);
     Ok(PageDetails {
         date,
-        stored: view.has_index()
-            && matches!(DayTransfers::stored(&view.index, record.class as usize)?, DayTransfers::Page { .. }),
+        stored: source.is_some_and(|(source, _)| source.has_page()),
         alike_dates: stretches(alike.map(|(_, day)| Date(params.first_day).plus_days(day))),
         runs: lines.iter().map(|line| line.runs).sum(),
         transfers: lines.iter().map(|line| line.transfers).sum(),
@@ -164,12 +167,16 @@ pub(super) fn count_runs<'a>(
     Ok(days)
 }
 
-fn page_line<'a>(view: &View<'a>, day: &Day, id: LineId) -> Checked<Option<PageLine<'a>>> {
+fn page_line<'a>(
+    view: &View<'a>,
+    day: &Day,
+    source: Option<(DayTransfers<'_>, &Extractor<'_>)>,
+    id: LineId,
+) -> Checked<Option<PageLine<'a>>> {
     let timetable = &view.timetable;
     let line = view.timetable.line(id)?;
     let running = timetable.running_on(day)?;
-    let source =
-        view.has_index().then(|| DayTransfers::stored(&view.index, day.class as usize)).transpose()?;
+
     let (true, [from, .., to]) =
         (has_bit(running, line.days.index()), timetable.slot_stops.span(line.slots)?)
     else {
@@ -180,8 +187,11 @@ fn page_line<'a>(view: &View<'a>, day: &Day, id: LineId) -> Checked<Option<PageL
     for (number, course) in timetable.courses.span(line.courses)?.iter().enumerate() {
         if has_bit(running, course.days.index()) {
             runs += 1;
-            if let Some(source) = &source {
-                source.for_each(timetable, &view.index, id, number, |_, _| transfers += 1)?;
+            if let Some((source, extractor)) = &source {
+                source.for_each(timetable, id, line.course_at(number), |_, transfer| {
+                    transfers += u64::from(extractor.target_goes(&transfer)?);
+                    Ok(())
+                })?;
             }
         }
     }

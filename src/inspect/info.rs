@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::database::{Snapshot, View, section_name};
+use crate::format::index::NO_PAGE;
 use crate::format::names::Places;
-use crate::format::pages::NO_PAGE;
 use crate::format::timetable::BuildOptions;
 use crate::model::{Date, DayId, FeedInfo, Id, Result, Warning};
 
@@ -28,6 +28,8 @@ pub struct Info {
     pub last_date: Date,
     /// The time zone of most trips.
     pub time_zone: String,
+    /// The release of the IANA time zone data that it was built with, such as `2026a`. Format 1 does not say.
+    pub tzdb_version: Option<String>,
     /// Stops, platforms and stations.
     pub stops: u64,
     /// Routes of the feeds.
@@ -107,8 +109,8 @@ pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
     let sections = container.entries().iter().map(|entry| SectionInfo {
         kind: entry.kind,
         name: section_name(entry.kind),
-        offset: entry.offset,
-        bytes: entry.len,
+        offset: entry.bytes.start as u64,
+        bytes: entry.bytes.len() as u64,
         checksum: entry.crc,
     });
     let linked_stops = timetable.stop_links.all()?.iter().filter(|links| links.len > 0).count();
@@ -122,8 +124,9 @@ pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
         last_date: Date(params.last_service_date),
         time_zone: timetable.text(timetable.zones.get(params.main_zone.index())?.name)?.to_owned(),
         stops: Places::open(container)?.ranked_stops.len() as u64,
-        routes: timetable.routes.len() as u64,
+        routes: timetable.route_ids()?.len() as u64,
         trips: timetable.trips.len() as u64,
+        tzdb_version: Some(meta.tzdb_version).filter(|version| !version.is_empty()),
         stop_times: meta.stop_times,
         walks: timetable.links.len().saturating_sub(linked_stops) as u64,
         lines: timetable.lines.len() as u64,

@@ -2,13 +2,13 @@
 
 use std::ops::Deref;
 
+use crate::database::overlay::LOG;
 use crate::database::{DayRun, RunRecord, RunRef, View};
-use crate::format::pages::DayTransfers;
-use crate::format::patch::PatchTransfer;
+use crate::format::index::DayTransfers;
+use crate::format::patch::{PatchTransfer, shift_of};
 use crate::format::timetable::Party;
-use crate::format::transfers::shift_of;
-use crate::model::{Date, DayId, Id, LineId, RunId, RunKey};
-use crate::storage::Checked;
+use crate::model::{Date, DayId, Id, LineId, RunId};
+use crate::storage::{Checked, Damage};
 
 #[derive(Clone, Copy)]
 pub(super) struct NetworkRun<'a> {
@@ -77,49 +77,42 @@ impl<'a> NetworkRun<'a> {
         self.day_start.saturating_add(self.run.departure(position).into())
     }
 
-    /// Its transfers to runs that the log has left in place. One to a run that never was is damage.
+    /// Its transfers to runs that go. One in the log to a run that never was is damage.
     pub(super) fn changes(&self, view: &'a View<'a>) -> Checked<Vec<Change<'a>>> {
         let timetable = &view.timetable;
         let mut changes = Vec::new();
         if !view.has_index() {
             return Ok(changes);
         }
-        let in_base = |line: LineId, key: RunKey| {
-            Checked::Ok(RunRef::Base(line, timetable.line(line)?.course_at(key.place())))
+        let in_base = |line: LineId, place: usize| {
+            Checked::Ok(RunRef::Base(line, timetable.line(line)?.course_at(place)))
         };
-        let mut add = |from: usize, key: RunKey, target: RunRef, to: usize| {
-            let missing = view.index.transfers.damage();
-            self.times.get(from).ok_or(missing)?;
-            let day = self.day.plus(shift_of(timetable.params()?, key, self.run.arrival(from).into()) as i32);
-            match Self::live(view, day, target)? {
-                Some(target) if to < target.stops.len() => changes.push(Change { from, target, to }),
-                None if Self::stored(view, day, target)?.is_some() => {}
-                _ => return Err(missing),
+        // Says whether there is such a run, be it removed.
+        let mut add = |from: usize, shift: i32, target: RunRef, to: usize| {
+            let Some(stored) = Self::stored(view, self.day.plus(shift), target)? else { return Ok(false) };
+            if from >= self.stops.len() || to >= stored.stops.len() {
+                return Err(view.index.transfers.damage());
             }
-            Ok(())
+            changes.extend(Self::live(view, stored.day, target)?.map(|target| Change { from, target, to }));
+            Ok(true)
         };
-        if let RunRecord::Base(course, line, _) = self.record {
+        if let RunRecord::Base(course, ..) = self.record {
             let source = DayTransfers::stored(&view.index, timetable.day(self.day)?.class as usize)?;
-            let place = course.index() - line.courses.start as usize;
-            let mut stored = Vec::new();
-            source.for_each(
-                timetable,
-                &view.index,
-                timetable.line_of(course)?,
-                place,
-                |from, transfer| stored.push((from, transfer)),
-            )?;
-            for (from, transfer) in stored {
-                let slot = timetable.slots.get(transfer.slot())?;
-                add(from, transfer.key, in_base(slot.line, transfer.key)?, slot.position.into())?;
-            }
+            source.for_each(timetable, timetable.line_of(course)?, course, |from, transfer| {
+                add(from, transfer.shift, in_base(transfer.line, transfer.place)?, transfer.position.into())
+                    .map(drop)
+            })?;
         }
         for transfer in self.added {
             let target = match transfer.added {
-                0 => in_base(LineId(transfer.target), transfer.key)?,
+                0 => in_base(LineId(transfer.target), transfer.key.place())?,
                 _ => RunRef::Patch(transfer.target),
             };
-            add(transfer.from.into(), transfer.key, target, transfer.position.into())?;
+            let from = usize::from(transfer.from);
+            let shift = shift_of(timetable.params()?, transfer.key, self.run.arrival(from).into()) as i32;
+            if !add(from, shift, target, transfer.position.into())? {
+                return Err(Damage::inconsistent(&LOG));
+            }
         }
         Ok(changes)
     }

@@ -40,11 +40,10 @@ fn version_1_gives_its_answers() {
 #[test]
 fn version_1_is_sound_and_describes_itself() {
     let snapshot = Database::open(fixture(BASE)).unwrap().snapshot();
-    assert!(snapshot.verify(usize::MAX).unwrap().recomputed_runs > 0);
+    assert_eq!(snapshot.verify(usize::MAX).unwrap().sequence, 4);
     let info = snapshot.info().unwrap();
     assert_eq!((info.format_version, &*info.feeds[0].name, &*info.time_zone), (1, "town", "Europe/Berlin"));
-    let stored = |date: &str| snapshot.page(date.parse().unwrap()).unwrap().stored;
-    assert_eq!([stored("2026-03-26"), stored("2026-03-31")], [true, false]);
+    assert!(!info.indexed && info.options.index);
     let batches =
         snapshot.batches().iter().map(|batch| (batch.sequence, batch.operations, batch.source.as_deref()));
     assert_eq!(Vec::from_iter(batches), [(3, 8, None), (4, 2, Some("rail"))]);
@@ -66,7 +65,10 @@ fn version_1_takes_updates_and_compacts() {
         assert_eq!(updater.apply(&[operation]).unwrap().changed_runs, 1);
     }
     assert_answers(&database.snapshot());
-    updater.compact().unwrap();
+    let info = updater.compact().unwrap().info;
+    assert_eq!((info.format_version, info.indexed), (2, true));
+    let stored = |date: &str| database.snapshot().page(date.parse().unwrap()).unwrap().stored;
+    assert_eq!([stored("2026-03-26"), stored("2026-03-31")], [true, false]);
     assert_answers(&database.snapshot());
 
     let sources = database.snapshot().realtime_sources().unwrap();

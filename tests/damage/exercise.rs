@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tripbase::{
-    Board, Builder, Database, Date, Operation, Query, Result, Router, Snapshot, Spread, Time, Updater,
+    Board, Builder, Database, Date, Operation, Pages, Query, Result, Router, Snapshot, Spread, Time, Updater,
 };
 
 use crate::message::delays;
@@ -25,7 +25,7 @@ impl Files {
             fs::write(folder.join(name), rows).unwrap();
         }
         let path = folder.join("sound.tripbase");
-        Builder::new().named_gtfs("town", folder).threads(1).write(&path).unwrap();
+        Builder::new().named_gtfs("town", folder).pages(Pages::All).threads(1).write(&path).unwrap();
         let mut updater = Updater::open(&Database::open(&path).unwrap()).unwrap();
         updater.apply_json_lines(&include_bytes!("folded.jsonl")[..]).unwrap();
         updater.apply_realtime("town", &delays(1, &[("back", "20260326", 2, 90)])).unwrap();

@@ -50,12 +50,12 @@ fn what_is_no_database_says_what_it_is() {
 #[test]
 fn a_newer_version_is_refused_whatever_follows_it() {
     let mut files = SOUND.clone();
-    files.log[8] = 2;
+    files.log[8] = 3;
     assert!(matches!(files.read(|_| Ok(())), Err(Error::NewerFormat { .. })));
-    files.base[8] = 2;
+    files.base[8] = 3;
     files.base[12..].fill(0xaa);
     let expected =
-        "this file needs a newer tripbase: it has format version 2, and this release reads up to 1";
+        "this file needs a newer tripbase: it has format version 3, and this release reads up to 2";
     assert_eq!(refusal(&files.base).to_string(), expected);
 }
 
@@ -64,13 +64,15 @@ fn with_unknown_section(flags: u32) -> Vec<u8> {
     let base = &SOUND.base;
     let offset = number(base, 24, 8).unwrap();
     let table = number(base, 32, 8).unwrap();
-    let mut bytes = [&base[..offset], &[7; 48], &48u64.to_le_bytes(), &1u64.to_le_bytes()].concat();
+    let mut bytes = [&base[..offset], &[7; 64]].concat();
     let checksums = bytes.len();
     bytes.resize(checksums + (4 * checksums.div_ceil(BLOCK_BYTES)).next_multiple_of(8), 0);
     let new_table = bytes.len();
-    bytes.extend(&base[table..]);
-    bytes.extend([4000 | u64::from(flags) << 32, offset as u64, 64, 0].map(u64::to_le_bytes).concat());
+    bytes.extend(&base[table..base.len() - 8]);
+    bytes.extend([4000 | u64::from(flags) << 32, offset as u64, 64, 1 << 32].map(u64::to_le_bytes).concat());
     bytes[12] += 1;
+    let entries = i32::from(bytes[12]);
+    bytes.extend([-32 * entries, entries].map(i32::to_le_bytes).concat());
     let sizes = [bytes.len(), checksums, new_table].map(|size| (size as u64).to_le_bytes());
     bytes[16..40].copy_from_slice(&sizes.concat());
     seal_container(&mut bytes);
@@ -194,7 +196,11 @@ fn a_log_that_is_cut_or_flipped_gives_an_error_or_a_state_that_once_was() {
     assert_ne!(states[0], states[1]);
     for offset in (0..SOUND.log.len()).step_by(23) {
         let cut = Files { log: SOUND.log[..offset].to_vec(), ..SOUND.clone() };
-        assert_eq!(cut.read(|snapshot| Ok(snapshot.info()?.log.patched_days)).unwrap(), 0, "{offset}");
+        match cut.read(|snapshot| Ok(snapshot.info()?.log.patched_days)) {
+            // No crash can cut the checkpoint that a log starts with.
+            Err(Error::Damaged { detail, .. }) if detail.starts_with("the checkpoint") => {}
+            patched_days => assert_eq!(patched_days.unwrap(), 0, "{offset}"),
+        }
         match state(&Files { log: with_flip(&SOUND.log, offset), ..SOUND.clone() }) {
             Ok(found) => assert_eq!(found, states[0], "byte {offset}"),
             Err(

@@ -30,7 +30,7 @@ pub fn seal_container(bytes: &mut [u8]) -> Option<()> {
     }
     for entry in table_entries(bytes) {
         let offset = number(bytes, entry + 8, 8)?;
-        let len = number(bytes, entry + 16, 8)?;
+        let len = number(bytes, entry + 16, 8)?.saturating_mul(number(bytes, entry + 28, 4)?);
         store_checksum(bytes, entry + 24, offset..offset.saturating_add(len));
     }
     store_checksum(bytes, 56, number(bytes, 32, 8)?..bytes.len());

@@ -64,7 +64,11 @@ impl Specification {
     }
 
     fn record(&self, kind: &str) -> &Record {
-        &self.records[if kind == "Text" { "Span" } else { kind }]
+        &self.records[match kind {
+            "Text" => "Span",
+            "Str" => "List",
+            kind => kind,
+        }]
     }
 
     /// The bytes of a field such as `id.len` within a record, or with an empty path all of it.
@@ -90,9 +94,15 @@ impl Specification {
 
     /// Where the section of a table entry starts, its number of records, and their size.
     pub fn extent(&self, container: &[u8], entry: usize) -> (usize, usize, usize) {
-        let [offset, len] = ["offset", "len"].map(|field| self.read(container, entry, "TableEntry", field));
-        let root = |field| self.read(container, offset + len - self.size_of("Root"), "Root", field);
-        (offset, root("count"), root("record_bytes"))
+        ["offset", "count", "record_bytes"]
+            .map(|field| self.read(container, entry, "CatalogueEntry", field))
+            .into()
+    }
+
+    /// The bytes of the items of the List at `list`, each of which is a `kind`.
+    pub fn items(&self, container: &[u8], list: usize, kind: &str) -> Range<usize> {
+        let start = list.wrapping_add_signed(self.read(container, list, "List", "offset") as i32 as isize);
+        start..start + self.read(container, list, "List", "len") * self.size_of(kind)
     }
 
     /// The bytes of a place such as `stops[2].id.len`.
@@ -101,6 +111,18 @@ impl Specification {
         let (index, path) = rest.split_once(']').unwrap();
         let (offset, count, bytes) = self.extent(container, self.entry(container, section));
         let index: usize = index.parse().unwrap();
+        let root = |kind| offset + count - self.size_of(kind);
+        let archived = match section {
+            "description" => Some((root("Description"), "Description")),
+            "agencies" => Some((self.items(container, root("List"), "AgencyEntry").start, "AgencyEntry")),
+            "routes" => Some((self.items(container, root("List"), "RouteEntry").start, "RouteEntry")),
+            _ => None,
+        };
+        if let Some((first, kind)) = archived {
+            let start = first + index * self.size_of(kind);
+            let field = self.field(kind, path.trim_start_matches('.'));
+            return start + field.start..start + field.end;
+        }
         assert!(index < count, "{section} has only {count} records");
         let field = self.field(self.sections[section].1, path.trim_start_matches('.'));
         offset + index * bytes + field.start..offset + index * bytes + field.end
@@ -159,7 +181,15 @@ fn a_reader_that_follows_the_specification_finds_the_timetable() {
     };
     let trip = format!("trips[{}]", get("trips_by_id[0]"));
     assert_eq!([text(&format!("{trip}.id")), text(&format!("{trip}.headsign"))], ["back", "Central"]);
-    assert_eq!(text(&format!("routes[{}].short_name", get(&format!("{trip}.route")))), "Red");
+    let archived =
+        |at: usize| str::from_utf8(&SOUND.base[SPECIFICATION.items(&SOUND.base, at, "u8")]).unwrap();
+    let at = |place: &str| SPECIFICATION.locate(&SOUND.base, place).start;
+    assert_eq!(archived(at(&format!("routes[{}].short_name", get(&format!("{trip}.route"))))), "Red");
+    let info = SOUND.read(|snapshot| snapshot.info()).unwrap();
+    let feed = SPECIFICATION.items(&SOUND.base, at("description[0].feeds"), "FeedEntry").start;
+    assert_eq!(archived(feed + SPECIFICATION.field("FeedEntry", "name").start), info.feeds[0].name);
+    assert_eq!(get("description[0].options.change_seconds"), 120);
+    assert_eq!(get("description[0].transfers") as u64, info.transfers);
     let stop = format!("stops[{}]", get(&format!("calls[{}].stop", get(&format!("{trip}.calls.start")) + 2)));
     assert_eq!([text(&format!("{stop}.id")), text(&format!("{stop}.platform_code"))], ["c2", "2"]);
     assert_eq!(f64::from_bits(get(&format!("{stop}.lat")) as u64), 52.5002);
@@ -169,4 +199,64 @@ fn a_reader_that_follows_the_specification_finds_the_timetable() {
     let bits = get(&format!("day_words[{}]", get(&format!("{dates}.words.start"))));
     let march_26 = 20_538;
     assert_eq!(bits, 0b11_1111 << (march_26 - get(&format!("{dates}.first"))));
+}
+
+/// Decodes every transfer by the specification alone, and holds it against the timetable.
+#[test]
+fn a_reader_that_follows_the_specification_finds_the_transfers() {
+    let base = &SOUND.base;
+    let get = |place: String| SPECIFICATION.get(base, &place);
+    let count = |section| SPECIFICATION.extent(base, SPECIFICATION.entry(base, section)).1;
+    let bits = |first_bit: usize, width: usize| {
+        (number(base, first_bit / 8, 8).unwrap() >> (first_bit % 8)) % (1 << width)
+    };
+    let position_bits = get("index_params[0].position_bits".into());
+    let time = |course: usize, position: usize, event: &str| {
+        get(format!("courses[{course}].start")) as i64
+            + get(format!("times[{}].{event}", get(format!("courses[{course}].times")) + position)) as i32
+                as i64
+    };
+    let mut found = 0;
+    for (line, kind) in (0..count("lines")).flat_map(|line| [(line, 0), (line, 1)]) {
+        let layout = |field: &str| get(format!("layouts[{}].{field}", 2 * line + kind));
+        let [first_slot, slots, first_course, courses] =
+            ["slots.start", "slots.len", "courses.start", "courses.len"]
+                .map(|field| get(format!("lines[{line}].{field}")));
+        let widths =
+            [5, layout("days_bits"), layout("place_bits"), layout("shift_bits"), layout("target_bits")];
+        for course in first_course..first_course + courses {
+            let list = get(if kind == 0 {
+                format!("courses[{course}].list")
+            } else {
+                format!("long_wait_lists[{course}]")
+            });
+            if list == (1 << 40) - 1 {
+                continue;
+            }
+            let ends = 8 * SPECIFICATION.locate(base, &format!("transfers[{list}]")).start;
+            let end = |position: usize| bits(ends + position * layout("end_bits"), layout("end_bits"));
+            let mut next = ends + (slots * layout("end_bits")).next_multiple_of(8);
+            for position in
+                (1..slots).flat_map(|position| (end(position - 1)..end(position)).map(move |_| position))
+            {
+                let [_, _, place, shift, target] = widths.map(|width| {
+                    next += width;
+                    bits(next - width, width)
+                });
+                let stop = get(format!("slot_stops[{}]", first_slot + position));
+                let target =
+                    get(format!("targets[{}]", get(format!("index_stops[{stop}].targets")) + target));
+                let other = get(format!("lines[{}].courses.start", target >> position_bits)) + place;
+                let days = shift as i64 + i64::from(layout("least_shift") as i8);
+                let slack = days * 86_400 + time(other, target % (1 << position_bits), "departure")
+                    - time(course, position, "arrival");
+                assert!(
+                    if kind == 0 { (0..=91_000).contains(&slack) } else { slack > 82_800 },
+                    "course {course}: {slack}"
+                );
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 0 && found == get("description[0].transfers".into()));
 }

@@ -1,7 +1,7 @@
 //! One small feed, for tests that spell out their answers.
 
 use tempfile::TempDir;
-use tripbase::{Builder, Date, Operation, Snapshot, Time, Updater};
+use tripbase::{Builder, Date, Operation, Pages, Snapshot, Time, Updater};
 
 use crate::support::{Built, write_tables};
 
@@ -13,7 +13,7 @@ pub fn town() -> Built {
 pub fn build(tables: &str) -> Built {
     let folder = TempDir::new().unwrap();
     write_tables(folder.path(), tables);
-    Built::new(Builder::new().gtfs(folder.path()).threads(1), folder)
+    Built::new(Builder::new().gtfs(folder.path()).pages(Pages::All).threads(1), folder)
 }
 
 pub fn apply(built: &Built, operations: &[Operation]) -> Snapshot {

@@ -33,7 +33,7 @@ fn a_realtime_stream_of_weeks_keeps_the_log_small() {
     let reader = Database::open(&built.path).unwrap();
     let mut updater = Updater::open(&built.database).unwrap();
     let mut rng = fastrand::Rng::with_seed(1);
-    for time in (at("00:00").unix()..).step_by(2 * HOUR as usize).take((25 * DAY / (2 * HOUR)) as usize) {
+    for time in (at("00:00").unix()..).step_by(2 * HOUR as usize).take((35 * DAY / (2 * HOUR)) as usize) {
         let first = (time - at("00:00").unix()) % DAY / 1800;
         let runs = (first..first + 4).flat_map(|index| [format!("up{index}"), format!("down{index}")]);
         let updates: Vec<_> =

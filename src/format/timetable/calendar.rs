@@ -1,12 +1,16 @@
 //! Days and day sets.
 
-use super::{Course, Day, Line, Timetable};
+use super::{Day, Timetable};
 use crate::model::{DAY, Date, DayId, DaysId, Id};
 use crate::storage::Checked;
 
 #[inline(always)]
 pub(crate) fn has_bit(words: &[u64], bit: usize) -> bool {
     words.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 != 0)
+}
+
+pub(crate) fn set_bit(words: &mut [u64], bit: usize) {
+    words[bit / 64] |= 1 << (bit % 64);
 }
 
 impl<'a> Timetable<'a> {
@@ -67,16 +71,5 @@ impl<'a> Timetable<'a> {
     pub(crate) fn running_in(&self, class: usize) -> Checked<&'a [u64]> {
         let words = self.day_sets.len().div_ceil(64);
         self.running.run(class.saturating_mul(words), words)
-    }
-
-    /// A bit for each course of `line` whose day set is among the `running` ones.
-    pub(crate) fn running_courses(&self, line: &Line, running: &[u64]) -> Checked<Box<[u64]>> {
-        let word = |courses: &[Course]| {
-            courses
-                .iter()
-                .rev()
-                .fold(0, |word, course| word << 1 | u64::from(has_bit(running, course.days.index())))
-        };
-        Ok(self.courses.span(line.courses)?.chunks(64).map(word).collect())
     }
 }

@@ -18,6 +18,9 @@ pub struct BuildOptions {
     pub page_dates: Option<(Date, Date)>,
     /// The most bytes that stored pages could take, if there was a limit.
     pub page_budget: Option<u64>,
+    /// Whether pages were only for days that they spare much reading, and within a quarter of the transfers' size.
+    #[serde(default)]
+    pub only_worthwhile_pages: bool,
     /// How stops without a time got one.
     #[serde(default = "Interpolate::of_first_format")]
     pub interpolate: Interpolate,
@@ -48,8 +51,8 @@ impl Interpolate {
     }
 }
 
-/// What a base says of itself. A query between positions reads its walking speed here.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// What a base says of itself. Of this, queries read the options alone.
+#[derive(Clone, Debug, Deserialize)]
 pub(crate) struct Meta {
     pub options: BuildOptions,
     pub feeds: Vec<FeedInfo>,
@@ -57,4 +60,7 @@ pub(crate) struct Meta {
     pub stop_times: u64,
     pub transfers_considered: u64,
     pub transfers: u64,
+    /// The release of the IANA time zone data, or empty if that is not known.
+    #[serde(default)]
+    pub tzdb_version: String,
 }

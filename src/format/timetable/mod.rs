@@ -5,6 +5,7 @@
 //! line, with the days on which it runs; and a *slot* is one position on one line.
 
 mod calendar;
+mod description;
 #[cfg(feature = "build")]
 mod margins;
 mod meta;
@@ -12,16 +13,20 @@ mod network;
 mod order;
 mod params;
 mod records;
+mod routes;
 mod rules;
 mod schedule;
 mod walking;
 mod zones;
 
-pub(crate) use calendar::has_bit;
+pub(crate) use calendar::{has_bit, set_bit};
+#[cfg(feature = "build")]
+pub(crate) use description::{DEFAULT_PAGE_BUDGET, describe};
 pub(crate) use meta::Meta;
 pub use meta::{BuildOptions, Interpolate};
 pub(crate) use order::Timing;
 pub(crate) use records::*;
+pub(crate) use routes::{AgencyNames, RouteNames};
 pub(crate) use rules::RuleSet;
 pub(crate) use schedule::wheelchair_at;
 pub(crate) use walking::Walking;
@@ -34,13 +39,13 @@ sections! {
     /// The schedule and the network.
     struct Timetable, TimetableTables {
         1 params: Params,
-        /// JSON of [`Meta`].
-        2 meta: u8,
+        /// Format 1 has this in place of `description`, and the two flat sections in place of the archives.
+        2 meta: u8 = Former,
         3 text: u8,
         4 zones: Zone,
         5 zone_offsets: ZoneOffset,
-        6 agencies: Agency,
-        7 routes: Route,
+        6 flat_agencies: Agency = Former,
+        7 flat_routes: Route = Former,
         8 stops: Stop,
         9 trips: Trip,
         10 calls: Call,
@@ -72,16 +77,16 @@ sections! {
         32 courses: Course,
         33 members: Member,
         34 margins: Margin,
+        /// An archive of [`Meta`].
+        82 description: u8 = IfPresent,
+        83 agencies: u8 = IfPresent,
+        84 routes: u8 = IfPresent,
     }
 }
 
 impl<'a> Timetable<'a> {
     pub(crate) fn params(&self) -> Checked<&'a Params> {
         self.params.get(0)
-    }
-
-    pub(crate) fn meta(&self) -> Checked<Meta> {
-        self.meta.json(0..self.meta.len())
     }
 
     #[inline]

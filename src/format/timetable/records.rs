@@ -183,8 +183,8 @@ records! {
     }
 
     struct Line {
-        /// Where its day table lies among the transfers.
-        day_table: u64,
+        /// Format 1 keeps a part of its index here.
+        unused: u64,
         slots: Span,
         /// Sorted by start. Those that run on one day do not overtake each other, nor those of later days.
         courses: Span,
@@ -209,7 +209,7 @@ records! {
     }
 
     struct Course {
-        /// Where its transfers lie.
+        /// Where the list of its short waits lies among the transfers.
         list: u64,
         /// Its first departure, from the start of its day and within that day.
         start: i32,

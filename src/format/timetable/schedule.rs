@@ -1,10 +1,10 @@
 //! Stops, routes and trips as the feeds state them.
 
 use super::zones::Clock;
-use super::{Party, Route, Stop, Timetable, Trip};
+use super::{Party, Stop, Timetable, Trip};
 use crate::model::limits::{MAX_FREQUENCY_CALLS, MAX_FREQUENCY_STARTS};
 use crate::model::{Date, Id, RouteId, RunId, StopId, TripId};
-use crate::storage::{Checked, Column, Record, Text};
+use crate::storage::{Checked, Column, Record};
 
 impl<'a> Timetable<'a> {
     #[inline]
@@ -20,11 +20,6 @@ impl<'a> Timetable<'a> {
             Some(station) if stop.name.bytes.len == 0 => self.stop(station)?.name,
             _ => stop.name,
         })
-    }
-
-    #[inline]
-    pub(crate) fn route(&self, route: RouteId) -> Checked<&'a Route> {
-        self.routes.get(route.index())
     }
 
     #[inline]
@@ -47,24 +42,24 @@ impl<'a> Timetable<'a> {
     }
 
     pub(crate) fn find_stop(&self, id: &str) -> Checked<Option<StopId>> {
-        self.find(&self.stops_by_id, id, |stop| Ok(self.stop(stop)?.id))
+        self.find(&self.stops_by_id, id, |stop| self.text.span(self.stop(stop)?.id.bytes))
     }
 
     pub(crate) fn find_route(&self, id: &str) -> Checked<Option<RouteId>> {
-        self.find(&self.routes_by_id, id, |route| Ok(self.route(route)?.id))
+        self.find(&self.routes_by_id, id, |route| Ok(self.route_names(route)?.id.as_bytes()))
     }
 
     pub(crate) fn find_trip(&self, id: &str) -> Checked<Option<TripId>> {
-        self.find(&self.trips_by_id, id, |trip| Ok(self.trip(trip)?.id))
+        self.find(&self.trips_by_id, id, |trip| self.text.span(self.trip(trip)?.id.bytes))
     }
 
     fn find<I: Record>(
         &self,
         sorted: &Column<'a, I>,
         id: &str,
-        id_of: impl Fn(I) -> Checked<Text>,
+        id_of: impl Fn(I) -> Checked<&'a [u8]>,
     ) -> Checked<Option<I>> {
-        let bytes_of = |row: &I| self.text.span(id_of(*row)?.bytes);
+        let bytes_of = |row: &I| id_of(*row);
         let index = sorted.partition_point(|row| Ok(bytes_of(row)? < id.as_bytes()))?;
         if index == sorted.len() {
             return Ok(None);
@@ -75,7 +70,7 @@ impl<'a> Timetable<'a> {
 
     /// The clock in which the stop times of a route's trips count.
     pub(crate) fn route_clock(&self, route: RouteId) -> Checked<Clock<'a>> {
-        self.clock(self.agencies.get(self.route(route)?.agency.index())?.zone)
+        self.clock(self.agency_zone(self.route(route)?.agency)?)
     }
 
     /// How rules see a run on `route` that has the rules of `trip`.

@@ -27,6 +27,6 @@ impl Walking {
 
 impl Timetable<'_> {
     pub(crate) fn walking(&self) -> Checked<Walking> {
-        Ok(Walking::new(&self.meta()?.options))
+        Ok(Walking::new(&self.options()?))
     }
 }

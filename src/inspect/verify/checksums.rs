@@ -12,7 +12,7 @@ pub(super) fn check(container: &Container) -> Result<()> {
     let entries = container.entries();
     for (index, pair) in entries.windows(2).enumerate() {
         let repeated = entries[..=index].iter().any(|entry| entry.kind == pair[1].kind);
-        if repeated || pair[0].offset.saturating_add(pair[0].len) > pair[1].offset {
+        if repeated || pair[0].bytes.end > pair[1].bytes.start {
             let detail = format!("entry {} repeats a kind, or overlaps the one before it", index + 1);
             return Err(Error::damaged("the section table", detail));
         }

@@ -75,7 +75,7 @@ pub(super) fn check_lasting(view: &View<'_>) -> Sound {
             "an alert's stop does not exist",
         )?;
         selector.route.map(|route| timetable.route(route)).transpose()?;
-        selector.agency.map(|agency| timetable.agencies.get(agency.index())).transpose()?;
+        selector.agency.map(|agency| timetable.agency_zone(agency)).transpose()?;
     }
     let log = &view.overlay.log;
     let mut lists = log.parts(part::OPERATIONS).chain(log.parts(part::WAITING));

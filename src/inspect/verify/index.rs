@@ -1,137 +1,166 @@
 //! The rules for transfers, pages and bounds.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::rule::{Sound, each, has_len, in_parallel, name, need, whole};
 use crate::database::View;
-use crate::format::pages::DayTransfers;
-use crate::format::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable, has_bit};
-use crate::format::transfers::{List, Transfer, day_row, shift_of};
-use crate::model::{DAY, DaysId, Id, LineId, Result, StopId};
+use crate::format::index::{DayTransfers, Extractor, NO_PAGE, NO_SITE, SLACK_BYTES, Transfer, Wait, day_row};
+use crate::format::timetable::{ALIGHTS, BOARDS, NEVER, Timetable, has_bit};
+use crate::model::{CourseId, DAY, DayId, Id, LineId, Result, StopId};
+use crate::storage::{Checked, Column};
 
 /// Lines that a thread takes at a time.
 const LINES: usize = 64;
 
 pub(super) fn check(view: &View<'_>) -> Result<()> {
-    let timetable = &view.timetable;
-    let index = &view.index;
+    let View { timetable, index, .. } = view;
+    has_len(&index.index_params, 1)?;
     has_len(&index.day_classes, timetable.params()?.class_count as usize)?;
-    let by_class: Vec<AtomicU64> = (0..index.day_classes.len()).map(|_| AtomicU64::new(0)).collect();
-    each_line(view, name(&index.transfers), |_, line| check_lists(view, line, &by_class))?;
-    each(&index.day_classes, |class, record| {
-        need(record.transfers == by_class[class].load(Relaxed), "its days have another number of transfers")
+    has_len(&index.layouts, 2 * timetable.lines.len())?;
+    has_len(&index.long_wait_lists, timetable.courses.len())?;
+    has_len(&index.index_stops, timetable.stops.len() + 1)?;
+    check_targets(view)?;
+    each(&index.layouts, |_, layout| {
+        need(layout.is_possible(), "its fields are too wide")?;
+        (0..index.day_classes.len()).try_for_each(|class| Ok(_ = day_row(index, layout, class)?))
     })?;
-    each_line(view, name(&index.pages), |id, line| check_pages(view, id, line))?;
+    [&index.transfers, &index.day_tables, &index.pages].into_iter().try_for_each(check_slack)?;
+    each_line(view, name(&index.transfers), |line| check_lists(view, line))?;
+    check_pages(view)?;
     check_bounds(view)
 }
 
-fn each_line(
-    view: &View<'_>,
-    section: &'static str,
-    check: impl Fn(LineId, &Line) -> Sound + Sync,
-) -> Result<()> {
+fn each_line(view: &View<'_>, section: &'static str, check: impl Fn(LineId) -> Sound + Sync) -> Result<()> {
     in_parallel(view.timetable.lines.len(), LINES, |lines| {
-        lines.map(LineId::at).try_for_each(|id| {
-            check(id, view.timetable.line(id)?)
-                .map_err(|fault| fault.at(section, format_args!("line {}", id.0)))
+        lines
+            .map(LineId::at)
+            .try_for_each(|id| check(id).map_err(|fault| fault.at(section, format_args!("line {}", id.0))))
+    })
+}
+
+fn check_slack(column: &Column<'_, u8>) -> Result<()> {
+    whole(column, || {
+        let has_slack = column.len() == 0 || column.all()?.ends_with(&[0; SLACK_BYTES]);
+        need(has_slack, "it does not end with zeros")
+    })
+}
+
+fn check_targets(view: &View<'_>) -> Result<()> {
+    let View { timetable, index, .. } = view;
+    let position_bits = index.position_bits()?;
+    whole(&index.index_params, || need(position_bits <= 12, "no line has so many positions"))?;
+    let slot_of = |line: LineId, position: u16| {
+        timetable.line(line)?.slots.range().nth(position.into()).ok_or(timetable.slots.damage())
+    };
+    each(&index.targets, |_, target| {
+        let (line, position) = target.line_and_position(position_bits);
+        need(timetable.slots.get(slot_of(line, position)?)?.doors & BOARDS != 0, "no one may get on there")
+    })?;
+    each(&index.index_stops, |stop, record| {
+        need(
+            record.site == NO_SITE
+                || stop == timetable.stops.len()
+                || (record.site as usize) < index.site_cells.len(),
+            "its site does not exist",
+        )?;
+        let stop = StopId::at(stop);
+        let targets = if stop.index() < timetable.stops.len() { index.targets_from(stop)? } else { &[] };
+        targets.iter().try_for_each(|target| {
+            let (line, position) = target.line_and_position(position_bits);
+            let to = *timetable.slot_stops.get(slot_of(line, position)?)?;
+            need(fastest_change(timetable, stop, to)? != NEVER, "a target of it has no link")
         })
     })
 }
 
-/// Checks the transfers of a line, and adds them to the count of each class.
-fn check_lists(view: &View<'_>, line: &Line, by_class: &[AtomicU64]) -> Sound {
-    let timetable = &view.timetable;
-    let words = &view.index.transfers;
+fn fastest_change(timetable: &Timetable<'_>, from: StopId, to: StopId) -> Checked<u32> {
+    let links = timetable.links_from(from)?;
+    Ok(links.binary_search_by_key(&to, |link| link.stop).map_or(NEVER, |link| links[link].fastest))
+}
+
+fn check_lists(view: &View<'_>, id: LineId) -> Sound {
+    let View { timetable, index, .. } = view;
+    let line = timetable.line(id)?;
     let stops = timetable.slot_stops.span(line.slots)?;
     let slots = timetable.slots.span(line.slots)?;
-    let bit_count = day_row(words, line, 0, by_class.len())?.len() * 64;
-    let mut uses_by_days = FxHashMap::<DaysId, FxHashMap<u16, u64>>::default();
-    for course in timetable.courses.span(line.courses)? {
-        let uses = uses_by_days.entry(course.days).or_default();
-        let list = List::at(*words, course.list, stops.len())?;
-        let times = timetable.course_times(line, course)?;
-        for position in 1..stops.len() {
-            let transfers = list.from(position)?;
-            need(transfers.is_sorted_by_key(|transfer| transfer.wait()), "its transfers are out of order")?;
-            for &transfer in transfers {
-                need(slots[position].doors & ALIGHTS != 0, "a transfer leaves where no one may get off")?;
-                need(usize::from(transfer.days) < bit_count, "the days of a transfer do not exist")?;
-                *uses.entry(transfer.days).or_default() += 1;
-                check_transfer(timetable, stops[position], course.start + times[position].arrival, transfer)?;
+    for course in line.courses.range().map(CourseId::at) {
+        let record = timetable.course(course)?;
+        let times = timetable.course_times(line, record)?;
+        for wait in Wait::BOTH {
+            let list = DayTransfers::in_place(index, 0).list(timetable, id, course, wait)?;
+            need(
+                (0..stops.len()).map(|position| list.end(position)).is_sorted(),
+                "the ends of a list are out of order",
+            )?;
+            for position in 0..stops.len() {
+                need(
+                    list.fields_at(position)?.is_sorted_by_key(|fields| fields.wait),
+                    "its transfers are out of order",
+                )?;
+                for fields in list.fields_at(position)? {
+                    need(slots[position].doors & ALIGHTS != 0, "a transfer leaves where no one may get off")?;
+                    let transfer = list.resolve(index, stops[position], fields)?;
+                    check_transfer(
+                        timetable,
+                        stops[position],
+                        record.start + times[position].arrival,
+                        transfer,
+                    )?;
+                }
             }
-        }
-    }
-    let mut by_row = FxHashMap::default();
-    for (class, total) in by_class.iter().enumerate() {
-        let row = day_row(words, line, class, by_class.len())?;
-        let running = timetable.running_in(class)?;
-        for (days, uses) in uses_by_days.iter().filter(|days| has_bit(running, days.0.index())) {
-            let count = || uses.iter().filter(|bit| has_bit(row, usize::from(*bit.0))).map(|bit| bit.1).sum();
-            total.fetch_add(*by_row.entry((days, row.as_ptr())).or_insert_with(count), Relaxed);
         }
     }
     Ok(())
 }
 
-/// `arrival` at `stop` counts from the start of the day.
+/// `arrival` at `stop` counts from the start of the day. The deep check looks at single days and their clocks.
 fn check_transfer(timetable: &Timetable<'_>, stop: StopId, arrival: i32, transfer: Transfer) -> Sound {
-    let params = timetable.params()?;
-    let slot = timetable.slots.get(transfer.slot())?;
-    need(slot.doors & BOARDS != 0, "a transfer boards where no one may get on")?;
-    let course = timetable.line(slot.line)?.courses.range().nth(transfer.key.place());
-    let course = timetable.courses.get(course.unwrap_or(usize::MAX))?;
-    let links = timetable.links_from(stop)?;
-    let to = timetable.slot_stops.get(transfer.slot())?;
-    let change = links.binary_search_by_key(to, |link| link.stop).map_or(NEVER, |link| links[link].fastest);
-    need(change != NEVER, "a transfer has no link")?;
-    let departure =
-        course.start + timetable.times.get(course.times as usize + usize::from(slot.position))?.departure;
-    let shift = shift_of(params, transfer.key, arrival.into());
-    let drift = if shift == 0 { 0 } else { params.clock_drift };
-    let slack = shift * i64::from(DAY) + i64::from(departure + drift - arrival);
-    need(slack >= i64::from(change) + i64::from(transfer.wait()), "a transfer cannot be caught in time")
+    let line = timetable.line(transfer.line)?;
+    let position = usize::from(transfer.position);
+    let course = timetable.courses.get(line.courses.range().nth(transfer.place).unwrap_or(usize::MAX))?;
+    let change =
+        fastest_change(timetable, stop, *timetable.slot_stops.get(line.slots.start as usize + position)?)?;
+    let departure = course.start + timetable.times.get(course.times as usize + position)?.departure;
+    let drift = if transfer.shift == 0 { 0 } else { timetable.params()?.clock_drift };
+    let slack = i64::from(transfer.shift * DAY) + i64::from(departure + drift - arrival);
+    need(slack >= i64::from(change) + i64::from(transfer.wait), "a transfer cannot be caught in time")
 }
 
-fn check_pages(view: &View<'_>, id: LineId, line: &Line) -> Sound {
-    let timetable = &view.timetable;
-    let index = &view.index;
+/// Extracts each stored page again.
+fn check_pages(view: &View<'_>) -> Result<()> {
+    let View { timetable, index, .. } = view;
     let mut seen = FxHashSet::default();
-    let mut lists = [Vec::new(), Vec::new()];
-    for class in 0..index.day_classes.len() {
-        let page @ DayTransfers::Page { directory } = DayTransfers::stored(index, class)? else { continue };
-        let row = day_row(&index.transfers, line, class, index.day_classes.len())?;
-        let running = timetable.running_courses(line, timetable.running_in(class)?)?;
-        if !seen.insert((index.pages.get(directory.wrapping_add(id.index()))?, row.as_ptr(), running.clone()))
-        {
+    for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
+        let class = record.class as usize;
+        if index.day_classes.get(class)?.page == NO_PAGE || !seen.insert(class) {
             continue;
         }
-        for number in 0..line.courses.len as usize {
-            for (source, list) in [page, DayTransfers::in_place(index, class)].into_iter().zip(&mut lists) {
-                list.clear();
-                source.for_each(timetable, index, id, number, |position, transfer| {
-                    list.push((position, transfer))
-                })?;
+        let page = DayTransfers::stored(index, class)?;
+        let extractor = Extractor::new(timetable, index, DayId::at(day))?;
+        let running = timetable.running_on(record)?;
+        each_line(view, name(&index.pages), |id| {
+            let line = timetable.line(id)?;
+            for (place, expected) in extractor.lists(id)?.into_iter().enumerate() {
+                let course = line.course_at(place);
+                let stored = page.list(timetable, id, course, Wait::Short)?;
+                let agrees = stored.bytes(line.slots.len as usize)? == expected;
+                need(
+                    agrees || !has_bit(running, timetable.course(course)?.days.index()),
+                    "a page differs from the transfers of its days",
+                )?;
             }
-            need(
-                lists[0] == lists[1] || !has_bit(&running, number),
-                "a page differs from the transfers of its days",
-            )?;
-        }
+            Ok(())
+        })?;
     }
     Ok(())
 }
 
 fn check_bounds(view: &View<'_>) -> Result<()> {
-    let timetable = &view.timetable;
-    let index = &view.index;
-    let row = timetable.stops.len() + timetable.lines.len();
-    has_len(&index.stop_cells, timetable.stops.len())?;
+    let View { timetable, index, .. } = view;
+    let row = index.site_cells.len() + timetable.lines.len();
     whole(&index.bounds, || need(index.bounds.len().is_multiple_of(row), "it does not hold whole rows"))?;
-    each(&index.stop_cells, |stop, &cell| {
-        let own = *index.bounds.get((cell as usize).saturating_mul(row).saturating_add(stop))?;
-        let has_links = !timetable.links_to(StopId::at(stop))?.is_empty();
-        need(own == 0 || !has_links, "the bound from it to its own cell is not zero")
+    each(&index.site_cells, |site, &cell| {
+        let own = *index.bounds.get((cell as usize).saturating_mul(row).saturating_add(site))?;
+        need(own == 0, "the bound from it to its own cell is not zero")
     })
 }

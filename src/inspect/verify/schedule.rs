@@ -1,29 +1,35 @@
 //! The rules for what the feeds state: zones, days, stops, routes and trips.
 
-use super::rule::{Sound, ascending, each, has_len, need, whole};
+use super::rule::{Fault, Sound, ascending, each, has_len, need, whole};
 use crate::format::timetable::{Stop, Times, Timetable, Trip};
 use crate::model::limits::{MAX_CALLS, MAX_START_SECONDS, MAX_TRIP_SECONDS};
 use crate::model::{DAY, Date, DayId, Id, Result, StopId};
 use crate::storage::{Checked, Text};
 
 pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
-    whole(&timetable.meta, || {
-        let options = timetable.meta().map(|meta| meta.options);
-        need(options.is_ok(), "it is not the JSON that belongs here")?;
-        let options = options?;
+    whole(if timetable.meta.len() > 0 { &timetable.meta } else { &timetable.description }, || {
+        need(timetable.meta().is_ok(), "it cannot be read")?;
+        let options = timetable.options()?;
         let params = timetable.params()?;
         let agrees = i64::from(options.max_duration_seconds) == i64::from(params.max_duration);
         need(agrees && options.walk_speed > 0.0 && options.walk_radius >= 0.0, "no build has these options")
     })?;
     check_calendar(timetable)?;
-    each(&timetable.agencies, |_, agency| {
-        timetable.zones.get(agency.zone.index())?;
-        texts(timetable, [agency.id, agency.name, agency.url])
-    })?;
-    each(&timetable.routes, |_, route| {
-        timetable.agencies.get(route.agency.index())?;
-        texts(timetable, [route.id, route.short_name, route.long_name])
-    })?;
+    for agency in timetable.agency_ids()? {
+        let check = || {
+            Ok(_ = (
+                timetable.agency_names(agency)?,
+                timetable.zones.get(timetable.agency_zone(agency)?.index())?,
+            ))
+        };
+        check().map_err(|fault: Fault| fault.at("agencies", format_args!("record {}", agency.0)))?;
+    }
+    for route in timetable.route_ids()? {
+        let check = || {
+            Ok(_ = (timetable.route_names(route)?, timetable.agency_zone(timetable.route(route)?.agency)?))
+        };
+        check().map_err(|fault: Fault| fault.at("routes", format_args!("record {}", route.0)))?;
+    }
     each(&timetable.platforms, |_, &platform| Ok(_ = timetable.stop(platform)?))?;
     each(&timetable.stops, |index, stop| check_stop(timetable, StopId::at(index), stop))?;
     each(&timetable.calls, |_, call| {
@@ -128,9 +134,9 @@ pub(super) fn check_times(times: &[Times]) -> Sound {
 
 fn check_ids(timetable: &Timetable<'_>) -> Result<()> {
     has_len(&timetable.stops_by_id, timetable.stops.len())?;
-    has_len(&timetable.routes_by_id, timetable.routes.len())?;
+    has_len(&timetable.routes_by_id, timetable.route_ids()?.len())?;
     has_len(&timetable.trips_by_id, timetable.trips.len())?;
     ascending(&timetable.stops_by_id, |&stop| timetable.text(timetable.stop(stop)?.id))?;
-    ascending(&timetable.routes_by_id, |&route| timetable.text(timetable.route(route)?.id))?;
+    ascending(&timetable.routes_by_id, |&route| Ok(timetable.route_names(route)?.id))?;
     ascending(&timetable.trips_by_id, |&trip| timetable.text(timetable.trip(trip)?.id))
 }

@@ -4,11 +4,11 @@ use serde::Serialize;
 
 use crate::database::{Snapshot, View};
 use crate::format::names::Folded;
-use crate::format::timetable::{self, Timetable};
+use crate::format::timetable::RouteNames;
 use crate::model::{AgencyId, Error, Id, Mode, Result, RouteId};
 use crate::query::journey::{Route, describe_route};
+use crate::storage::Checked;
 use crate::storage::log::BaseId;
-use crate::storage::{Checked, Text};
 
 const MOST_SUGGESTED: usize = 8;
 
@@ -38,7 +38,7 @@ pub struct RouteDetails<'a> {
 pub(crate) fn list_routes<'a>(snapshot: &'a Snapshot, text: &str) -> Result<Vec<RouteDetails<'a>>> {
     let view = View::of(snapshot)?;
     let timetable = &view.timetable;
-    let mut trips = vec![0; timetable.routes.len()];
+    let mut trips = vec![0; timetable.route_ids()?.len()];
     for trip in timetable.trips.all()? {
         *trips.get_mut(trip.route.index()).ok_or(timetable.trips.damage())? += 1;
     }
@@ -46,16 +46,16 @@ pub(crate) fn list_routes<'a>(snapshot: &'a Snapshot, text: &str) -> Result<Vec<
     let prefixes: Vec<&str> = typed.words().collect();
     let mode = text.parse().ok();
     let mut listed = Vec::new();
-    for (index, record) in timetable.routes.all()?.iter().enumerate() {
-        let route = describe_route(&view, RouteId::at(index))?;
+    for id in timetable.route_ids()? {
+        let route = describe_route(&view, id)?;
         let names =
             Folded::new(&format!("{} {} {} {}", route.name, route.long_name, route.agency, route.mode));
         if route.id == text
             || mode == Some(route.mode)
             || prefixes.iter().all(|prefix| names.words().any(|word| word.starts_with(prefix)))
         {
-            let agency_id = timetable.text(timetable.agencies.get(record.agency.index())?.id)?;
-            listed.push(RouteDetails { route, agency_id, trips: trips[index] });
+            let agency_id = timetable.agency_names(timetable.route(id)?.agency)?.id;
+            listed.push(RouteDetails { route, agency_id, trips: trips[id.index()] });
         }
     }
     listed.sort_by_key(|RouteDetails { route, .. }| {
@@ -113,12 +113,9 @@ fn near_matches<I: Copy + Ord>(text: &str, names: &[(I, &str)]) -> Vec<I> {
     ids
 }
 
-fn names_of<'a, T, I: Id>(
-    timetable: &Timetable<'a>,
-    rows: &[T],
-    name: fn(&T) -> Text,
-) -> Checked<Vec<(I, &'a str)>> {
-    rows.iter().enumerate().map(|(index, row)| Ok((I::at(index), timetable.text(name(row))?))).collect()
+/// One text of each route or agency, with its number.
+fn names_of<'a, T, I: Id>(all: &[T], name: impl Fn(&T) -> &'a str) -> Vec<(I, &'a str)> {
+    (0..).map(I::at).zip(all.iter().map(name)).collect()
 }
 
 fn ambiguous(parameter: &'static str, text: &str, kinds: &str, candidates: &[(String, String)]) -> Error {
@@ -148,11 +145,13 @@ pub(crate) fn routes_named(snapshot: &Snapshot, text: &str) -> Result<Routes> {
         };
         routes.into_iter().map(one).collect::<Checked<Vec<_>>>()
     };
-    let records = timetable.routes.all()?;
+    let records = timetable.route_ids()?.map(|id| timetable.route(id)).collect::<Checked<Vec<_>>>()?;
+    let texts = timetable.route_ids()?.map(|id| timetable.route_names(id)).collect::<Checked<Vec<_>>>()?;
     let mut all_names = Vec::new();
-    let fields: [fn(&timetable::Route) -> Text; 2] = [|route| route.short_name, |route| route.long_name];
+    let fields: [for<'t> fn(&RouteNames<'t>) -> &'t str; 2] =
+        [|route| route.short_name, |route| route.long_name];
     for name in fields {
-        let names = names_of::<_, RouteId>(timetable, records, name)?;
+        let names = names_of::<_, RouteId>(&texts, name);
         let routes = whole_matches(text, &names);
         // Feeds split what travellers know as one line into several routes, by direction or by season.
         let line_of = |route: &RouteId| {
@@ -165,7 +164,7 @@ pub(crate) fn routes_named(snapshot: &Snapshot, text: &str) -> Result<Routes> {
             None => all_names.extend(names),
         }
     }
-    all_names.extend(names_of(timetable, records, |route| route.id)?);
+    all_names.extend(names_of(&texts, |route| route.id));
     Err(Error::NotFound {
         kind: "route",
         text: text.to_owned(),
@@ -178,12 +177,12 @@ pub(crate) fn routes_of_agency(snapshot: &Snapshot, text: &str) -> Result<Routes
     let view = View::of(snapshot)?;
     let timetable = &view.timetable;
     let found = |agencies| Ok(Routes { base: view.base.lineage.id, routes: Vec::new(), agencies });
-    let records = timetable.agencies.all()?;
-    let ids = names_of::<_, AgencyId>(timetable, records, |agency| agency.id)?;
+    let texts = timetable.agency_ids()?.map(|id| timetable.agency_names(id)).collect::<Checked<Vec<_>>>()?;
+    let ids = names_of::<_, AgencyId>(&texts, |agency| agency.id);
     if let Some(&(agency, _)) = ids.iter().find(|id| id.1 == text && !text.is_empty()) {
         return found(vec![agency]);
     }
-    let names = names_of::<_, AgencyId>(timetable, records, |agency| agency.name)?;
+    let names = names_of::<_, AgencyId>(&texts, |agency| agency.name);
     // One agency often stands in several feeds, so all of one name are meant.
     let whole = whole_matches(text, &names);
     if !whole.is_empty() {

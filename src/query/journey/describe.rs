@@ -8,7 +8,7 @@ use super::{Call, OnRequest, Ride, Route, Stop};
 use crate::database::View;
 use crate::format::alerts::{Subject, stop_and_station};
 use crate::format::edits::{LiveCall, LiveRun};
-use crate::format::timetable::{self, ALIGHTS, BOARDS, NEVER, Trip, doors};
+use crate::format::timetable::{self, ALIGHTS, BOARDS, NEVER, RouteNames, Trip, doors};
 use crate::model::{Date, Id, Mode, RouteId, RunId, StopId, Time, has_room};
 use crate::storage::Checked;
 
@@ -42,9 +42,7 @@ pub(crate) fn describe_stop<'a>(view: &View<'a>, id: StopId) -> Checked<Stop<'a>
 pub(crate) fn describe_route<'a>(view: &View<'a>, id: RouteId) -> Checked<Route<'a>> {
     let timetable = &view.timetable;
     let route = view.timetable.route(id)?;
-    let id = timetable.text(route.id)?;
-    let short_name = timetable.text(route.short_name)?;
-    let long_name = timetable.text(route.long_name)?;
+    let RouteNames { id, short_name, long_name } = timetable.route_names(id)?;
     let color = |color: u32| Some(color).filter(|&color| color != NEVER);
     Ok(Route {
         id,
@@ -54,7 +52,7 @@ pub(crate) fn describe_route<'a>(view: &View<'a>, id: RouteId) -> Checked<Route<
         mode: Mode::of_route_type(route.kind),
         color: color(route.color),
         text_color: color(route.text_color),
-        agency: timetable.text(timetable.agencies.get(route.agency.index())?.name)?,
+        agency: timetable.agency_names(route.agency)?.name,
     })
 }
 

@@ -1,7 +1,7 @@
 //! Picks the search that answers a question, and holds the memory of each.
 
 use super::common::{Cutoffs, Engine, LowerBounds};
-use super::indexed::{self, IndexedSearch, Sources};
+use super::indexed::{self, FlatDays, IndexedSearch, Sources};
 use super::question::Limits;
 use super::rounds::{self, RoundSearch};
 use crate::database::Window;
@@ -58,7 +58,8 @@ impl Engines {
         limits: Limits,
         errand: E,
     ) -> Result<E::Outcome> {
-        let sources = Sources::new(window)?;
+        let flat_days = FlatDays::of(window);
+        let sources = Sources::new(window, &flat_days)?;
         let cutoffs = Cutoffs::new(limits.max_rides(), FAR);
         if limits.max_rides() <= USUAL_RIDES {
             errand.run(IndexedSearch::new(&sources, bounds, &mut self.usual, limits, cutoffs), bounds)

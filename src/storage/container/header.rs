@@ -1,12 +1,10 @@
 //! The fixed parts of a container.
 
-use rkyv::rend::u64_le;
-
 use super::records;
 
 pub(super) const MAGIC: [u8; 8] = *b"TRIPBASE";
 /// The version that this release writes, and the newest that it reads.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 2;
 /// Each block of this many bytes has a checksum, which is checked when the block is first read.
 pub(super) const BLOCK_BYTES: usize = 2048;
 pub(super) const HEADER_BYTES: usize = size_of::<Header>();
@@ -29,15 +27,7 @@ records! {
         header_crc: u32,
     }
 
-    struct TableEntry {
-        kind: u32,
-        flags: u32,
-        offset: u64,
-        len: u64,
-        crc: u32,
-        /// Bytes between the records and the root. With it, the table pins down every bit of the root.
-        padding: u32,
-    }
+
 }
 
 /// What a section is called in the table and in messages.
@@ -60,20 +50,11 @@ pub(crate) enum Need {
     /// A container without it is damaged.
     Always,
     /// It reads as empty where it is missing. Where it is there, a reader that does not know it must refuse the file.
-    #[allow(dead_code, reason = "the format provides for it")]
     IfPresent,
     /// It reads as empty where it is missing, and a reader that does not know it may skip it.
     Optional,
-}
-
-/// The root of a section's rkyv archive, after its records.
-///
-/// rkyv's own vector would end at 2 GiB, and its layout follows the format features of whoever
-/// embeds this crate. These fields archive as themselves under any of them.
-#[derive(rkyv::Archive, rkyv::Serialize)]
-pub(super) struct ColumnRoot {
-    pub count: u64_le,
-    pub record_bytes: u64_le,
+    /// Only an earlier format has it. It reads as empty where it is missing, and is never written.
+    Former,
 }
 
 /// The 128-bit FNV-1a hash of the block checksums.

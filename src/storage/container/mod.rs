@@ -2,6 +2,8 @@
 //!
 //! A base is one, and so is each part of a log. `format-spec/base.md` gives the bytes.
 
+mod archive;
+mod catalogue;
 mod checksums;
 mod column;
 mod damage;
@@ -14,6 +16,7 @@ mod tests;
 #[cfg(feature = "build")]
 mod writer;
 
+pub(crate) use archive::{ArchivedStr, List, Str, access, access_item, archive, item_count};
 pub(crate) use column::{Column, Jagged};
 pub(crate) use damage::{Checked, Damage};
 pub(crate) use header::{Need, Section};

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use zerocopy::FromBytes;
 
+use super::catalogue::{self, Entry, range};
 use super::checksums::Checksums;
 use super::header::*;
 use super::{Checked, Column, Damage, Record};
@@ -21,7 +22,7 @@ pub(crate) struct Container {
     bytes: Bytes,
 
     header: Header,
-    table: Range<usize>,
+    entries: Vec<Entry>,
     by_kind: Vec<Located>,
     checksums: Checksums,
 }
@@ -31,25 +32,38 @@ impl Container {
     pub(crate) fn open(bytes: Bytes, groups: &[&[Section]]) -> Result<Self> {
         let header = read_header(&bytes)?;
         let blocks = (header.checksums_offset as usize).div_ceil(BLOCK_BYTES);
-        let table =
-            range(header.table_offset, u64::from(header.section_count) * size_of::<TableEntry>() as u64)
-                .filter(|table| table.end == bytes.len() && table.start.is_multiple_of(8))
-                .filter(|table| {
-                    range(header.checksums_offset, blocks as u64 * 4).is_some_and(|c| c.end <= table.start)
-                })
-                .filter(|table| crc32fast::hash(&bytes[table.clone()]) == header.table_crc)
-                .ok_or_else(|| Error::damaged("the section table", "it does not match the header"))?;
+        let checksums = range(header.checksums_offset, blocks as u64 * 4);
+        let entries = bytes
+            .get(header.table_offset as usize..)
+            .filter(|_| {
+                header.table_offset.is_multiple_of(8)
+                    && checksums.is_some_and(|checksums| checksums.end as u64 <= header.table_offset)
+            })
+            .filter(|table| crc32fast::hash(table) == header.table_crc)
+            .and_then(|table| {
+                if header.version == 1 {
+                    catalogue::read_format_1(table, &bytes)
+                } else {
+                    catalogue::read(table)
+                }
+            })
+            .filter(|entries| entries.len() == header.section_count as usize)
+            .ok_or_else(|| Error::damaged("the section table", "it does not match the header"))?;
         let checksums = Checksums::new(bytes.clone(), header.checksums_offset as usize)
             .ok_or_else(|| Error::damaged("the header", "there is no memory for its number of blocks"))?;
 
-        let mut container = Self { bytes, header, table, by_kind: Vec::new(), checksums };
         let mut by_kind: Vec<Located> = (0..KINDS).map(|_| Located::default()).collect();
-        for entry in container.entries() {
+        for entry in &entries {
             match groups.iter().copied().flatten().find(|section| section.kind == entry.kind) {
                 Some(section) => {
-                    by_kind[entry.kind as usize] = container.locate(entry).ok_or_else(|| {
-                        Error::damaged(section.name, "its archive does not match the table")
+                    let is_within = entry.bytes.start >= HEADER_BYTES
+                        && entry.bytes.end as u64 <= header.checksums_offset;
+                    let records =
+                        entry.records.clone().filter(|(_, record_bytes)| is_within && *record_bytes > 0);
+                    let (records, record_bytes) = records.ok_or_else(|| {
+                        Error::damaged(section.name, "it does not match its entry in the section table")
                     })?;
+                    by_kind[entry.kind as usize] = Located { records, record_bytes };
                 }
                 None if entry.flags & REQUIRED != 0 => {
                     return Err(Error::NewerFormat {
@@ -59,25 +73,7 @@ impl Container {
                 None => {}
             }
         }
-        container.by_kind = by_kind;
-        Ok(container)
-    }
-
-    fn locate(&self, entry: &TableEntry) -> Option<Located> {
-        let section = self.extent(entry)?;
-        let root_at = section.len().checked_sub(size_of::<ArchivedColumnRoot>())?;
-        let root =
-            rkyv::access::<ArchivedColumnRoot, rkyv::rancor::Failure>(&self.bytes[section.clone()]).ok()?;
-        let record_bytes = usize::try_from(root.record_bytes.to_native()).ok()?;
-        let len = usize::try_from(root.count.to_native()).ok()?.checked_mul(record_bytes)?;
-        (len.checked_next_multiple_of(8)? == root_at && root_at - len == entry.padding as usize)
-            .then(|| Located { records: section.start..section.start + len, record_bytes })
-    }
-
-    fn extent(&self, entry: &TableEntry) -> Option<Range<usize>> {
-        range(entry.offset, entry.len).filter(|section| {
-            section.start >= HEADER_BYTES && section.end as u64 <= self.header.checksums_offset
-        })
+        Ok(Self { bytes, header, entries, by_kind, checksums })
     }
 
     /// Spares all further checks, for bytes that have been checked as a whole.
@@ -102,8 +98,8 @@ impl Container {
         self.header.file_len
     }
 
-    pub(crate) fn entries(&self) -> &[TableEntry] {
-        <[TableEntry]>::ref_from_bytes(&self.bytes[self.table.clone()]).unwrap_or_default()
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
     }
 
     #[inline]
@@ -126,13 +122,29 @@ impl Container {
     }
 
     /// Checks a whole section against its checksum in the table.
-    pub(crate) fn verify_section(&self, entry: &TableEntry, name: &'static str) -> Result<()> {
-        match self.extent(entry) {
-            Some(section) if crc32fast::hash(&self.bytes[section.clone()]) == entry.crc => Ok(()),
+    pub(crate) fn verify_section(&self, entry: &Entry, name: &'static str) -> Result<()> {
+        match self.bytes.get(entry.bytes.clone()) {
+            Some(section) if crc32fast::hash(section) == entry.crc => Ok(()),
             _ => Err(Error::damaged(
                 name,
-                format!("the section at byte {} does not match its checksum", entry.offset),
+                format!("the section at byte {} does not match its checksum", entry.bytes.start),
             )),
+        }
+    }
+
+    /// Where `part`, a slice of these bytes, lies in them.
+    pub(crate) fn range_of(&self, part: &[u8]) -> Range<usize> {
+        let start = part.as_ptr().addr().wrapping_sub(self.bytes.as_ptr().addr());
+        start..start.saturating_add(part.len())
+    }
+
+    /// Where the checksums of the blocks of these bytes lie.
+    pub(crate) fn checksums_of(&self, bytes: Range<usize>) -> Range<usize> {
+        let first = self.header.checksums_offset as usize;
+        if bytes.is_empty() {
+            0..0
+        } else {
+            first + bytes.start / BLOCK_BYTES * 4..first + bytes.end.div_ceil(BLOCK_BYTES) * 4
         }
     }
 
@@ -142,7 +154,8 @@ impl Container {
 
     /// Checks `blocks` again, whether or not they passed before.
     pub(crate) fn verify_blocks(&self, mut blocks: Range<usize>) -> Result<()> {
-        let padding = self.header.checksums_offset as usize + self.block_count() * 4..self.table.start;
+        let padding =
+            self.header.checksums_offset as usize + self.block_count() * 4..self.header.table_offset as usize;
         let detail = match blocks.find(|&block| !self.checksums.block_matches(block)) {
             Some(block) => format!("the block at byte {} does not match its checksum", block * BLOCK_BYTES),
             None if self.bytes[padding].iter().any(|&byte| byte != 0) => {
@@ -152,10 +165,6 @@ impl Container {
         };
         Err(Error::damaged("the block checksums", detail))
     }
-}
-
-fn range(offset: u64, len: u64) -> Option<Range<usize>> {
-    Some(usize::try_from(offset).ok()?..usize::try_from(offset.checked_add(len)?).ok()?)
 }
 
 fn read_header(bytes: &[u8]) -> Result<Header> {

@@ -6,6 +6,8 @@ use crc32fast::Hasher;
 use zerocopy::IntoBytes;
 
 use super::Record;
+use super::archive::{List, archive};
+use super::catalogue::CatalogueEntry;
 use super::header::*;
 
 /// Sections start on a cache line.
@@ -26,7 +28,7 @@ pub(crate) struct ContainerWriter<W> {
     block_crcs: Vec<u32>,
     section: Hasher,
     section_start: u64,
-    table: Vec<TableEntry>,
+    table: Vec<CatalogueEntry>,
 }
 
 impl ContainerWriter<Cursor<Vec<u8>>> {
@@ -55,7 +57,13 @@ impl<W: Sink> ContainerWriter<W> {
         }
     }
 
+    /// Writes a whole section, unless it is left empty because it was streamed before.
     pub(crate) fn section<T: Record>(&mut self, section: &Section, records: &[T]) -> io::Result<()> {
+        let is_streamed =
+            records.is_empty() && self.table.iter().any(|entry| entry.kind.to_native() == section.kind);
+        if is_streamed || section.need == Need::Former {
+            return Ok(());
+        }
         self.append(records)?;
         self.end_section::<T>(section)
     }
@@ -87,31 +95,19 @@ impl<W: Sink> ContainerWriter<W> {
     }
 
     pub(crate) fn end_section<T: Record>(&mut self, section: &Section) -> io::Result<()> {
-        let record_bytes = size_of::<T>() as u64;
-        let count = (self.position - self.section_start) / record_bytes;
-        let padding = self.pad_to(8)?;
-        let root = ColumnRoot { count: count.into(), record_bytes: record_bytes.into() };
-        self.append::<u8>(&rkyv::to_bytes::<rkyv::rancor::Failure>(&root).map_err(io::Error::other)?)?;
-        let offset = self.section_start;
-        let crc = self.section.clone().finalize();
-        self.table.push(TableEntry {
-            kind: section.kind,
-            flags: if section.need == Need::Optional { 0 } else { REQUIRED },
-            offset,
-            len: self.position - offset,
-            crc,
-            padding,
+        self.table.push(CatalogueEntry {
+            kind: section.kind.into(),
+            flags: if section.need == Need::Optional { 0 } else { REQUIRED }.into(),
+            offset: self.section_start.into(),
+            count: ((self.position - self.section_start) / size_of::<T>() as u64).into(),
+            crc: self.section.clone().finalize().into(),
+            record_bytes: (size_of::<T>() as u32).into(),
         });
-        self.pad_to(SECTION_ALIGNMENT)?;
+        let padding = self.position.next_multiple_of(SECTION_ALIGNMENT) - self.position;
+        self.append(&[0u8; SECTION_ALIGNMENT as usize][..padding as usize])?;
         self.section.reset();
         self.section_start = self.position;
         Ok(())
-    }
-
-    fn pad_to(&mut self, alignment: u64) -> io::Result<u32> {
-        let padding = self.position.next_multiple_of(alignment) - self.position;
-        self.append(&[0u8; SECTION_ALIGNMENT as usize][..padding as usize])?;
-        Ok(padding as u32)
     }
 
     /// Hands everything so far to the sink.
@@ -129,7 +125,7 @@ impl<W: Sink> ContainerWriter<W> {
         let id = content_id(self.block_crcs.as_bytes());
         self.block_crcs.resize(self.block_crcs.len().next_multiple_of(2), 0);
         let checksums = self.block_crcs.as_bytes();
-        let table = self.table.as_bytes();
+        let table = &archive(&List(self.table.clone())).map_err(io::Error::other)?[..];
         let table_offset = self.position + checksums.len() as u64;
         let mut header = Header {
             magic: MAGIC,

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Progress, Stages, write_base};
 use crate::database::OpenOptions;
-use crate::format::timetable::{BuildOptions, Interpolate};
+use crate::format::timetable::{BuildOptions, DEFAULT_PAGE_BUDGET, Interpolate};
 use crate::inspect::{Info, info};
 use crate::model::limits::MAX_JOURNEY_SECONDS;
 use crate::model::{DAY, Date, Error, Result, Warning};
@@ -15,13 +15,13 @@ use crate::write::draft::{Draft, Feed};
 /// 2000-01-01 and 2099-12-31.
 const EARLIEST: Date = Date(10_957);
 const LATEST: Date = Date(47_481);
-const DEFAULT_PAGE_BUDGET: u64 = 1 << 30;
 
 /// Which days get a stored page of their transfers. Other days give the same answers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pages {
-    /// All if they fit in the budget (1 GiB unless set), or else those that serve most days.
+    /// Those that cut most from what queries read, as far as the budget goes. Unless that is set, it is a quarter
+    /// of the transfers' size and at most 64 MiB, and a page must cut a quarter of what its day reads.
     #[default]
     Budgeted,
     /// All, unless a budget is set.
@@ -300,6 +300,7 @@ impl Builder {
             max_duration_seconds,
             page_dates,
             page_budget,
+            only_worthwhile_pages: self.pages == Pages::Budgeted && self.page_budget.is_none(),
             interpolate: self.interpolate,
             index: self.index,
         })

@@ -4,8 +4,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::day_sets::{DaySets, ones, set_bit};
-use crate::format::timetable::TimetableTables;
+use super::day_sets::{DaySets, ones};
+use crate::format::timetable::{TimetableTables, set_bit};
 use crate::model::{DaysId, Id};
 
 /// Numbers distinct values in the order in which they come.

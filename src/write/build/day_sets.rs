@@ -6,7 +6,7 @@ use bitvec::prelude::{BitSlice, Lsb0};
 use rustc_hash::FxHashMap;
 use zerocopy::IntoBytes;
 
-use crate::format::timetable::{StoredDays, TimetableTables};
+use crate::format::timetable::{StoredDays, TimetableTables, set_bit};
 use crate::model::{Date, DaysId, Id, Result};
 use crate::storage::Span;
 
@@ -66,10 +66,6 @@ impl DaySets {
         }
         Ok(())
     }
-}
-
-pub(super) fn set_bit(words: &mut [u64], bit: usize) {
-    words[bit / 64] |= 1 << (bit % 64);
 }
 
 /// The set bits, in order.

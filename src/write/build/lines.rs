@@ -12,9 +12,7 @@ use super::day_sets::{DaySets, meet, unite};
 use super::links::by_stop;
 use super::placement::{Placed, Placement};
 use super::schedule::Shared;
-use super::within_limit;
 use crate::format::timetable::*;
-use crate::format::transfers::MAX_SLOTS;
 use crate::model::{DAY, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, Result, StopId};
 use crate::storage::{Checked, Span};
 
@@ -94,7 +92,6 @@ pub(super) fn store(
             ..Line::default()
         });
     }
-    within_limit(network.slots.len(), MAX_SLOTS, || "the number of stops on all lines together".into())?;
     (tables.stop_visits, tables.visits) = by_stop(tables.stops.len(), visits.into_iter());
     let TimetableTables { lines, slots, slot_stops, courses, members, margins, .. } = network;
     (tables.lines, tables.slots, tables.slot_stops) = (lines, slots, slot_stops);

@@ -52,7 +52,7 @@ pub(super) fn store(tables: &mut TimetableTables, options: &BuildOptions) -> Res
     }
     for party in rules.iter().flat_map(|rule: &Rule| [rule.from, rule.to]) {
         party.trip.some().into_iter().for_each(|trip| tables.trips[trip.index()].ruled = 1);
-        party.route.some().into_iter().for_each(|route| tables.routes[route.index()].ruled = 1);
+        party.route.some().into_iter().for_each(|route| tables.flat_routes[route.index()].ruled = 1);
     }
     let turned = stop_links.iter().enumerate().flat_map(|(from, span): (usize, &Span)| {
         links[span.range()]

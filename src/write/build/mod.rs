@@ -1,18 +1,17 @@
 //! Turns feeds into a base file, streaming.
 
-mod bounds;
 mod builder;
-mod cells;
+
 mod day_classes;
 mod day_sets;
-mod day_table;
-mod lanes;
-mod line_transfers;
+
+mod index;
+
 mod lines;
 mod links;
 mod names;
 mod ordered;
-mod pages;
+
 mod pipeline;
 mod placement;
 mod schedule;

@@ -150,7 +150,7 @@ impl Placer<'_, '_> {
     }
 
     fn zone_of(&mut self, route: RouteId) -> Result<ZoneId> {
-        let zone = self.timetable.agencies.get(self.timetable.route(route)?.agency.index())?.zone;
+        let zone = self.timetable.agency_zone(self.timetable.route(route)?.agency)?;
         let clock = self.timetable.clock(zone)?;
         let dates = (0..self.timetable.days.len()).map(|day| Date(self.params.first_day + day as i32));
         self.service_starts

@@ -142,7 +142,7 @@ impl Writer {
             let name = self.text(&agency.name)?;
             let url = self.text(&agency.url)?;
             let zone = self.zone(&agency.zone)?;
-            self.tables.agencies.push(Agency { id, name, url, zone });
+            self.tables.flat_agencies.push(Agency { id, name, url, zone });
         }
         for route in &draft.routes {
             let route = Route {
@@ -155,7 +155,7 @@ impl Writer {
                 kind: route.kind,
                 ruled: 0,
             };
-            self.tables.routes.push(route);
+            self.tables.flat_routes.push(route);
         }
         Ok(())
     }
@@ -277,7 +277,8 @@ fn store_platforms(tables: &mut TimetableTables) -> Result<()> {
 fn store_days(tables: &mut TimetableTables, days: RangeInclusive<Date>) -> Result<()> {
     let mut trips_in = vec![0usize; tables.zones.len()];
     for trip in &tables.trips {
-        trips_in[tables.agencies[tables.routes[trip.route.index()].agency.index()].zone.index()] += 1;
+        trips_in[tables.flat_agencies[tables.flat_routes[trip.route.index()].agency.index()].zone.index()] +=
+            1;
     }
     let main_zone = ZoneId::at((0..trips_in.len()).rev().max_by_key(|&zone| trips_in[zone]).unwrap_or(0));
     let clock = tables.columns().clock(main_zone)?;

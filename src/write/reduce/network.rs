@@ -49,6 +49,7 @@ pub(crate) struct Kept<L = u64> {
     pub position: u16,
     pub shift: i32,
     pub course: u32,
-    pub wait: u8,
+    /// Seconds from the fastest change over its link to the departure.
+    pub wait: i32,
     pub lanes: L,
 }

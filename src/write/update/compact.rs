@@ -6,9 +6,8 @@ use super::Updater;
 use crate::database::{Base, View};
 use crate::format::edits::DayEdits;
 use crate::format::names::Places;
-use crate::format::timetable::{BuildOptions, NEVER, Timetable};
-use crate::inspect::check_schedule_and_edits;
-use crate::inspect::{info, with_dates};
+use crate::format::timetable::{AgencyNames, BuildOptions, DEFAULT_PAGE_BUDGET, NEVER, Timetable};
+use crate::inspect::{check_schedule_and_edits, info, with_dates};
 use crate::model::{Error, Id, Result, ZoneId};
 use crate::storage::{Bytes, Checked, StagedFile, Text};
 use crate::write::build::{BuildSummary, Folded, Progress, Stages, write_base};
@@ -28,7 +27,7 @@ impl Updater {
         &mut self,
         progress: impl Fn(Progress) + Send + Sync,
     ) -> Result<BuildSummary> {
-        let index = View::of(&self.current()?)?.timetable.meta()?.options.index;
+        let index = View::of(&self.current()?)?.timetable.options()?.index;
         self.compact_with_index(index, progress)
     }
 
@@ -56,7 +55,10 @@ impl Updater {
         let path = self.database.files()?.base.clone();
         let staged = StagedFile::create(&path)?;
         let stages = Stages::new(&progress);
-        let options = BuildOptions { index, ..view.timetable.meta()?.options };
+        let mut options = BuildOptions { index, ..view.timetable.options()? };
+        if options.only_worthwhile_pages {
+            options.page_budget = Some(DEFAULT_PAGE_BUDGET);
+        }
         write_base(draft_of(&view)?, options, Some(folded), &staged, &stages)?;
         let written = staged.file().metadata().and_then(|metadata| Bytes::map(staged.file(), metadata.len()));
         let lineage = Base::open(written.map_err(Error::io("map", staged.path()))?, 0)?.lineage;
@@ -82,12 +84,13 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
     let given = |value: u32| Some(value).filter(|&value| value != NEVER);
     let mut draft =
         Draft { feeds: with_dates(timetable, meta.feeds)?, warnings: meta.warnings, ..Draft::default() };
-    for agency in timetable.agencies.all()? {
+    for agency in timetable.agency_ids()? {
+        let AgencyNames { id, name, url } = timetable.agency_names(agency)?;
         draft.agencies.push(draft::Agency {
-            id: text(agency.id)?,
-            name: text(agency.name)?,
-            url: text(agency.url)?,
-            zone: zone(agency.zone)?,
+            id: id.into(),
+            name: name.into(),
+            url: url.into(),
+            zone: zone(timetable.agency_zone(agency)?)?,
         });
     }
     let places = Places::open(&view.base.container)?;
@@ -105,12 +108,14 @@ fn draft_of(view: &View<'_>) -> Checked<Draft> {
             translations: places.translations_of(Id::at(index))?.into_iter().map(str::to_owned).collect(),
         });
     }
-    for route in timetable.routes.all()? {
+    for id in timetable.route_ids()? {
+        let names = timetable.route_names(id)?;
+        let route = timetable.route(id)?;
         draft.routes.push(draft::Route {
-            id: text(route.id)?,
+            id: names.id.into(),
             agency: route.agency,
-            short_name: text(route.short_name)?,
-            long_name: text(route.long_name)?,
+            short_name: names.short_name.into(),
+            long_name: names.long_name.into(),
             kind: route.kind,
             color: given(route.color),
             text_color: given(route.text_color),

@@ -25,7 +25,25 @@ impl FileArgs {
     }
 
     pub fn open(&self) -> Result<Database, Failure> {
-        self.open_with(self.options()).inspect(|database| self.warn_of_old_updates(&database.snapshot()))
+        let database = self.open_with(self.options())?;
+        self.warn_of_old_format(&database.snapshot());
+        self.warn_of_old_updates(&database.snapshot());
+        Ok(database)
+    }
+
+    /// What a file of an earlier format loses, and how to mend that.
+    pub fn upgrade_advice(&self) -> String {
+        let log = self.log.as_ref().map(|log| format!(" --log {}", log.display())).unwrap_or_default();
+        format!(
+            "queries leave its index unread and are slower; `tripbase compact {}{log}` upgrades it",
+            self.path.display()
+        )
+    }
+
+    pub fn warn_of_old_format(&self, snapshot: &Snapshot) {
+        if snapshot.format_version() == 1 {
+            crate::output::warning(format_args!("the database is of format 1: {}", self.upgrade_advice()));
+        }
     }
 
     pub fn open_with(&self, options: OpenOptions) -> Result<Database, Failure> {
@@ -95,6 +113,7 @@ impl DatabaseArgs {
     /// Opens the database and pins the days that were asked for.
     pub fn open_with(&self, options: OpenOptions) -> Result<Database, Failure> {
         let database = self.files.open_with(options)?;
+        self.files.warn_of_old_format(&database.snapshot());
         if let Some((first, last)) = self.pin
             && database.pin_days(first, last)? == 0
         {

@@ -1,7 +1,7 @@
 //! The lower bounds that lead one search toward its destination.
 
 use crate::database::Window;
-use crate::format::bounds::{LineBound, StopBound};
+use crate::format::index::{IndexStop, LineBound, NO_SITE, StopBound};
 use crate::format::timetable::NEVER;
 use crate::model::{Id, LineId, StopId};
 use crate::query::places::Place;
@@ -10,7 +10,8 @@ use crate::storage::Checked;
 /// With no bounds at all, it prunes nothing.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct LowerBounds<'a> {
-    stops: &'a [u16],
+    index_stops: &'a [IndexStop],
+    sites: &'a [u16],
     lines: &'a [u16],
 }
 
@@ -38,37 +39,46 @@ impl<'a> LowerBounds<'a> {
                 .filter(|_| stop.index() >= stop_count)
                 .map(|link| link.stop);
             for stop in around.chain([stop]).filter(|stop| stop.index() < stop_count) {
-                cells.push(*view.index.stop_cells.get(stop.index())? as usize);
+                let site = view.index.index_stops.get(stop.index())?.site;
+                if site != NO_SITE {
+                    cells.push(*view.index.site_cells.get(site as usize)? as usize);
+                }
             }
         }
         cells.sort_unstable();
         cells.dedup();
-        let row_len = stop_count + window.lines.len();
+        let site_count = view.index.site_cells.len();
+        let row_len = site_count + window.lines.len();
         let row_of = |cell: usize| view.index.bounds.run(cell.saturating_mul(row_len), row_len);
         let Some((&first, others)) = cells.split_first() else { return Ok(Self::default()) };
         let mut row = row_of(first)?;
         if !others.is_empty() || window.speedup > 0 {
             row.clone_into(scratch);
-            let (stops, lines) = scratch.split_at_mut(stop_count);
+            let (sites, lines) = scratch.split_at_mut(site_count);
             for &cell in others {
-                let (other_stops, other_lines) = row_of(cell)?.split_at(stop_count);
-                stops
+                let (other_sites, other_lines) = row_of(cell)?.split_at(site_count);
+                sites
                     .iter_mut()
-                    .zip(other_stops)
+                    .zip(other_sites)
                     .for_each(|(own, &other)| *own = StopBound(*own).either(StopBound(other)).0);
                 lines.iter_mut().zip(other_lines).for_each(|(own, &other)| *own = other.min(*own));
             }
             let gain = window.speedup.saturating_mul(max_rides as u32);
-            stops.iter_mut().for_each(|bound| *bound = StopBound(*bound).eased_by(gain).0);
+            sites.iter_mut().for_each(|bound| *bound = StopBound(*bound).eased_by(gain).0);
             row = scratch;
         }
-        let (stops, lines) = row.split_at(stop_count);
-        Ok(Self { stops, lines })
+        let (sites, lines) = row.split_at(site_count);
+        Ok(Self { index_stops: view.index.index_stops.all()?, sites, lines })
     }
 
     #[inline(always)]
     pub(crate) fn at_stop(&self, stop: StopId) -> StopBound {
-        StopBound(self.stops.get(stop.index()).copied().unwrap_or(0))
+        self.at_site(self.index_stops.get(stop.index()).map_or(NO_SITE, |stop| stop.site))
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_site(&self, site: u32) -> StopBound {
+        StopBound(self.sites.get(site as usize).copied().unwrap_or(0))
     }
 
     /// The rides that must follow one on `line` from `position`.

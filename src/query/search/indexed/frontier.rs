@@ -3,6 +3,7 @@
 use super::labels::Labels;
 use super::queues::Queues;
 use super::segment::Segment;
+use super::sources::Sources;
 use crate::database::Window;
 use crate::model::LineId;
 use crate::query::search::common::{Cutoffs, Level, LowerBounds};
@@ -39,13 +40,14 @@ impl<const RIDES: usize> Frontier<'_, RIDES> {
 
     /// Takes the queue of this level, and keeps and marks the rides that may still be of use.
     #[inline(never)]
-    pub(super) fn admit(&mut self, admitted: &mut Vec<Segment>, prefetch: impl Fn(&Segment)) -> Checked<()> {
+    pub(super) fn admit(&mut self, admitted: &mut Vec<Segment>, sources: &Sources<'_>) -> Checked<()> {
         let cutoff = self.cutoffs.at_level(self.level);
         let unmarked = self.queues.take(self.level, admitted);
-        let in_time = keep(unmarked, |segment| segment.estimate < cutoff);
+        let in_time = keep(unmarked, |segment| (segment.estimate < cutoff) & self.labels.is_new(segment));
+        unmarked[..in_time].iter().for_each(|segment| sources.prefetch_course(segment));
         for segment in &mut unmarked[..in_time] {
             if mark(self.window, self.labels, segment)? {
-                prefetch(segment);
+                sources.prefetch_lists(segment);
                 admitted.push(*segment);
             }
         }
@@ -63,7 +65,7 @@ impl<const RIDES: usize> Frontier<'_, RIDES> {
     }
 }
 
-/// Whether it is the first to arrive anywhere.
+/// Whether its run goes, and is the first to arrive anywhere.
 #[inline(always)]
 fn mark<const RIDES: usize>(
     window: &Window<'_>,

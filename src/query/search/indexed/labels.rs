@@ -44,21 +44,23 @@ impl<const RIDES: usize> Labels<RIDES> {
         self.labels.resize(MAX_CALLS, Self::EMPTY);
     }
 
-    /// The labels for so many rides.
+    /// The earliest run that was boarded as soon as `segment`, with as few rides.
     #[inline(always)]
-    pub(super) fn for_rides(&self, rides: u8) -> ForRides<'_, RIDES> {
-        ForRides { block_of: &self.block_of, labels: &self.labels, column: usize::from(rides - 1) % RIDES }
+    fn earliest(&self, segment: &Segment) -> i16 {
+        let block = self.block_of.get(segment.line.index());
+        let label = block.and_then(|&block| self.labels.get(block as usize + usize::from(segment.board)));
+        label.map_or(i16::MIN, |label| label[usize::from(segment.rides).wrapping_sub(1) % RIDES])
     }
 
     #[inline(always)]
     pub(super) fn is_new(&self, segment: &Segment) -> bool {
-        self.for_rides(segment.rides).is_new(segment)
+        self.earliest(segment) > signed(segment.key)
     }
 
     /// Whether an earlier run has been marked since `segment` was.
     #[inline(always)]
     pub(super) fn is_beaten(&self, segment: &Segment) -> bool {
-        self.for_rides(segment.rides).earliest(segment) < signed(segment.key)
+        self.earliest(segment) < signed(segment.key)
     }
 
     /// Boards a run of a line of `positions` stops. Returns the last position at which it is the first to arrive.
@@ -83,28 +85,6 @@ impl<const RIDES: usize> Labels<RIDES> {
             *block as usize + usize::from(position)..(*block as usize + positions).saturating_sub(1);
         let labels = self.labels.get_mut(boardable).unwrap_or_default();
         position + lower(labels, &Self::FLOORS[column], column, key) as u16
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct ForRides<'l, const RIDES: usize> {
-    block_of: &'l [u32],
-    labels: &'l [Label<RIDES>],
-    column: usize,
-}
-
-impl<const RIDES: usize> ForRides<'_, RIDES> {
-    /// The earliest run that was boarded as soon as `segment`, with as few rides.
-    #[inline(always)]
-    fn earliest(self, segment: &Segment) -> i16 {
-        let block = self.block_of.get(segment.line.index());
-        let label = block.and_then(|&block| self.labels.get(block as usize + usize::from(segment.board)));
-        label.map_or(i16::MIN, |label| label[self.column])
-    }
-
-    #[inline(always)]
-    pub(super) fn is_new(self, segment: &Segment) -> bool {
-        self.earliest(segment) > signed(segment.key)
     }
 }
 

@@ -24,6 +24,7 @@
 
 mod follow;
 mod frontier;
+mod gather;
 mod labels;
 mod queues;
 mod scan;
@@ -32,4 +33,4 @@ mod sources;
 mod wave;
 
 pub(super) use scan::{IndexedSearch, Scratch};
-pub(super) use sources::Sources;
+pub(super) use sources::{FlatDays, Sources};

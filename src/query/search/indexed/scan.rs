@@ -1,14 +1,15 @@
 //! The search loop: works off the rides that it has reached, level by level.
 
-use super::follow::{Gathered, follow};
+use super::follow::follow;
 use super::frontier::Frontier;
+use super::gather::{Change, Gathered};
 use super::labels::Labels;
 use super::queues::Queues;
 use super::segment::{NO_PARENT, Segment};
 use super::sources::Sources;
-use super::wave::{self, Change, Loaded, WAVE};
+use super::wave::{self, Loaded, WAVE};
 use crate::database::Window;
-use crate::model::{KEY_DAYS, Result, RunKey};
+use crate::model::{Result, RunKey};
 use crate::query::search::common::{Alighting, Cutoffs, Engine, Goal, Hop, Level, LowerBounds, Start};
 use crate::query::search::question::Limits;
 use crate::storage::Checked;
@@ -38,8 +39,7 @@ pub(crate) struct IndexedSearch<'a, const RIDES: usize> {
     sources: &'a Sources<'a>,
     buffers: &'a mut Buffers,
     wave: Vec<Loaded<'a>>,
-    /// Transfers read through the day tables, by day.
-    reads: [u64; KEY_DAYS],
+
     limits: Limits,
     waves: u32,
 }
@@ -55,7 +55,7 @@ impl<'a, const RIDES: usize> IndexedSearch<'a, RIDES> {
         let Scratch { labels, queues, buffers } = scratch;
         let frontier = Frontier { window: sources.window, bounds, cutoffs, labels, queues, level: Level(0) };
         let wave = Vec::with_capacity(WAVE);
-        let mut search = Self { frontier, sources, buffers, wave, reads: [0; KEY_DAYS], limits, waves: 0 };
+        let mut search = Self { frontier, sources, buffers, wave, limits, waves: 0 };
         search.forget();
         search
     }
@@ -85,15 +85,15 @@ impl<'a, const RIDES: usize> IndexedSearch<'a, RIDES> {
 
     #[inline(never)]
     fn scan_level(&mut self, goal: &mut impl Goal) -> Result<()> {
-        let Self { frontier, sources, wave, reads, .. } = self;
+        let Self { frontier, sources, wave, .. } = self;
         let Buffers { admitted, scanned, changes, gathered } = self.buffers;
         while !frontier.queues.is_empty(frontier.level) {
-            frontier.admit(admitted, |segment| sources.prefetch(segment))?;
+            frontier.admit(admitted, sources)?;
             for segments in admitted.chunks(WAVE) {
                 wave::load(frontier, sources, segments, scanned, wave)?;
-                wave::ride(frontier, wave, changes, goal)?;
+                wave::ride(frontier, sources, wave, changes, goal)?;
                 goal.sharpen(frontier.window, &mut frontier.cutoffs)?;
-                follow(frontier, wave, changes, gathered, reads)?;
+                follow(frontier, sources, wave, changes, gathered)?;
                 self.waves = self.waves.wrapping_add(1);
                 if self.waves.is_multiple_of(WAVES_PER_CLOCK_CHECK) {
                     self.limits.check_deadline()?;
@@ -162,18 +162,7 @@ impl<'a, const RIDES: usize> Engine<'a> for IndexedSearch<'a, RIDES> {
         hops
     }
 
-    /// Tells the cache which days were read in place.
     fn finish(self) -> Checked<()> {
-        let Window { view, days, .. } = self.frontier.window;
-        let mut read = days.iter().zip(self.reads).filter(|day| day.1 > 0);
-        read.try_for_each(|(day, reads)| {
-            view.base.cache.record_reads(
-                &view.timetable,
-                &view.index,
-                day.record,
-                reads,
-                self.limits.deadline,
-            )
-        })
+        self.sources.report_reads(self.limits.deadline)
     }
 }

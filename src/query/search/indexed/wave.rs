@@ -6,40 +6,28 @@
 use std::ops::Range;
 
 use super::frontier::Frontier;
+use super::gather::Change;
 use super::segment::Segment;
 use super::sources::Sources;
-use crate::cpu::prefetch;
+use crate::cpu::{prefetch, with_wide_vectors};
 use crate::database::{DayRun, RunRecord};
-use crate::format::patch::PatchTransfer;
+use crate::format::index::{IndexStop, List, NO_SITE, Wait};
+use crate::format::patch::{PatchTransfer, wait_seconds};
 use crate::format::timetable::ALIGHTS;
-use crate::format::transfers::{List, wait_seconds};
-use crate::model::{Id, LineId};
+use crate::model::{DAY, Id, LineId};
 use crate::query::search::common::{Alighting, Cutoffs, Goal, Level, LowerBounds};
 use crate::storage::Checked;
 
 pub(super) const WAVE: usize = 32;
 
-/// A position at which a ride may be left for another.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Change {
-    /// Its transfers, within the list of the ride.
-    pub start: u32,
-    pub end: u32,
-    /// No journey that changes here arrives earlier, or with fewer further rides.
-    pub estimate: i32,
-    pub rides: u16,
-    pub position: u16,
-}
-
-/// A segment with its times and its transfers.
+/// A segment with its times and one of its lists of transfers.
 pub(super) struct Loaded<'a> {
     pub segment: Segment,
     /// Its number among those scanned.
     pub number: u32,
     pub run: DayRun<'a>,
     pub list: List<'a>,
-    /// Picks this day's transfers, if the list holds those of other days too.
-    pub row: Option<&'a [u64]>,
+
     /// The transfers that its day's patch adds.
     added: &'a [PatchTransfer],
     /// Its part of the wave's changes.
@@ -48,36 +36,35 @@ pub(super) struct Loaded<'a> {
 
 impl Loaded<'_> {
     /// Returns the last position that it reaches in time, and the number of changes that it noted.
-    #[inline(never)]
+    #[inline(always)]
     fn ride(
         &self,
-        bounds: &LowerBounds<'_>,
+        (bounds, index_stops): (&LowerBounds<'_>, &[IndexStop]),
         level: Level,
         cutoffs: &mut Cutoffs,
         noted: &mut [Change],
         goal: &mut impl Goal,
     ) -> (usize, usize) {
-        const NO_TRANSFERS: &[u32] = &[0; crate::model::limits::MAX_CALLS];
         let Self { segment, run, list, .. } = self;
         let board = usize::from(segment.board);
         let rides = usize::from(segment.rides);
-        let ends = if list.ends().is_empty() { NO_TRANSFERS } else { list.ends() };
         let past = usize::from(segment.last) + 1;
-        let (Some(times), Some(stops), Some(ends)) =
-            (run.times.get(..past), run.stops.get(..past), ends.get(..past))
-        else {
+        let (Some(times), Some(stops)) = (run.times.get(..past), run.stops.get(..past)) else {
             return (board, 0);
         };
         let latest = cutoffs.at_level(level);
-        let words = list.unchecked_words();
+        let width = usize::from(list.layout.record_bits());
         let mut count = 0;
+        let mut end = list.end(board);
         for position in board + 1..past {
             let time = run.start.wrapping_add(times[position].arrival);
             // Times only grow along a run, so nothing further on is in time either.
             if time >= latest {
                 return (position - 1, count);
             }
-            let bound = bounds.at_stop(stops[position]);
+            let stop =
+                index_stops.get(stops[position].index()).unwrap_or(&IndexStop { site: NO_SITE, targets: 0 });
+            let bound = bounds.at_site(stop.site);
             let estimate = time.wrapping_add(bound.seconds());
             let mut further = bound.rides();
             if further == 0 {
@@ -86,11 +73,17 @@ impl Loaded<'_> {
                 }
                 further = 1;
             }
-            let start = ends[position - 1];
-            let end = ends[position];
-            prefetch(words, start as usize);
+            let start = std::mem::replace(&mut end, list.end(position));
+            prefetch(list.unchecked_records(), start as usize * width / 8);
             let Some(change) = noted.get_mut(count) else { break };
-            *change = Change { start, end, estimate, rides: further as u16, position: position as u16 };
+            *change = Change {
+                start,
+                end,
+                targets: stop.targets,
+                estimate,
+                rides: further as u16,
+                position: position as u16,
+            };
             count += usize::from((estimate < cutoffs.from(rides)[further]) & (start < end));
         }
         (past - 1, count)
@@ -110,20 +103,6 @@ impl Loaded<'_> {
     }
 }
 
-/// The transfers of all days fill more than the first cache line of a position, and need their day's row.
-#[inline(always)]
-fn prefetch_all_days(row: &[u64], words: &[u64], changes: &[Change]) {
-    const LINE: usize = 8;
-    for line in 0..4 {
-        prefetch(row, (line * LINE).min(row.len().saturating_sub(1)));
-    }
-    for change in changes {
-        for line in 1..3 {
-            prefetch(words, (change.start as usize + line * LINE).min(change.end as usize));
-        }
-    }
-}
-
 /// Makes a wave of those of `segments` that are still in time, and adds them to the `scanned` ones.
 #[inline(never)]
 pub(super) fn load<'a, const RIDES: usize>(
@@ -139,22 +118,33 @@ pub(super) fn load<'a, const RIDES: usize>(
     for &segment in segments.iter().filter(|segment| segment.estimate < cutoff) {
         let run = window.run(segment.line, segment.key)?;
         let added = window.day_of(segment.key)?.added_transfers(&run)?;
-        let (list, row) = match run.record {
-            RunRecord::Patch(..) => (List::empty(), None),
-            RunRecord::Base(_, line, course) => sources.on(segment.key.day()).list(
-                &window.view.index,
-                (segment.line, line),
-                (segment.key.place(), course),
-            )?,
+        let list_of = |wait| match run.record {
+            RunRecord::Patch(_) => Ok(List::empty(&window.view.index)),
+            RunRecord::Base(course, ..) => {
+                sources.on(segment.key.day()).list(&window.view.timetable, segment.line, course, wait)
+            }
         };
+        let list = list_of(Wait::Short)?;
         let first = usize::from(segment.board) + 1;
         prefetch(run.times, first);
         prefetch(run.times, first + 8);
         prefetch(run.stops, first);
-        prefetch(list.ends(), first - 1);
-        prefetch(list.ends(), usize::from(segment.last));
+        list.prefetch_ends(segment.board.into(), segment.last.into());
         [0, 5, 10].into_iter().for_each(|index| prefetch(added, index));
-        wave.push(Loaded { segment, number: scanned.len() as u32, run, list, row, added, changes: 0..0 });
+        let number = scanned.len() as u32;
+        wave.push(Loaded { segment, number, run, list, added, changes: 0..0 });
+        // The first test spares a look at the times, which are still on their way.
+        if run.start.saturating_add(DAY + 1) < cutoff && run.arrival(first).saturating_add(DAY + 1) < cutoff {
+            let list = list_of(Wait::Long)?;
+            wave.extend((!list.is_empty()).then_some(Loaded {
+                segment,
+                number,
+                run,
+                list,
+                added: &[],
+                changes: 0..0,
+            }));
+        }
         scanned.push(segment);
     }
     Ok(())
@@ -163,31 +153,46 @@ pub(super) fn load<'a, const RIDES: usize>(
 #[inline(never)]
 pub(super) fn ride<const RIDES: usize>(
     frontier: &mut Frontier<'_, RIDES>,
+    sources: &Sources<'_>,
     wave: &mut [Loaded<'_>],
     changes: &mut Vec<Change>,
     goal: &mut impl Goal,
 ) -> Checked<()> {
+    let index_stops = frontier.window.view.index.index_stops.all()?;
     let mut noted = 0;
-    for loaded in wave {
-        let most = noted + loaded.run.stops.len();
-        if changes.len() < most {
-            changes.resize(most, Change::default());
-        }
-        let (last, count) =
-            loaded.ride(&frontier.bounds, frontier.level, &mut frontier.cutoffs, &mut changes[noted..], goal);
-        loaded.changes = noted..noted + count;
-        noted += count;
-        if count > 0 {
-            loaded.list.check(loaded.segment.board.into(), last)?;
-            if let Some(row) = loaded.row {
-                prefetch_all_days(row, loaded.list.unchecked_words(), &changes[loaded.changes.clone()]);
+    with_wide_vectors(
+        #[inline(always)]
+        || {
+            for loaded in wave {
+                let most = noted + loaded.run.stops.len();
+                if changes.len() < most {
+                    changes.resize(most, Change::default());
+                }
+                let (last, count) = loaded.ride(
+                    (&frontier.bounds, index_stops),
+                    frontier.level,
+                    &mut frontier.cutoffs,
+                    &mut changes[noted..],
+                    goal,
+                );
+                loaded.changes = noted..noted + count;
+                noted += count;
+                if count > 0 {
+                    let numbers = changes[loaded.changes.start].start..changes[noted - 1].end;
+
+                    sources.count_reads(
+                        loaded.segment.key.day(),
+                        numbers.len() as u64 * u64::from(loaded.list.layout.record_bits()) / 8,
+                    );
+                    loaded.list.check(numbers)?;
+                }
+                if !loaded.added.is_empty() {
+                    offer_added(frontier, loaded, last)?;
+                }
             }
-        }
-        if !loaded.added.is_empty() {
-            offer_added(frontier, loaded, last)?;
-        }
-    }
-    Ok(())
+            Ok(())
+        },
+    )
 }
 
 #[inline(never)]

@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::target::{Boarded, order};
 use super::{Boarding, Calendar, Candidate, Kept, Reducer, Run};
 use crate::format::timetable::{ALIGHTS, NEVER, RuleSet, Timetable};
-use crate::format::transfers::wait_code;
 use crate::storage::Checked;
 use crate::write::reduce::LaneSet;
 
@@ -197,7 +196,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 let line = &mut self.targets[target as usize];
                 let (lanes, last) = line.board(Boarded { order, position, lanes });
                 if lanes.any() {
-                    let wait = wait_code(slack.wrapping_sub(self.links[link as usize].fastest as i32));
+                    let wait = slack.wrapping_sub(self.links[link as usize].fastest as i32);
                     let from = alighting.from;
                     let line = line.line;
                     let course = run.course;

@@ -178,9 +178,9 @@ impl Reading<'_, '_> {
     fn find_agency(&self, id: &str) -> Result<AgencyMatch> {
         let timetable = &self.transaction.view.timetable;
         let mut of_feed = Vec::new();
-        for (index, agency) in timetable.agencies.all()?.iter().enumerate() {
-            let own = timetable.text(agency.id)?.strip_prefix(&self.prefix);
-            of_feed.extend(own.map(|own| (AgencyId::at(index), own)));
+        for agency in timetable.agency_ids()? {
+            let own = timetable.agency_names(agency)?.id.strip_prefix(&self.prefix);
+            of_feed.extend(own.map(|own| (agency, own)));
         }
         Ok(match (of_feed.iter().find(|agency| agency.1 == id), &of_feed[..]) {
             // A feed's only agency need not have an id.

@@ -8,10 +8,10 @@ use super::around::Patched;
 use super::changes::Changes;
 use crate::database::overlay::LOG;
 use crate::database::{RunRef, View};
-use crate::format::pages::DayTransfers;
+use crate::format::index::{DayTransfers, Wait};
 use crate::format::patch::{Patch, PatchTransfer};
-use crate::format::timetable::{Timetable, has_bit};
-use crate::model::{CourseId, DayId, Id, KEY_DAYS, LineId, RunKey, StopId};
+use crate::format::timetable::{has_bit, set_bit};
+use crate::model::{DayId, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, RunKey, StopId};
 use crate::storage::{Checked, Damage};
 use crate::write::reduce::Network;
 
@@ -21,23 +21,33 @@ pub(super) struct Gone(BTreeMap<DayId, GoneOnDay>);
 struct GoneOnDay {
     /// A bit for each course.
     courses: Vec<u64>,
+    /// A bit for each place that one of those has in its line.
+    places: [u64; MAX_COURSES_PER_LINE / 64],
     patch_runs: FxHashSet<u32>,
 }
 
 impl Gone {
-    pub(super) fn new(view: &View<'_>, changes: &Changes) -> Self {
-        let mut by_day = BTreeMap::<DayId, (Vec<CourseId>, FxHashSet<u32>)>::new();
+    pub(super) fn new(view: &View<'_>, changes: &Changes) -> Checked<Self> {
+        let mut by_day = BTreeMap::new();
         for (placed, source) in &changes.removed {
-            let day = by_day.entry(placed.day).or_default();
+            let day = by_day.entry(placed.day).or_insert_with(|| GoneOnDay {
+                courses: vec![0; view.timetable.courses.len().div_ceil(64)],
+                places: [0; _],
+                patch_runs: FxHashSet::default(),
+            });
             match *source {
-                RunRef::Base(_, course) => day.0.push(course),
-                RunRef::Patch(number) => day.1.extend([number]),
+                RunRef::Base(line, course) => {
+                    set_bit(&mut day.courses, course.index());
+                    set_bit(
+                        &mut day.places,
+                        course.0.wrapping_sub(view.timetable.line(line)?.courses.start) as usize
+                            % MAX_COURSES_PER_LINE,
+                    );
+                }
+                RunRef::Patch(number) => day.patch_runs.extend([number]),
             }
         }
-        let as_bits = |(day, (courses, patch_runs)): (_, (Vec<_>, _))| {
-            (day, GoneOnDay { courses: course_bits(&view.timetable, courses.into_iter()), patch_runs })
-        };
-        Self(by_day.into_iter().map(as_bits).collect())
+        Ok(Self(by_day))
     }
 
     /// Adds the runs whose transfers in the patches of the log may lead to a removed run.
@@ -114,24 +124,31 @@ impl<'a> Earlier<'a> {
 
     /// Appends the stops that the lost transfers of a run in the base led to.
     pub(super) fn add_lost_stops(&self, source: RunRef, stops: &mut Vec<StopId>) -> Checked<()> {
-        let (RunRef::Base(line, course), timetable) = (source, &self.view.timetable) else { return Ok(()) };
-        let slots = timetable.slots.all()?;
-        let lines = timetable.lines.all()?;
-        let slot_stops = timetable.slot_stops.all()?;
-        let record = timetable.line(line)?;
-        let place = course.index() - record.courses.start as usize;
-        let (list, row) =
-            self.in_base.list(&self.view.index, (line, record), (place, timetable.course(course)?))?;
-        // Few transfers lead to a removed run, and many are for other days, so this order is the predictable one.
-        for transfer in list.all()? {
-            let day = transfer.key.day();
-            let place = transfer.key.place();
-            if let Some(gone) = self.days[day].1
-                && let Some(line) = slots.get(transfer.slot()).and_then(|slot| lines.get(slot.line.index()))
-                && has_bit(&gone.courses, line.courses.start as usize + place)
-                && row.is_none_or(|row| has_bit(row, transfer.days.into()))
-            {
-                stops.extend(slot_stops.get(transfer.slot() + 1..line.slots.range().end).unwrap_or_default());
+        let RunRef::Base(line, course) = source else { return Ok(()) };
+        let View { timetable, index, .. } = self.view;
+        let own_stops = timetable.slot_stops.span(timetable.line(line)?.slots)?;
+        for wait in Wait::BOTH {
+            let list = self.in_base.list(timetable, line, course, wait)?;
+            for (position, &stop) in own_stops.iter().enumerate().take_while(|_| !list.is_empty()) {
+                for fields in list.fields_at(position)? {
+                    // Few transfers lead to a removed run, and the place alone rules most out.
+                    if let Some(gone) = self.days[RunKey::new(fields.shift.into(), 0).day()].1
+                        && has_bit(&gone.places, fields.place.into())
+                        && list.picks(&fields)
+                    {
+                        let transfer = list.resolve(index, stop, fields)?;
+                        let target = timetable.line(transfer.line)?;
+                        if has_bit(&gone.courses, target.course_at(transfer.place).index()) {
+                            stops.extend(
+                                timetable
+                                    .slot_stops
+                                    .span(target.slots)?
+                                    .get(usize::from(transfer.position) + 1..)
+                                    .unwrap_or_default(),
+                            );
+                        }
+                    }
+                }
             }
         }
         Ok(())
@@ -158,13 +175,4 @@ impl<'a> Earlier<'a> {
         }
         Ok(())
     }
-}
-
-/// A bit for each of `courses`.
-fn course_bits(timetable: &Timetable<'_>, courses: impl Iterator<Item = CourseId>) -> Vec<u64> {
-    let mut bits = vec![0; timetable.courses.len().div_ceil(64)];
-    for course in courses.map(Id::index).filter(|&course| course < timetable.courses.len()) {
-        bits[course / 64] |= 1 << (course % 64);
-    }
-    bits
 }

@@ -92,7 +92,7 @@ fn add_transfers<'a>(
     changes: &Changes,
 ) -> Result<u64> {
     let view = rewritten.view;
-    let gone = Gone::new(view, changes);
+    let gone = Gone::new(view, changes)?;
     let mut affected = affected::find(patched, changes, &gone)?;
     // Transfers that were once needed would otherwise stay for good, on each day of a realtime feed.
     let logged_days = view.overlay.patches.keys().copied();

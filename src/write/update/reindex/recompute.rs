@@ -8,12 +8,11 @@ use super::changes::Changes;
 use super::earlier::{Earlier, Gone};
 use crate::database::overlay::LOG;
 use crate::database::{RunRef, View};
-use crate::format::patch::{Patch, PatchTransfer};
-use crate::format::timetable::has_bit;
-use crate::format::transfers::List;
+use crate::format::index::{Fields, List, Wait};
+use crate::format::patch::{Patch, PatchTransfer, wait_code};
 use crate::model::{DayId, Id, LineId, RunKey, StopId};
 use crate::storage::{Checked, Damage};
-use crate::write::reduce::{Kept, Reducer, Run};
+use crate::write::reduce::{Kept, Network, Reducer, Run};
 
 /// A run with all its transfers in the patch of its day.
 pub(super) struct Recomputed {
@@ -45,8 +44,8 @@ struct Lines {
     own: LineId,
 }
 
-/// The list of a course in the base, and the row that picks the transfers of the day from it.
-type InBase<'a> = (List<'a>, Option<&'a [u64]>);
+/// The lists of a course in the base, for its short and its long waits.
+type InBase<'a> = [List<'a>; 2];
 
 /// Reduces those of the `affected` runs that need it.
 pub(super) fn transfers(
@@ -104,7 +103,11 @@ impl<'a> Day<'a> {
                 }
                 _ => reducer.reduce(timetable, &mut around, &run, &mut kept)?,
             }
-            recomputed.push(Recomputed { day, source, transfers: self.beyond_base(&kept, in_base)? });
+            recomputed.push(Recomputed {
+                day,
+                source,
+                transfers: self.beyond_base(&kept, around.path(own)?.stops, in_base)?,
+            });
         }
         Ok(recomputed)
     }
@@ -161,9 +164,12 @@ impl<'a> Day<'a> {
                 let line = timetable.line(id)?;
                 let record = timetable.course(course)?;
                 let place = course.0.wrapping_sub(line.courses.start);
-                let list =
-                    self.earlier.in_base.list(&self.view.index, (id, line), (place as usize, record))?;
-                (Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place }, Some(list))
+                let [short, long] =
+                    Wait::BOTH.map(|wait| self.earlier.in_base.list(timetable, id, course, wait));
+                (
+                    Run { timing: timetable.course_timing(line, record)?, lanes: 1, course: place },
+                    Some([short?, long?]),
+                )
             }
             RunRef::Patch(number) => {
                 let patch = self.patch()?.0;
@@ -174,24 +180,32 @@ impl<'a> Day<'a> {
         })
     }
 
-    /// Those of `kept` that the base lacks, by their position.
-    fn beyond_base(&self, kept: &[Kept], in_base: Option<InBase<'_>>) -> Checked<Vec<PatchTransfer>> {
+    /// Those of `kept` that the base lacks, by their position. They leave from `stops`.
+    fn beyond_base(
+        &self,
+        kept: &[Kept],
+        stops: &[StopId],
+        in_base: Option<InBase<'_>>,
+    ) -> Checked<Vec<PatchTransfer>> {
         let mut list = Vec::new();
-        for from_stop in kept.chunk_by(|a, b| a.from == b.from).rev() {
-            let (known, row) = in_base
-                .map_or(Ok((&[][..], None)), |(list, row)| Ok((list.from(from_stop[0].from.into())?, row)))?;
-            for transfer in from_stop {
-                let transfer = encode(&self.around, transfer)?;
-                if transfer.added == 0 {
-                    let slots = self.view.timetable.line(LineId(transfer.target))?.slots;
-                    let slot = slots.start as usize + usize::from(transfer.position);
-                    let mut same =
-                        known.iter().filter(|known| known.key == transfer.key && known.slot() == slot);
-                    if same.any(|known| row.is_none_or(|row| has_bit(row, known.days.into()))) {
-                        continue;
-                    }
+        for transfer in kept.chunk_by(|a, b| a.from == b.from).rev().flatten() {
+            let mut is_known = false;
+            if let Some(lists) = &in_base
+                && transfer.line.index() < self.view.timetable.lines.len()
+            {
+                let known = &lists[Wait::of(transfer.wait) as usize];
+                let from = usize::from(transfer.from);
+                let same_run = |fields: &Fields| {
+                    u32::from(fields.place) == transfer.course && i32::from(fields.shift) == transfer.shift
+                };
+                for fields in known.fields_at(from)?.filter(|fields| same_run(fields) && known.picks(fields))
+                {
+                    let known = known.resolve(&self.view.index, stops[from], fields)?;
+                    is_known |= (known.line, known.position) == (transfer.line, transfer.position);
                 }
-                list.push(transfer);
+            }
+            if !is_known {
+                list.push(encode(&self.around, transfer)?);
             }
         }
         Ok(list)
@@ -200,6 +214,7 @@ impl<'a> Day<'a> {
 
 fn encode(around: &Around<'_>, kept: &Kept) -> Checked<PatchTransfer> {
     let Kept { from, position, wait, shift, course, line, .. } = *kept;
+    let wait = wait_code(wait);
     Ok(match around.day(shift).and_then(|day| day.patch_line(line)) {
         Some((patch, line)) => PatchTransfer {
             target: patch.run_of(line, course as usize)?.0,

@@ -111,6 +111,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
             |updater: &mut Updater| updater.carry_over().map(|done| (done.applied, Some(done.left_behind)));
         session.commit("earlier builds".to_owned(), "carry-over", carry_over)?;
     }
+    args.writer.files.warn_of_old_format(&session.database.snapshot());
     args.writer.files.warn_of_old_updates(&session.database.snapshot());
     if let Some(source) = &args.drop_source {
         if !session.database.snapshot().realtime_sources()?.iter().any(|known| known.name == *source) {

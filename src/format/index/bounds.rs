@@ -1,4 +1,4 @@
-//! Lower bounds on what a journey to a cell still needs. A cell's row has one for each stop, then
+//! Lower bounds on what a journey to a cell still needs. A cell's row has one for each site, then
 //! one for each line. Zero is the bound that says nothing.
 
 /// On alighting at a stop: 13 bits of time, in steps of 16 s, above 3 bits of further rides.

@@ -1,26 +1,24 @@
-//! Reduces the transfers of one line for all its days, and encodes them.
+//! Reduces the transfers of one line for all its days.
 
 use std::ops::Range;
 
-use super::day_classes::DayClasses;
-use super::day_sets::unite;
-use super::day_table::DayTable;
+use super::encode::{Packed, Packer};
 use super::lanes::{LaneCalendar, Lanes};
-use crate::format::timetable::Timetable;
-use crate::format::transfers::{Transfer, write_list};
-use crate::model::{LineId, RunKey};
+use super::shared_days::Wish;
+use super::targets::Targets;
+use crate::format::index::{Fields, Wait};
+use crate::format::timetable::{Timetable, set_bit};
+use crate::model::LineId;
 use crate::storage::Checked;
+use crate::write::build::day_classes::DayClasses;
+use crate::write::build::day_sets::unite;
 use crate::write::reduce::{Calendar, Kept, LaneSet, Reducer, WideLanes};
 
-/// A line's part of the transfers section: its day table, then the list of each course.
-#[derive(Default)]
 pub(super) struct EncodedLine {
-    pub words: Vec<u64>,
-    /// Where each list starts in `words`.
-    pub lists: Vec<u64>,
-    /// How many transfers a day of each class needs.
-    pub by_class: Vec<(u32, u64)>,
-    pub transfers: u64,
+    /// Its short waits, and its long ones.
+    pub parts: [Packed; 2],
+    /// Each class on which the line runs, with its lane.
+    pub lane_of_class: Vec<(u32, u32)>,
     pub considered: u64,
 }
 
@@ -33,8 +31,11 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub(super) fn new(timetable: Timetable<'a>, classes: &'a DayClasses) -> Self {
-        Self { narrow: Passes::new(timetable, classes), wide: Passes::new(timetable, classes) }
+    pub(super) fn new(timetable: Timetable<'a>, classes: &'a DayClasses, targets: &'a Targets) -> Self {
+        Self {
+            narrow: Passes::new(timetable, classes, targets),
+            wide: Passes::new(timetable, classes, targets),
+        }
     }
 
     pub(super) fn encode(&mut self, id: LineId) -> Checked<EncodedLine> {
@@ -63,7 +64,7 @@ impl<'a> Worker<'a> {
 #[derive(Clone)]
 struct Reduced<L> {
     /// The lanes on which it runs.
-    running: Vec<u64>,
+    running: Box<[u64]>,
     /// What each pass keeps, and the number of that pass.
     kept: Vec<(Kept<L>, u32)>,
 }
@@ -72,6 +73,7 @@ struct Reduced<L> {
 struct Passes<'a, L> {
     timetable: Timetable<'a>,
     classes: &'a DayClasses,
+    targets: &'a Targets,
     reducer: Reducer<'a, L>,
     calendar: LaneCalendar<'a, L>,
 }
@@ -79,10 +81,11 @@ struct Passes<'a, L> {
 impl<'a, L: LaneSet> Passes<'a, L> {
     const WORDS: usize = size_of::<L>() / 8;
 
-    fn new(timetable: Timetable<'a>, classes: &'a DayClasses) -> Self {
+    fn new(timetable: Timetable<'a>, classes: &'a DayClasses, targets: &'a Targets) -> Self {
         Self {
             timetable,
             classes,
+            targets,
             reducer: Reducer::default(),
             calendar: LaneCalendar::new(timetable, classes),
         }
@@ -90,48 +93,42 @@ impl<'a, L: LaneSet> Passes<'a, L> {
 
     fn encode(&mut self, id: LineId, lanes: &Lanes, shifts: Range<i32>) -> Checked<EncodedLine> {
         let line = self.timetable.line(id)?;
-        let mut mask = vec![0; lanes.examples.len().div_ceil(64)];
+        let stops = self.timetable.slot_stops.span(line.slots)?;
+        let none: Box<[u64]> = vec![0; lanes.examples.len().div_ceil(64)].into();
         let mut by_course =
-            vec![Reduced { running: mask.clone(), kept: Vec::new() }; line.courses.len as usize];
-        let considered = self.reduce(id, lanes, shifts, &mut by_course)?;
-        let mut encoded = EncodedLine { considered, ..EncodedLine::default() };
-        let mut day_table = DayTable::new(lanes.examples.len());
-        let mut lists = Vec::new();
-        let mut transfers = Vec::new();
-        let target_of = |kept: &Kept<L>| (kept.line, kept.position, kept.shift, kept.course);
-        for Reduced { running, mut kept } in by_course {
-            if mask.len() > Self::WORDS {
-                kept.sort_by_key(|(kept, _)| std::cmp::Reverse(kept.from));
-            }
-            transfers.clear();
-            for from_stop in kept.chunk_by_mut(|a, b| a.0.from == b.0.from).rev() {
-                let first = transfers.len();
-                if mask.len() > 1 {
-                    from_stop.sort_unstable_by_key(|(kept, _)| target_of(kept));
+            vec![Reduced { running: none.clone(), kept: Vec::new() }; line.courses.len as usize];
+        let considered = self.reduce(id, lanes, shifts.clone(), &mut by_course)?;
+
+        let gaps =
+            shifts.clone().map(|shift| gaps(&self.timetable, lanes, shift)).collect::<Checked<Vec<_>>>()?;
+        let mut packers = Wait::BOTH.map(|wait| Packer::new(wait, by_course.len()));
+        let mut wish = Wish { needed: none.clone(), running: none.clone(), forbidden: none };
+        let mut running = Vec::with_capacity(by_course.len());
+        let ends = |kept: &Kept<L>| (kept.from, kept.line, kept.position, kept.shift, kept.course);
+        for (course, mut reduced) in by_course.into_iter().enumerate() {
+            // Several passes, and the two sides of a clock change, can keep the same transfer.
+            reduced.kept.sort_unstable_by_key(|(kept, _)| ends(kept));
+            wish.running.copy_from_slice(&reduced.running);
+            for alike in reduced.kept.chunk_by(|a, b| ends(&a.0) == ends(&b.0)) {
+                let kept = &alike[0].0;
+                wish.needed.fill(0);
+                for (kept, pass) in alike {
+                    unite(&mut wish.needed[*pass as usize * Self::WORDS..], kept.lanes.words());
                 }
-                for passes in from_stop.chunk_by(|a, b| target_of(&a.0) == target_of(&b.0)) {
-                    mask.fill(0);
-                    for (kept, pass) in passes {
-                        unite(&mut mask[*pass as usize * Self::WORDS..], kept.lanes.words());
-                    }
-                    let kept = passes[0].0;
-                    let wait = passes.iter().map(|pass| pass.0.wait).min().unwrap_or(0);
-                    let slot = self.timetable.line(kept.line)?.slots.start + u32::from(kept.position);
-                    let target = RunKey::new(kept.shift, kept.course as usize);
-                    day_table.add(&mask, &running, |days| {
-                        transfers.push((usize::from(kept.from), Transfer::new(target, days, slot, wait)))
-                    });
-                }
-                transfers[first..].sort_by_key(|(_, transfer)| transfer.wait());
+                forbid_shorter_gaps(&mut wish, &gaps[(kept.shift - shifts.start) as usize]);
+                let wait = alike.iter().map(|(kept, _)| kept.wait).min().unwrap_or(0);
+                let fields = Fields {
+                    place: kept.course as u16,
+                    shift: kept.shift as i8,
+                    target: self.targets.number(stops[usize::from(kept.from)], kept.line, kept.position),
+                    ..Fields::default()
+                };
+                packers[Wait::of(wait) as usize].add((course, kept.from), fields, wait, &wish);
             }
-            encoded.lists.push(lists.len() as u64);
-            encoded.transfers += transfers.len() as u64;
-            write_list(&mut lists, line.slots.len as usize, transfers.iter().copied());
+            running.push(reduced.running);
         }
-        (encoded.words, encoded.by_class) = day_table.encode(lanes, self.classes.len());
-        encoded.lists.iter_mut().for_each(|list| *list += encoded.words.len() as u64);
-        encoded.words.extend(lists);
-        Ok(encoded)
+        let parts = packers.map(|packer| packer.pack(stops.len(), lanes, &running, self.classes.len()));
+        Ok(EncodedLine { parts, lane_of_class: lanes.of_class.clone(), considered })
     }
 
     /// Returns how many different transfers there were before reduction.
@@ -160,6 +157,31 @@ impl<'a, L: LaneSet> Passes<'a, L> {
             }
         }
         Ok(tally.count)
+    }
+}
+
+/// The lanes, grouped by the time from the start of their day to that of the day `shift` later, shortest first.
+fn gaps(timetable: &Timetable<'_>, lanes: &Lanes, shift: i32) -> Checked<Vec<Vec<u64>>> {
+    let days = timetable.days.all()?;
+    let mut by_gap = std::collections::BTreeMap::new();
+    for (lane, &day) in lanes.examples.iter().enumerate() {
+        if let Some(other) = days.get(day.wrapping_add_signed(shift as isize)) {
+            let alike = by_gap.entry(other.start - days[day].start);
+            set_bit(alike.or_insert_with(|| vec![0; lanes.examples.len().div_ceil(64)]), lane);
+        }
+    }
+    Ok(by_gap.into_values().collect())
+}
+
+/// A transfer that can be made on one day can be made on any other on which its target runs, and with no
+/// shorter wait, unless a clock change brings the target's day closer.
+fn forbid_shorter_gaps(wish: &mut Wish, gaps: &[Vec<u64>]) {
+    wish.forbidden.fill(0);
+    for lanes in gaps {
+        if lanes.iter().zip(&wish.needed).any(|(lanes, needed)| lanes & needed != 0) {
+            break;
+        }
+        unite(&mut wish.forbidden, lanes);
     }
 }
 

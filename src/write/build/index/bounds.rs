@@ -4,13 +4,14 @@
 
 use rayon::prelude::*;
 
-use super::{Stages, ordered};
+use super::cells::Partition;
 use crate::cpu::with_wide_vectors;
-use crate::format::bounds::{LineBound, StopBound};
+use crate::format::index::{LineBound, NO_SITE, StopBound};
 use crate::format::timetable::{ALIGHTS, BOARDS, Line, NEVER, Timetable};
 use crate::model::limits::MAX_RIDES;
 use crate::model::{Id, Result, StopId};
 use crate::storage::Checked;
+use crate::write::build::{Stages, ordered};
 use crate::write::reduce::{Network, Path};
 
 /// Cells that are worked out together, side by side in vector registers.
@@ -25,24 +26,26 @@ type Vector = [u16; WIDTH];
 const UNREACHED: Vector = [u16::MAX; WIDTH];
 
 /// As many cells as fit in a small share of the file.
-pub(super) fn cell_count(timetable: &Timetable<'_>, stop_times: u64) -> usize {
-    let row_bytes = 2 * (timetable.stops.len() + timetable.lines.len()) as u64;
-    (((8 * stop_times).clamp(8 << 20, 256 << 20) / row_bytes) as usize).clamp(1, MOST_CELLS)
+pub(super) fn cell_count(row_len: usize, transfers: u64) -> usize {
+    let bytes = (transfers / 2).clamp(6 << 20, 256 << 20);
+    let bytes = std::env::var("BB").map_or(bytes, |text| text.parse().unwrap());
+    (bytes as usize / (size_of::<u16>() * row_len)).clamp(1, MOST_CELLS)
 }
 
 pub(super) fn write(
     timetable: &Timetable<'_>,
-    cells: &[u32],
+    partition: &Partition,
     stages: &Stages<'_>,
     mut append: impl FnMut(&[u16]) -> Result<()> + Send,
 ) -> Result<()> {
-    let cell_count = cells.iter().max().map_or(0, |&last| last as usize + 1);
+    let cell_count = partition.cell_of_site.last().map_or(0, |&last| last as usize + 1);
     let stage = stages.begin("bounds", cell_count.div_ceil(WIDTH));
     let ride = |(index, line)| Ok((timetable.path(Id::at(index))?, fastest_rides(timetable, line)?));
     let lines: Vec<_> = timetable.lines.all()?.par_iter().enumerate().map(ride).collect::<Checked<_>>()?;
     let graph = Graph { timetable, lines };
-    let rows =
-        |_: &mut (), batch: usize| Ok(graph.rows(cells, batch * WIDTH..cell_count.min((batch + 1) * WIDTH))?);
+    let rows = |_: &mut (), batch: usize| {
+        Ok(graph.rows(partition, batch * WIDTH..cell_count.min((batch + 1) * WIDTH))?)
+    };
     ordered::stream(
         cell_count.div_ceil(WIDTH),
         || (),
@@ -104,10 +107,19 @@ struct Graph<'a> {
 }
 
 impl Graph<'_> {
-    fn rows(&self, cells: &[u32], batch: std::ops::Range<usize>) -> Checked<Vec<u16>> {
-        let mut times = vec![UNREACHED; cells.len()];
-        let mut rides = vec![UNREACHED; cells.len()];
-        for (stop, &cell) in cells.iter().enumerate().filter(|(_, cell)| batch.contains(&(**cell as usize))) {
+    fn rows(&self, partition: &Partition, batch: std::ops::Range<usize>) -> Checked<Vec<u16>> {
+        let Partition { site_of_stop, cell_of_site } = partition;
+        let in_sites = || {
+            site_of_stop
+                .iter()
+                .enumerate()
+                .filter(|stop| *stop.1 != NO_SITE)
+                .map(|(stop, &site)| (stop, site as usize))
+        };
+        let mut times = vec![UNREACHED; site_of_stop.len()];
+        let mut rides = vec![UNREACHED; site_of_stop.len()];
+        let cells = in_sites().map(|(stop, site)| (stop, cell_of_site[site]));
+        for (stop, cell) in cells.filter(|(_, cell)| batch.contains(&(*cell as usize))) {
             let lane = cell as usize - batch.start;
             for link in self.timetable.links_to(StopId::at(stop))?.iter().filter(|link| link.walk != NEVER) {
                 let time = &mut times[link.stop.index()][lane];
@@ -116,13 +128,15 @@ impl Graph<'_> {
         }
         with_wide_vectors(
             #[inline(always)]
-            || self.spread(&mut times, Cost::Time).and(self.spread(&mut rides, Cost::Rides)),
+            || self.lower(&mut times, Cost::Time).and(self.lower(&mut rides, Cost::Rides)),
         )?;
-        let row_len = cells.len() + self.lines.len();
-        let mut rows = vec![0; batch.len() * row_len];
-        for (stop, (times, rides)) in times.iter().zip(&rides).enumerate() {
+        let row_len = cell_of_site.len() + self.lines.len();
+        let mut rows = vec![u16::MAX; batch.len() * row_len];
+        for (stop, site) in in_sites() {
             for lane in 0..batch.len() {
-                rows[lane * row_len + stop] = StopBound::new(rides[lane], u32::from(times[lane]) * STEP).0;
+                let own = StopBound::new(rides[stop][lane], u32::from(times[stop][lane]) * STEP);
+                let shared = &mut rows[lane * row_len + site];
+                *shared = own.either(StopBound(*shared)).0;
             }
         }
         for (line, (path, _)) in self.lines.iter().enumerate() {
@@ -134,14 +148,14 @@ impl Graph<'_> {
                     0,
                 );
             }
-            (0..batch.len()).for_each(|lane| rows[lane * row_len + cells.len() + line] = least[lane]);
+            (0..batch.len()).for_each(|lane| rows[lane * row_len + cell_of_site.len() + line] = least[lane]);
         }
         Ok(rows)
     }
 
     /// Lowers the cost on alighting at each stop, a ride at a time, until no journey could have more rides.
     #[inline(always)]
-    fn spread(&self, alighting: &mut [Vector], kind: Cost) -> Checked<()> {
+    fn lower(&self, alighting: &mut [Vector], kind: Cost) -> Checked<()> {
         let mut boarding = vec![UNREACHED; alighting.len()];
         let mut scratch = Vec::new();
         let mut changed: Vec<bool> = alighting.iter().map(|cost| *cost != UNREACHED).collect();

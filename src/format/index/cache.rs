@@ -6,21 +6,25 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::FlatDay;
+use super::page::FlatDay;
+use super::sections::{DayClass, Index};
 use crate::format::timetable::{Day, Timetable};
-use crate::format::transfers::Index;
+use crate::model::DayId;
 use crate::storage::Checked;
 
-/// A day is extracted once queries have read this many times its transfers in place, which keeps the
-/// cost of extraction a small part of theirs. So no first query waits, and scattered ones do not thrash.
-const READS_PER_EXTRACTION: u64 = 8;
+/// A day is extracted once queries have read this many times its lists in place, which keeps the cost of
+/// extraction a small part of theirs. So no first query waits, and scattered ones do not thrash.
+const READS_PER_EXTRACTION: u64 = 16;
+
+/// A day this small is worth extracting even for a small gain.
+const CHEAP_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
 struct Entry {
     flat: Option<Arc<FlatDay>>,
     pinned: bool,
     last_used: u64,
-    /// Transfers read in place since it was last considered for extraction.
+    /// Bytes read in place since it was last considered for extraction.
     reads: u64,
 }
 
@@ -48,8 +52,12 @@ impl DayCache {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(crate) fn is_in_use(&self) -> bool {
+        self.in_use.load(Relaxed)
+    }
+
     pub(crate) fn get(&self, day: &Day) -> Option<Arc<FlatDay>> {
-        if !self.in_use.load(Relaxed) {
+        if !self.is_in_use() {
             return None;
         }
         let mut state = self.lock();
@@ -65,58 +73,64 @@ impl DayCache {
         self.lock().by_class.values().filter_map(|entry| entry.flat.as_ref()).map(|flat| flat.bytes()).sum()
     }
 
-    /// Notes that a query read transfers of `day` in place, and extracts it if that has come to pay.
+    /// Notes that a query read so many bytes of `day`'s lists in place, and extracts it if that has come to pay.
     /// The query waits for that, so the extraction is given up at its `deadline`.
     pub(crate) fn record_reads(
         &self,
         timetable: &Timetable<'_>,
         index: &Index<'_>,
-        day: &Day,
+        day: DayId,
         reads: u64,
         deadline: Option<Instant>,
     ) -> Checked<()> {
-        let transfers = index.day_classes.get(day.class as usize)?.transfers;
-        if transfers.saturating_mul(8) >= self.limit as u64 {
+        let class = timetable.day(day)?.class;
+        let DayClass { list_bytes, needed_bytes, .. } = *index.day_classes.get(class as usize)?;
+        let bytes = FlatDay::expected_bytes(timetable, index, day)?;
+        // Where a day needs most of its lists, they are nearly as quick to read where they lie.
+        if bytes > self.limit || bytes > CHEAP_BYTES && needed_bytes > list_bytes / 2 {
             return Ok(());
         }
         {
             let mut state = self.lock();
-            let entry = state.by_class.entry(day.class).or_default();
+            let entry = state.by_class.entry(class).or_default();
             entry.reads += reads;
-            if entry.flat.is_some()
-                || entry.reads < READS_PER_EXTRACTION * (transfers + timetable.courses.len() as u64)
-            {
+            if entry.flat.is_some() || entry.reads / READS_PER_EXTRACTION < list_bytes {
                 return Ok(());
             }
             entry.reads = 0;
+            if !state.reserve(bytes, self.limit) {
+                return Ok(());
+            }
         }
-        let bytes = FlatDay::bytes_needed(timetable, index, day)?;
-        if !self.lock().reserve(bytes, self.limit) {
-            return Ok(());
-        }
-        let extracted = FlatDay::extract_by(timetable, index, day, deadline);
+        let extracted = FlatDay::extract(timetable, index, day, deadline);
         let mut state = self.lock();
         state.cached_bytes -= bytes;
         let Some(flat) = extracted? else { return Ok(()) };
-        let now = state.clock;
-        let bytes = flat.bytes();
-        let entry = state.by_class.entry(day.class).or_default();
-        if entry.flat.is_none() {
-            (entry.flat, entry.last_used) = (Some(Arc::new(flat)), now);
-            state.cached_bytes += bytes;
+        let is_new = state.by_class.get(&class).is_none_or(|entry| entry.flat.is_none());
+        if is_new && state.reserve(flat.bytes(), self.limit) {
+            let entry = Entry { flat: Some(Arc::new(flat)), last_used: state.clock, ..Entry::default() };
+            state.by_class.insert(class, entry);
+            self.in_use.store(true, Relaxed);
         }
-        self.in_use.store(true, Relaxed);
         Ok(())
     }
 
     /// Flattens `days` outside the limit, in place of those pinned before. Returns the heap they take.
-    pub(crate) fn pin(&self, timetable: &Timetable<'_>, index: &Index<'_>, days: &[Day]) -> Checked<usize> {
+    pub(crate) fn pin(
+        &self,
+        timetable: &Timetable<'_>,
+        index: &Index<'_>,
+        days: impl Iterator<Item = DayId>,
+    ) -> Checked<usize> {
         let mut pinned = FxHashMap::default();
         for day in days {
-            if let std::collections::hash_map::Entry::Vacant(slot) = pinned.entry(day.class) {
-                let flat =
-                    self.get(day).map_or_else(|| FlatDay::extract(timetable, index, day).map(Arc::new), Ok);
-                slot.insert(flat?);
+            let record = timetable.day(day)?;
+            if !pinned.contains_key(&record.class) {
+                let flat = match self.get(record) {
+                    None => FlatDay::extract(timetable, index, day, None)?.map(Arc::new),
+                    cached => cached,
+                };
+                pinned.extend(flat.map(|flat| (record.class, flat)));
             }
         }
         let bytes = pinned.values().map(|flat| flat.bytes()).sum();

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::day_classes::{DayClasses, Numbering};
-use super::day_sets::{DaySets, set_bit};
-use crate::format::timetable::{Line, Timetable, has_bit};
+use crate::format::timetable::{Line, Timetable, has_bit, set_bit};
 use crate::model::{DAY, DaysId, Id, LineId};
 use crate::storage::Checked;
+use crate::write::build::day_classes::{DayClasses, Numbering};
+use crate::write::build::day_sets::DaySets;
 use crate::write::reduce::{Calendar, LaneSet, Run};
 
 /// The days on which a line runs. Classes that differ only far from the line share a lane.
