@@ -97,7 +97,11 @@ impl<'a> View<'a> {
 
     /// The patches of the log, each with its day.
     pub(crate) fn patches(&self) -> impl Iterator<Item = Checked<(DayId, Patch<'a>)>> + use<'a> {
-        self.overlay.patches.iter().map(|(&day, part)| Ok((day, Patch::open(part.container()?)?)))
+        let overlay = self.overlay;
+        overlay
+            .patches
+            .keys()
+            .filter_map(|&day| overlay.patch(day).map(|patch| patch.map(|patch| (day, patch))).transpose())
     }
 
     pub(crate) fn stated_by_feeds(&self) -> Checked<&'a [Stated]> {
@@ -133,7 +137,7 @@ impl<'a> View<'a> {
 
     /// The edits that stand for a service date.
     pub(crate) fn edits_on(&self, date: Date) -> Checked<StoredDay<'a>> {
-        self.overlay.edits_on(date)?.map_or_else(|| self.base_edits(), Ok)?.on(date)
+        self.overlay.edits_on(date)?.map_or_else(|| self.base_edits()?.on(date), Ok)
     }
 
     /// Every date that has, or had, edits.

@@ -88,10 +88,14 @@ pub struct PatchSummary {
 impl PatchSummary {
     pub(super) fn of(patch: &Patch<'_>) -> Checked<Self> {
         Ok(Self {
-            removed_runs: patch.changed_courses.all()?.iter().filter(|changed| changed.removed != 0).count()
-                as u64,
+            removed_runs: patch.all_changed()?.filter(|changed| changed.removed != 0).count() as u64,
             added_runs: patch.line_runs.len() as u64,
-            added_transfers: patch.patch_transfers.len() as u64,
+            added_transfers: patch
+                .all_changed()?
+                .map(|changed| changed.transfers)
+                .chain(patch.patch_runs.all()?.iter().map(|run| run.transfers))
+                .map(|list| u64::from(list.len))
+                .sum(),
         })
     }
 }

@@ -65,6 +65,9 @@ fn version_1_takes_updates_and_compacts() {
         assert_eq!(updater.apply(&[operation]).unwrap().changed_runs, 1);
     }
     assert_answers(&database.snapshot());
+    database.snapshot().verify(0).unwrap();
+    // Its patches now lack transfers, so a reader of version 1 must refuse the log.
+    assert_eq!(std::fs::read(folder.path().join("town.tripbase-log")).unwrap()[8], 2);
     let info = updater.compact().unwrap().info;
     assert_eq!((info.format_version, info.indexed), (2, true));
     let stored = |date: &str| database.snapshot().page(date.parse().unwrap()).unwrap().stored;

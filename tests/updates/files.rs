@@ -53,6 +53,30 @@ fn a_realtime_stream_of_weeks_keeps_the_log_small() {
 }
 
 #[test]
+fn a_batch_appends_what_it_changes_and_not_all_that_the_day_has() {
+    let trips = |index: i64| {
+        let [a, b, c] = [0, 1200, 2400].map(|time| clock(index * 150 + time));
+        format!("up{index}/UP: A {a}, B {b}, C {c}\ndown{index}/DOWN: C {a}, B {b}, D {c}\n")
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let feed = builder(&folder.path().join("feed"), &(0..500).map(trips).collect::<String>());
+    let built = Built::new(feed.first_date(day(TODAY)).last_date(day(TODAY)), folder);
+    let mut updater = Updater::open(&built.database).unwrap();
+    let delay = |index: i32, seconds| Operation::delay(&format!("down{index}"), day(TODAY), seconds);
+    updater.apply(&Vec::from_iter((0..400).map(|index| delay(index, 60)))).unwrap();
+    for index in 0..40 {
+        // New runs, runs of the patch itself, and runs of an earlier amendment.
+        updater.apply(&[delay([400 + index, index, 400][index as usize % 3], 100 + index)]).unwrap();
+    }
+    let snapshot = Database::open(&built.path).unwrap().snapshot();
+    let sizes = Vec::from_iter(snapshot.batches().iter().map(|batch| batch.bytes));
+    let small = sizes.iter().filter(|&&bytes| bytes < sizes[0] / 10).count();
+    assert!((30..40).contains(&small), "a few must write the whole day again: {sizes:?}");
+    assert_eq!(snapshot.page(day(TODAY)).unwrap().patch.unwrap().added_runs, 414);
+    snapshot.verify(200).unwrap();
+}
+
+#[test]
 fn updates_that_are_taken_back_leave_no_patch() {
     for_each_seed(0..8, |rng| {
         let network = Network::random(rng);

@@ -1,5 +1,6 @@
 //! What a log lays over its base: edits by service date, and patches to the network by day.
 
+mod amended;
 mod removals;
 mod stops;
 
@@ -8,16 +9,17 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use amended::{Amended, LOG};
 pub(crate) use removals::Removals;
 pub(crate) use stops::AddedStops;
 
 use crate::format::alerts::Alerts;
-use crate::format::edits::{AddedStop, Edits};
-use crate::format::patch::Patch;
+use crate::format::edits::{AddedStop, AmendedDay, Edits, StoredDay};
+use crate::format::patch::{Amendments, Patch, PatchPart};
 use crate::model::limits::MAX_TRIP_SECONDS;
 use crate::model::{DAY, Date, DayId, Error, Result};
 use crate::storage::log::{Log, PartKey};
-use crate::storage::{Bytes, Checked, Container, Damage, Section};
+use crate::storage::{Bytes, Checked, Damage};
 
 /// The kinds of part in a log. `format-spec/updates.md` describes each.
 pub(crate) mod part {
@@ -31,6 +33,9 @@ pub(crate) mod part {
     pub(crate) const EDITS: u32 = 4;
     /// The patch of the day that is its index.
     pub(crate) const PATCH: u32 = 5;
+    /// An amendment to either of those. Its index is 128 times theirs, plus its number.
+    pub(crate) const EDITS_AMENDMENT: u32 = 6;
+    pub(crate) const PATCH_AMENDMENT: u32 = 7;
     /// JSON of the alerts of all sources. This kind and the next two stay in the log through compaction.
     pub(crate) const ALERTS: u32 = 116;
     /// JSON of the operations from the batch that is its index on, by ids.
@@ -38,8 +43,6 @@ pub(crate) mod part {
     /// JSON of the operations of earlier builds that wait to be carried over.
     pub(crate) const WAITING: u32 = 118;
 }
-
-pub(crate) const LOG: Section = Section::named("log");
 
 /// How far the runs in patches reach, like the fields of the same names in a base.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -68,47 +71,27 @@ impl Extent {
     }
 }
 
-/// A container in the log, opened when it is first needed.
-pub(crate) struct Part {
-    bytes: Bytes,
-    sections: &'static [Section],
-    container: OnceLock<Option<Container>>,
-    /// Of a patch.
-    removals: OnceLock<Removals>,
-}
-
-impl Part {
-    pub(crate) fn container(&self) -> Checked<&Container> {
-        let open = || Container::open(self.bytes.clone(), &[self.sections]).ok().inspect(Container::trust);
-        self.container.get_or_init(open).as_ref().ok_or(Damage::inconsistent(&LOG))
-    }
+/// What is worked out of a patch on the heap.
+pub(crate) struct PatchIndex {
+    amendments: Option<Amendments>,
+    removals: Removals,
 }
 
 pub(crate) struct Overlay {
     pub log: Log,
     pub extent: Extent,
     pub stops: AddedStops,
-    pub edits: BTreeMap<i32, Part>,
-    pub patches: BTreeMap<DayId, Part>,
+    pub edits: BTreeMap<i32, Amended<Option<AmendedDay>>>,
+    pub patches: BTreeMap<DayId, Amended<PatchIndex>>,
     /// Read when they are first needed. None if they are damaged.
     alerts: OnceLock<Option<Alerts>>,
 }
 
 impl Overlay {
     pub(crate) fn new(log: Log, base_stops: usize) -> Result<Self> {
-        let parts = |kind, sections| {
-            let part = |bytes: &Bytes| Part {
-                bytes: bytes.clone(),
-                sections,
-                container: OnceLock::new(),
-                removals: OnceLock::new(),
-            };
-            log.parts(kind).map(|(index, bytes)| (index, part(bytes))).collect::<BTreeMap<_, _>>()
-        };
-        let edits = parts(part::EDITS, Edits::SECTIONS);
-        let patches = parts(part::PATCH, Patch::SECTIONS)
-            .into_iter()
-            .map(|(day, part)| (DayId(day as u32), part))
+        let edits = Amended::all(&log, part::EDITS, part::EDITS_AMENDMENT).collect();
+        let patches = Amended::all(&log, part::PATCH, part::PATCH_AMENDMENT)
+            .map(|(day, patch)| (DayId(day as u32), patch))
             .collect();
         let extent = json_part(&log, part::EXTENT)?.map_or(Ok(Extent::NOTHING), Extent::checked)?;
         let stops: Vec<AddedStop> = json_part(&log, part::STOPS)?.unwrap_or_default();
@@ -128,19 +111,41 @@ impl Overlay {
     }
 
     /// The edits of a date, if the log replaces those of the base.
-    pub(crate) fn edits_on(&self, date: Date) -> Checked<Option<Edits<'_>>> {
-        self.edits.get(&date.0).map(|part| Edits::open(part.container()?)).transpose()
+    pub(crate) fn edits_on(&self, date: Date) -> Checked<Option<StoredDay<'_>>> {
+        let Some(part) = self.edits.get(&date.0) else { return Ok(None) };
+        let on_date = |container| Edits::open(container)?.on(date);
+        let (first, amendments) = part.containers(Edits::SECTIONS)?;
+        let first = on_date(first)?;
+        let add_up = || {
+            (!amendments.is_empty())
+                .then(|| AmendedDay::new(&first, amendments.iter().map(on_date)))
+                .transpose()
+        };
+        Ok(Some(part.sum(add_up)?.as_ref().map_or(first, |amended| amended.over(first))))
     }
 
     pub(crate) fn patch(&self, day: DayId) -> Checked<Option<Patch<'_>>> {
-        self.patches.get(&day).map(|part| Patch::open(part.container()?)).transpose()
+        Ok(self.patch_and_removals(day)?.map(|(patch, _)| patch))
+    }
+
+    /// The patch of a day as it was last written whole.
+    pub(crate) fn patch_part(&self, day: DayId) -> Checked<Option<PatchPart<'_>>> {
+        self.patches
+            .get(&day)
+            .map(|part| PatchPart::open(part.containers(PatchPart::SECTIONS)?.0))
+            .transpose()
     }
 
     pub(super) fn patch_and_removals(&self, day: DayId) -> Checked<Option<(Patch<'_>, &Removals)>> {
         let Some(part) = self.patches.get(&day) else { return Ok(None) };
-        let patch = Patch::open(part.container()?)?;
-        let changed = patch.changed_courses.all()?;
-        Ok(Some((patch, part.removals.get_or_init(|| Removals::of(changed)))))
+        let (first, later) = part.containers(PatchPart::SECTIONS)?;
+        let first = PatchPart::open(first)?;
+        let index = part.sum(|| {
+            let add_up = || Amendments::to(&first)?.with(later.iter().map(PatchPart::open));
+            let amendments = (!later.is_empty()).then(add_up).transpose()?;
+            Ok(PatchIndex { removals: Removals::of(&Patch::new(first, amendments.as_ref()))?, amendments })
+        })?;
+        Ok(Some((Patch::new(first, index.amendments.as_ref()), &index.removals)))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::{DayEdits, LiveRun, RunEdit};
 use crate::format::timetable::Timetable;
 use crate::model::{Date, RunId, StopId, TripId};
-use crate::storage::{Checked, Span, records, sections};
+use crate::storage::{Checked, Joined, Span, records, sections};
 
 records! {
     struct EditedDate {
@@ -38,7 +38,7 @@ pub(crate) struct StoredDay<'a> {
     date: Date,
     runs: &'a [EditedRun],
     pub closed_stops: &'a [StopId],
-    json: crate::storage::Column<'a, u8>,
+    json: Joined<'a, u8>,
 }
 
 impl<'a> Edits<'a> {
@@ -50,8 +50,52 @@ impl<'a> Edits<'a> {
             date,
             runs: self.edited_runs.span(edited.runs)?,
             closed_stops: self.closed_stops.span(edited.closed_stops)?,
-            json: self.edit_json,
+            json: Joined { first: self.edit_json, rest: &[] },
         })
+    }
+}
+
+/// The edits of a date under its amendments. One of those lists the runs whose edit it replaces, or with no
+/// JSON takes away, and all closed stops.
+pub(crate) struct AmendedDay {
+    runs: Vec<EditedRun>,
+    closed_stops: Vec<StopId>,
+    /// That of the amendments.
+    json: Vec<u8>,
+}
+
+impl AmendedDay {
+    pub(crate) fn new<'a>(
+        first: &StoredDay<'_>,
+        amendments: impl Iterator<Item = Checked<StoredDay<'a>>>,
+    ) -> Checked<Self> {
+        let mut day = Self { runs: first.runs.to_vec(), closed_stops: Vec::new(), json: Vec::new() };
+        for amendment in amendments {
+            let amendment = amendment?;
+            let offset = (first.json.len() + day.json.len()) as u32;
+            let moved = |run: &EditedRun| EditedRun {
+                json: Span { start: run.json.start.wrapping_add(offset), ..run.json },
+                ..*run
+            };
+            day.runs.extend(amendment.runs.iter().map(moved));
+            day.json.extend(amendment.json.first.all()?);
+            day.closed_stops = amendment.closed_stops.to_vec();
+        }
+        // The last word on a run stands.
+        day.runs.reverse();
+        day.runs.sort_by_key(|run| (run.trip, run.start));
+        day.runs.dedup_by_key(|run| (run.trip, run.start));
+        day.runs.retain(|run| run.json.len > 0);
+        Ok(day)
+    }
+
+    pub(crate) fn over<'a>(&'a self, first: StoredDay<'a>) -> StoredDay<'a> {
+        StoredDay {
+            runs: &self.runs,
+            closed_stops: &self.closed_stops,
+            json: Joined { rest: &self.json, ..first.json },
+            ..first
+        }
     }
 }
 
@@ -65,6 +109,10 @@ impl StoredDay<'_> {
         self.runs.iter().map(|run| RunId { trip: run.trip, start: run.start })
     }
 
+    fn decode(&self, run: &EditedRun) -> Checked<RunEdit> {
+        serde_json::from_slice(self.json.span(run.json)?).map_err(|_| self.json.first.damage())
+    }
+
     fn find(&self, id: RunId) -> Option<&EditedRun> {
         self.runs.get(self.runs.binary_search_by_key(&(id.trip, id.start), |run| (run.trip, run.start)).ok()?)
     }
@@ -75,7 +123,7 @@ impl StoredDay<'_> {
     }
 
     pub(crate) fn edit(&self, id: RunId) -> Checked<Option<RunEdit>> {
-        self.find(id).map(|run| self.json.json(run.json.range())).transpose()
+        self.find(id).map(|run| self.decode(run)).transpose()
     }
 
     pub(crate) fn live_run(&self, timetable: &Timetable<'_>, id: RunId) -> Checked<Option<LiveRun>> {
@@ -83,7 +131,7 @@ impl StoredDay<'_> {
     }
 
     pub(crate) fn load(&self) -> Checked<DayEdits> {
-        let edits = self.runs.iter().map(|run| self.json.json(run.json.range()));
+        let edits = self.runs.iter().map(|run| self.decode(run));
         let runs = self.edited_runs().zip(edits).map(|(id, edit)| Ok((id, edit?))).collect::<Checked<_>>()?;
         Ok(DayEdits { runs, closed_stops: self.closed_stops.iter().copied().collect() })
     }
@@ -93,11 +141,24 @@ impl StoredDay<'_> {
 impl EditTables {
     /// Adds a date after all that are there.
     pub(crate) fn push(&mut self, date: Date, edits: &DayEdits) -> crate::model::Result<()> {
-        let mut runs = Vec::with_capacity(edits.runs.len());
-        for (id, edit) in &edits.runs {
+        self.push_amendment(date, &DayEdits::default(), edits)
+    }
+
+    /// Adds what makes `edits` of `before`.
+    pub(crate) fn push_amendment(
+        &mut self,
+        date: Date,
+        before: &DayEdits,
+        edits: &DayEdits,
+    ) -> crate::model::Result<()> {
+        let gone = before.runs.keys().filter(|id| !edits.runs.contains_key(id));
+        let mut runs: Vec<_> =
+            gone.map(|id| EditedRun { trip: id.trip, start: id.start, json: Span::default() }).collect();
+        for (id, edit) in edits.runs.iter().filter(|(id, edit)| before.runs.get(id) != Some(edit)) {
             let json = Span::append(&mut self.edit_json, to_json(edit))?;
             runs.push(EditedRun { trip: id.trip, start: id.start, json });
         }
+        runs.sort_by_key(|run| (run.trip, run.start));
         self.edited_dates.push(EditedDate {
             date: date.0,
             runs: Span::append(&mut self.edited_runs, runs)?,

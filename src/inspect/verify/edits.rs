@@ -6,7 +6,7 @@ use super::rule::{Sound, ascending, each, need, whole};
 use super::schedule::check_times;
 use crate::database::View;
 use crate::database::overlay::part;
-use crate::format::edits::{Change, EditState, Edits, LiveCall, RunEdit, StoredDay};
+use crate::format::edits::{Change, EditState, LiveCall, RunEdit, StoredDay};
 use crate::format::timetable::{Times, Timetable};
 use crate::model::limits::{MAX_EARLY_SECONDS, MAX_START_SECONDS};
 use crate::model::{Date, Id, Result, RunId};
@@ -17,39 +17,53 @@ pub(super) fn check_base(view: &View<'_>) -> Result<()> {
         let state = edits.edit_state.json::<EditState>(0..edits.edit_state.len());
         need(state.is_ok(), "it is not the JSON that belongs here")
     })?;
-    check(&view.timetable, &edits, view.timetable.stops.len())
+    ascending(&edits.edited_dates, |edited| Ok(edited.date))?;
+    each(&edits.edited_dates, |_, edited| {
+        check_day(
+            &view.timetable,
+            Date(edited.date),
+            &edits.on(Date(edited.date))?,
+            view.timetable.stops.len(),
+        )
+    })
 }
 
 /// The edits may name `stop_count` stops.
-pub(super) fn check(timetable: &Timetable<'_>, edits: &Edits<'_>, stop_count: usize) -> Result<()> {
+pub(super) fn check_day(
+    timetable: &Timetable<'_>,
+    date: Date,
+    day: &StoredDay<'_>,
+    stop_count: usize,
+) -> Sound {
     let params = timetable.params()?;
-    each(&edits.closed_stops, |_, stop| need(stop.index() < stop_count, "its stop does not exist"))?;
-    each(&edits.edited_runs, |_, run| {
-        let edit: RunEdit = edits.edit_json.json(run.json.range())?;
-        let revisions = edit.layers.iter().filter_map(|layer| match &layer.change {
-            Change::Revised(calls) => Some(calls),
-            _ => None,
-        });
-        for call in revisions.chain(edit.added.as_ref().map(|added| &added.calls)).flatten() {
-            need(call.stop.max(call.planned_stop).index() < stop_count, "its stop does not exist")?;
-        }
-        let mut closed = edit.closures.iter().flat_map(|closure| &closure.stops);
-        need(closed.all(|stop| stop.index() < stop_count), "its stop does not exist")?;
-        if let Some(added) = &edit.added {
-            timetable.route(added.route)?;
-            added.copy_of.map(|trip| timetable.trip(trip)).transpose()?;
-        }
-        Ok(())
-    })?;
-    ascending(&edits.edited_dates, |edited| Ok(edited.date))?;
-    each(&edits.edited_dates, |_, edited| {
-        let dates = params.first_service_date..=params.last_service_date;
-        need(dates.contains(&edited.date), "its date is not a service date")?;
-        let day = edits.on(Date(edited.date))?;
-        let in_order = day.edited_runs().is_sorted_by(|a, b| a < b) && day.closed_stops.is_sorted();
-        need(in_order, "its runs or its closed stops are out of order")?;
-        day.edited_runs().try_for_each(|id| check_run(timetable, &day, id))
+    need(
+        (params.first_service_date..=params.last_service_date).contains(&date.0),
+        "its date is not a service date",
+    )?;
+    need(day.closed_stops.iter().all(|stop| stop.index() < stop_count), "its stop does not exist")?;
+    let in_order = day.edited_runs().is_sorted_by(|a, b| a < b) && day.closed_stops.is_sorted();
+    need(in_order, "its runs or its closed stops are out of order")?;
+    day.edited_runs().try_for_each(|id| {
+        day.edit(id)?.map_or(Ok(()), |edit| check_references(timetable, &edit, stop_count))?;
+        check_run(timetable, day, id)
     })
+}
+
+fn check_references(timetable: &Timetable<'_>, edit: &RunEdit, stop_count: usize) -> Sound {
+    let revisions = edit.layers.iter().filter_map(|layer| match &layer.change {
+        Change::Revised(calls) => Some(calls),
+        _ => None,
+    });
+    for call in revisions.chain(edit.added.as_ref().map(|added| &added.calls)).flatten() {
+        need(call.stop.max(call.planned_stop).index() < stop_count, "its stop does not exist")?;
+    }
+    let mut closed = edit.closures.iter().flat_map(|closure| &closure.stops);
+    need(closed.all(|stop| stop.index() < stop_count), "its stop does not exist")?;
+    if let Some(added) = &edit.added {
+        timetable.route(added.route)?;
+        added.copy_of.map(|trip| timetable.trip(trip)).transpose()?;
+    }
+    Ok(())
 }
 
 fn check_run(timetable: &Timetable<'_>, day: &StoredDay<'_>, id: RunId) -> Sound {

@@ -5,22 +5,22 @@ use super::network::{check_margin, check_order, check_run, check_slot, member_ru
 use super::rule::{Sound, each, has_len, need, whole};
 use crate::database::overlay::{LOG, json_part, part};
 use crate::database::{RunRef, View};
-use crate::format::edits::{EditState, Edits};
+use crate::format::edits::EditState;
 use crate::format::patch::{ChangedCourse, Patch, PatchLine, PatchRun};
 use crate::format::timetable::{ALIGHTS, NEVER, Slot, Visit};
 use crate::inspect::days::PatchSummary;
 use crate::inspect::network_run::NetworkRun;
-use crate::model::{CourseId, Date, DayId, Error, Id, LineId, Result};
+use crate::model::{Date, DayId, Error, Id, LineId, Result, StopId};
 use crate::storage::Checked;
 
 pub(super) fn check_edits(view: &View<'_>) -> Result<()> {
     json_part::<EditState>(&view.overlay.log, part::STATE)?;
     check_stops(view).map_err(|fault| fault.at(LOG.name, "the added stops"))?;
     super::edits::check_lasting(view).map_err(|fault| fault.at(LOG.name, "the alerts and operations"))?;
-    for (&date, part) in &view.overlay.edits {
+    for date in view.overlay.edits.keys().copied().map(Date) {
         let check =
-            || super::edits::check(&view.timetable, &Edits::open(part.container()?)?, view.stop_count());
-        check().map_err(within("the edits", Date(date)))?;
+            || super::edits::check_day(&view.timetable, date, &view.edits_on(date)?, view.stop_count());
+        check().map_err(|fault| fault.at(LOG.name, format_args!("the edits of {date}")))?;
     }
     Ok(())
 }
@@ -73,35 +73,51 @@ fn check_totals(view: &View<'_>) -> Sound {
 
 fn check_runs(view: &View<'_>, day: DayId, patch: &Patch<'_>) -> Result<()> {
     has_len(&patch.patch_params, 1)?;
-    has_len(&patch.patch_stops, patch.patch_slots.len())?;
+    whole(&patch.patch_stops.first, || {
+        need(patch.patch_stops.len() == patch.patch_slots.len(), "it has not one for each slot")
+    })?;
     partitions(&patch.patch_lines, |line| line.slots, patch.patch_slots.len())?;
     partitions(&patch.patch_lines, |line| line.runs, patch.line_runs.len())?;
-    each(&patch.patch_slots, |index, slot| {
-        check_slot(slot, patch.patch_lines.get(slot.line.index())?.slots.range(), index)
+    whole(&patch.patch_slots.first, || {
+        patch.patch_slots.iter()?.enumerate().try_for_each(|(index, slot)| {
+            check_slot(slot, patch.patch_lines.get(slot.line.index())?.slots.range(), index)
+        })
     })?;
-    each(&patch.patch_margins, check_margin)?;
+    whole(&patch.patch_margins.first, || {
+        patch.patch_margins.iter()?.try_for_each(|margin| check_margin(0, margin))
+    })?;
     each(&patch.patch_runs, |number, run| check_added_run(view, day, patch, (number, run)))?;
     each(&patch.patch_lines, |line, record| check_line(view, patch, LineId::at(line), record))?;
-    whole(&patch.patch_visits, || {
-        let mut visits: Vec<_> =
-            patch.patch_visits.all()?.iter().map(|visit| (visit.stop, visit.visit)).collect();
-        let in_order = visits.is_sorted_by_key(|visit| visit.0);
+    whole(&patch.patch_visits.first, || {
+        let mut visits: Vec<_> = patch.patch_visits.iter()?.map(|visit| (visit.stop, visit.visit)).collect();
+        let in_order = patch.patch_visits.first.all()?.is_sorted_by_key(|visit| visit.stop);
         visits.sort_by_key(|(_, visit)| (visit.line, visit.position));
-        need(in_order && visits == expected_visits(patch)?, "it does not list the slots by stop")
+        let expected = expected_visits(patch)?;
+        // The latest run may have left its line since.
+        let agrees = |((stop, visit), due): (&(StopId, Visit), &(StopId, Visit))| {
+            (*stop, Visit { latest: visit.latest.min(due.1.latest), ..*visit }) == *due
+        };
+        need(
+            in_order && visits.len() == expected.len() && visits.iter().zip(&expected).all(agrees),
+            "it does not list the slots by stop",
+        )
     })?;
-    each(&patch.changed_courses, |_, changed| {
-        let Some(source) = source_of(view, changed)? else { return Ok(()) };
-        need(patch.changed(changed.course)? == Some(changed), "a search of the table does not find it")?;
-        need(NetworkRun::stored(view, day, source)?.is_some(), "its course does not run on that day")
+    whole(&patch.changed_courses, || {
+        patch.all_changed()?.try_for_each(|changed| {
+            need(
+                patch.changed(changed.course)? == Some(changed),
+                "a search of the table does not find a course",
+            )?;
+            need(
+                NetworkRun::stored(view, day, source_of(view, changed)?)?.is_some(),
+                "a course does not run on that day",
+            )
+        })
     })
 }
 
-fn source_of(view: &View<'_>, changed: &ChangedCourse) -> Checked<Option<RunRef>> {
-    let source = |course: CourseId| {
-        let line = view.timetable.line_of(course)?;
-        Ok(RunRef::Base(line, course))
-    };
-    changed.course.some().map(source).transpose()
+fn source_of(view: &View<'_>, changed: &ChangedCourse) -> Checked<RunRef> {
+    Ok(RunRef::Base(view.timetable.line_of(changed.course)?, changed.course))
 }
 
 fn check_added_run(
@@ -162,8 +178,8 @@ fn check_line(view: &View<'_>, patch: &Patch<'_>, id: LineId, line: &PatchLine) 
     Ok(())
 }
 
-fn expected_visits(patch: &Patch<'_>) -> Checked<Vec<(crate::model::StopId, Visit)>> {
-    let slots = patch.patch_stops.all()?.iter().zip(patch.patch_slots.all()?);
+fn expected_visits(patch: &Patch<'_>) -> Checked<Vec<(StopId, Visit)>> {
+    let slots = patch.patch_stops.iter()?.zip(patch.patch_slots.iter()?);
     let visits = slots.map(|(&stop, slot)| {
         let line = patch.patch_lines.get(slot.line.index())?;
         let mut latest = 0;
@@ -178,10 +194,11 @@ fn expected_visits(patch: &Patch<'_>) -> Checked<Vec<(crate::model::StopId, Visi
 }
 
 fn check_transfers(view: &View<'_>, day: DayId, patch: &Patch<'_>) -> Result<()> {
-    let check = |source: Option<RunRef>| {
-        let run = source.map(|source| NetworkRun::live(view, day, source)).transpose()?.flatten();
-        run.map_or(Ok(()), |run| super::deep::check_possible(view, &run, &run.changes(view)?))
+    let check = |source: RunRef| {
+        NetworkRun::live(view, day, source)?
+            .map_or(Ok(()), |run| super::deep::check_possible(view, &run, &run.changes(view)?))
     };
-    each(&patch.changed_courses, |_, changed| check(source_of(view, changed)?))?;
-    each(&patch.patch_runs, |number, _| check(Some(RunRef::Patch(number as u32))))
+    let changed: Vec<_> = patch.all_changed()?.copied().collect();
+    each(&patch.changed_courses.replaced_by(&changed), |_, changed| check(source_of(view, changed)?))?;
+    each(&patch.patch_runs, |number, _| check(RunRef::Patch(number as u32)))
 }

@@ -20,6 +20,11 @@ impl<'a, T: Record> Column<'a, T> {
         Self { section, records, unchecked_in: None }
     }
 
+    /// Other records under the same name.
+    pub(crate) fn replaced_by(self, records: &'a [T]) -> Self {
+        Self::new(self.section, records)
+    }
+
     pub(super) fn checked_by(self, checksums: &'a Checksums) -> Self {
         Self { unchecked_in: Some(checksums), ..self }
     }

@@ -8,6 +8,7 @@ mod checksums;
 mod column;
 mod damage;
 mod header;
+mod joined;
 mod reader;
 mod schema;
 mod sections;
@@ -20,6 +21,7 @@ pub(crate) use archive::{ArchivedStr, List, Str, access, access_item, archive, i
 pub(crate) use column::{Column, Jagged};
 pub(crate) use damage::{Checked, Damage};
 pub(crate) use header::{Need, Section};
+pub(crate) use joined::Joined;
 pub(crate) use reader::Container;
 pub(crate) use schema::{Record, Span, Text, records};
 pub(crate) use sections::sections;

@@ -3,7 +3,7 @@
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 pub(super) const MAGIC: [u8; 8] = *b"TRIPLOG\n";
-pub(super) const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 pub(super) const ALIGNMENT: usize = 8;
 /// In place of a part's length.
 pub(super) const DELETED: u64 = u64::MAX;

@@ -52,11 +52,12 @@ impl Replay {
             return Err(Error::NotTripbase { expected: "log", reason });
         }
         if let Some(version) = read_at::<u32>(file, MAGIC.len()).filter(|&version| version > VERSION) {
-            let needs = format!("the log has format version {version}, and this release reads {VERSION}");
+            let needs =
+                format!("the log has format version {version}, and this release reads up to {VERSION}");
             return Err(Error::NewerFormat { needs });
         }
         let Some(header) = read_at::<FileHeader>(file, 0) else { return Ok(None) };
-        if header.crc != header.checksum() || header.version != VERSION || header.has_checkpoint > 1 {
+        if header.crc != header.checksum() || header.version == 0 || header.has_checkpoint > 1 {
             return Err(Error::damaged("log", "the header at offset 0 fails its check"));
         }
         Ok(Some(Self { header, end: size_of::<FileHeader>(), records: 0, bad_mark: None }))

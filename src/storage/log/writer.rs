@@ -135,7 +135,9 @@ impl LogWriter {
         {
             return self.replace_file(current, &checkpoint);
         }
-        let clean = if current.replay.is_none() || current.torn_bytes() > 0 || self.distrusts_file {
+        // A reader of an earlier version must refuse what is written now.
+        let is_outdated = current.replay.is_none_or(|replay| replay.header.version != VERSION);
+        let clean = if is_outdated || current.torn_bytes() > 0 || self.distrusts_file {
             // Cutting the tail off would take bytes from under the mappings of readers.
             &self.replace_file(current, &checkpoint_of(current, None))?
         } else {

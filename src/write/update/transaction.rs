@@ -134,14 +134,24 @@ impl<'a> Transaction<'a> {
         if self.stops != self.view.overlay.stops.all() {
             parts.push((PartKey { kind: part::STOPS, index: 0 }, Some(to_json(&self.stops))));
         }
-        for (&date, (_, edits)) in self.days.iter().filter(|(_, (before, after))| before != after) {
-            let mut bytes = None;
-            if *edits != DayEdits::default() || !self.view.base_edits()?.on(date)?.is_empty() {
+        for (&date, (before, edits)) in self.days.iter().filter(|(_, (before, after))| before != after) {
+            let encode = |before: &DayEdits| {
                 let mut tables = EditTables::default();
-                tables.push(date, edits)?;
-                bytes = Some(ContainerWriter::in_memory(|writer| tables.write(writer))?);
+                tables.push_amendment(date, before, edits)?;
+                ContainerWriter::in_memory(|writer| tables.write(writer))
+            };
+            let stored = self.view.overlay.edits.get(&date.0);
+            let is_void = *edits == DayEdits::default() && self.view.base_edits()?.on(date)?.is_empty();
+            if let Some(stored) = stored.filter(|_| !is_void)
+                && let amendment = encode(before)?
+                && let Some(key) = stored.room_for(amendment.len())
+            {
+                parts.push((key, Some(amendment)));
+                continue;
             }
-            parts.push((PartKey { kind: part::EDITS, index: date.0 }, bytes));
+            parts.extend(stored.iter().flat_map(|stored| stored.amendment_keys()).map(|key| (key, None)));
+            let whole = (!is_void).then(|| encode(&DayEdits::default())).transpose()?;
+            parts.push((PartKey { kind: part::EDITS, index: date.0 }, whole));
         }
         if let Some(alerts) = &self.alerts {
             parts.push((

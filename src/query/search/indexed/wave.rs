@@ -182,7 +182,7 @@ pub(super) fn ride<const RIDES: usize>(
 
                     sources.count_reads(
                         loaded.segment.key.day(),
-                        numbers.len() as u64 * u64::from(loaded.list.layout.record_bits()) / 8,
+                        (numbers.len() as u64 * u64::from(loaded.list.layout.record_bits())).div_ceil(8),
                     );
                     loaded.list.check(numbers)?;
                 }

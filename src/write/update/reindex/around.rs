@@ -19,7 +19,7 @@ pub(super) struct Patched<'a> {
     stops: &'a AddedStops,
     patches: BTreeMap<DayId, Patch<'a>>,
     /// For each day with a patch.
-    removals: BTreeMap<DayId, OnceLock<Removals>>,
+    removals: BTreeMap<DayId, OnceLock<Checked<Removals>>>,
     pub extent: Extent,
     /// The shifts, in days, that a transfer can have.
     pub shifts: Range<i32>,
@@ -58,9 +58,7 @@ impl<'a> Patched<'a> {
     /// Whether every run within reach of `day` is that of the base, whose transfers are then enough.
     pub(super) fn is_untouched(&self, day: DayId) -> Checked<bool> {
         for (_, patch) in self.patches.range(self.reach(day)) {
-            if patch.patch_lines.len() > 0
-                || patch.changed_courses.all()?.iter().any(|changed| changed.removed != 0)
-            {
+            if patch.line_runs.len() > 0 || patch.all_changed()?.any(|changed| changed.removed != 0) {
                 return Ok(false);
             }
         }
@@ -88,8 +86,10 @@ impl<'a> Patched<'a> {
     fn day(&'a self, day: DayId, origin: i64) -> Checked<NetworkDay<'a>> {
         let mut found = None;
         if let Some((patch, removals)) = self.patches.get(&day).zip(self.removals.get(&day)) {
-            let changed = patch.changed_courses.all()?;
-            found = Some((*patch, removals.get_or_init(|| Removals::of(changed))));
+            found = Some((
+                *patch,
+                removals.get_or_init(|| Removals::of(patch)).as_ref().map_err(|damage| *damage)?,
+            ));
         }
         NetworkDay::open(&self.view.timetable, day, found, origin)
     }

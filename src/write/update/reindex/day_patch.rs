@@ -1,64 +1,68 @@
-//! The patch of one day, on the heap while it is changed.
+//! What a batch changes in the patch of one day. Over no patch, that is a whole one.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::encoder::{AddedRun, Encoder, Transfers};
 use super::placed::{BaseLine, Placed};
 use crate::database::RunRef;
 use crate::database::overlay::LOG;
 use crate::format::patch::*;
-use crate::format::timetable::{NEVER, Slot, Visit};
+use crate::format::timetable::Times;
 use crate::model::{CourseId, Date, DayId, Id, LineId, MAX_COURSES_PER_LINE, Result, RunId};
 use crate::storage::{Checked, Damage, Span};
 
 /// How many lines a run is tried on before it gets its own.
 const MOST_TRIED: usize = 32;
 
-type Transfers<'a> = Cow<'a, [PatchTransfer]>;
-
-struct AddedRun<'a> {
-    date: Date,
-    id: RunId,
-    placed: Placed,
-    base_line: BaseLine,
-    transfers: Transfers<'a>,
+enum RunChange<'a> {
+    Removed,
+    Added(AddedRun<'a>),
+    /// It stays as it is, with other transfers.
+    Transfers(Vec<PatchTransfer>),
 }
 
 #[derive(Default)]
 pub(super) struct DayPatch<'a> {
-    /// The extra transfers of each course, or none if its run is removed.
+    stored: Option<Patch<'a>>,
+    /// The new extra transfers of a course, or none if its run is removed.
     courses: BTreeMap<CourseId, Option<Transfers<'a>>>,
-    runs: Vec<Option<AddedRun<'a>>>,
+    runs: BTreeMap<u32, RunChange<'a>>,
+    /// The number of each run that it now has, and those that are free. After them comes `next`.
     numbers: FxHashMap<(Date, RunId), u32>,
     free: Vec<u32>,
-    /// It differs from the patch in the log.
-    pub changed: bool,
+    next: u32,
 }
 
 impl<'a> DayPatch<'a> {
-    /// Without an index, it leaves out any transfers that it finds.
-    pub(super) fn load(stored: Option<Patch<'a>>, has_index: bool) -> Checked<Self> {
+    pub(super) fn over(stored: Option<Patch<'a>>) -> Checked<Self> {
+        let mut patch = Self { stored, ..Self::default() };
+        for run in stored.map_or(Ok(&[][..]), |stored| stored.patch_runs.all())? {
+            if run.line == LineId::NONE {
+                patch.free.push(patch.next);
+            } else {
+                patch.numbers.insert(identity(run), patch.next);
+            }
+            patch.next += 1;
+        }
+        patch.free.reverse();
+        Ok(patch)
+    }
+
+    /// All of `stored`, over no patch. Without an index, it leaves out any transfers that it finds.
+    pub(super) fn copy_of(stored: Patch<'a>, has_index: bool) -> Checked<Self> {
         let mut patch = Self::default();
-        let Some(stored) = stored else { return Ok(patch) };
         let transfers = |span| {
             stored.patch_transfers.span(if has_index { span } else { Span::default() }).map(Cow::Borrowed)
         };
-        let matters = |changed: &&ChangedCourse| {
-            changed.course != CourseId::NONE && (has_index || changed.removed != 0)
-        };
-        for changed in stored.changed_courses.all()?.iter().filter(matters) {
+        for changed in stored.all_changed()?.filter(|changed| has_index || changed.removed != 0) {
             patch
                 .courses
                 .insert(changed.course, (changed.removed == 0).then_some(transfers(changed.transfers)?));
         }
-        for (number, run) in (0..).zip(stored.patch_runs.all()?) {
-            if run.line == LineId::NONE {
-                patch.runs.push(None);
-                patch.free.push(number);
-                continue;
-            }
+        for (number, run) in (0..).zip(stored.patch_runs.all()?).filter(|(_, run)| run.line != LineId::NONE) {
             let line = stored.patch_lines.get(run.line.index())?;
             let placed = Placed {
                 // Only runs on their way into or out of a patch are asked for their day.
@@ -70,79 +74,101 @@ impl<'a> DayPatch<'a> {
                 margins: stored.margins_of(line, run)?.to_vec(),
                 party: run.party,
             };
-            let date = Date(run.service_date);
-            let id = RunId { trip: run.trip, start: run.scheduled_start };
+            let (date, id) = identity(run);
             let base_line =
                 BaseLine { line: run.base_line, speedup: run.speedup, predecessor: run.predecessor };
-            patch.numbers.insert((date, id), number);
-            patch.runs.push(Some(AddedRun {
-                date,
-                id,
-                placed,
-                base_line,
-                transfers: transfers(run.transfers)?,
-            }));
+            patch.runs.insert(
+                number,
+                RunChange::Added(AddedRun {
+                    date,
+                    id,
+                    placed,
+                    base_line,
+                    transfers: transfers(run.transfers)?,
+                }),
+            );
         }
-        patch.free.reverse();
         Ok(patch)
     }
 
+    /// Whether it amends a patch of the log.
+    pub(super) fn is_amendment(&self) -> bool {
+        self.stored.is_some()
+    }
+
+    /// Whether it changes nothing.
     pub(super) fn is_empty(&self) -> bool {
-        self.courses.is_empty() && self.numbers.is_empty()
+        self.courses.is_empty() && self.runs.is_empty()
     }
 
     pub(super) fn remove_course(&mut self, course: CourseId) -> CourseId {
-        self.changed = true;
         self.courses.insert(course, None);
         course
     }
 
     pub(super) fn restore_course(&mut self, course: CourseId) -> CourseId {
-        self.changed = true;
         self.courses.remove(&course);
+        self.courses.extend(self.is_amendment().then_some((course, Some(Cow::default()))));
         course
     }
 
     /// Its number may be taken again at once: every list that names it is recomputed in this batch.
     pub(super) fn remove_run(&mut self, date: Date, id: RunId) -> Checked<u32> {
         let number = self.numbers.remove(&(date, id)).ok_or(Damage::inconsistent(&LOG))?;
-        self.changed = true;
-        self.runs[number as usize] = None;
+        self.runs.insert(number, RunChange::Removed);
         self.free.push(number);
         Ok(number)
     }
 
     pub(super) fn add_run(&mut self, date: Date, id: RunId, placed: Placed, base_line: BaseLine) -> u32 {
         let number = self.free.pop().unwrap_or_else(|| {
-            self.runs.push(None);
-            self.runs.len() as u32 - 1
+            self.next += 1;
+            self.next - 1
         });
-        self.changed = true;
         self.numbers.insert((date, id), number);
-        self.runs[number as usize] =
-            Some(AddedRun { date, id, placed, base_line, transfers: Cow::default() });
+        self.runs.insert(
+            number,
+            RunChange::Added(AddedRun { date, id, placed, base_line, transfers: Cow::default() }),
+        );
         number
     }
 
-    pub(super) fn set_transfers(&mut self, source: RunRef, transfers: Vec<PatchTransfer>) {
-        let list = match source {
-            RunRef::Base(_, course) if transfers.is_empty() => {
-                return self.changed |= self.courses.remove(&course).is_some();
-            }
-            RunRef::Base(_, course) => Some(self.courses.entry(course).or_default().get_or_insert_default()),
-            RunRef::Patch(number) => {
-                self.runs.get_mut(number as usize).and_then(Option::as_mut).map(|run| &mut run.transfers)
-            }
+    pub(super) fn set_transfers(&mut self, source: RunRef, transfers: Vec<PatchTransfer>) -> Checked<()> {
+        let is_stored = |span: &dyn Fn(&Patch<'_>) -> Checked<Span>| match &self.stored {
+            Some(stored) => Checked::Ok(stored.patch_transfers.span(span(stored)?)? == transfers),
+            None => Ok(transfers.is_empty()),
         };
-        if let Some(list) = list.filter(|list| ***list != transfers) {
-            (*list, self.changed) = (transfers.into(), true);
+        match source {
+            RunRef::Base(_, course) => {
+                let span = |stored: &Patch<'_>| {
+                    Ok(stored.changed(course)?.map(|changed| changed.transfers).unwrap_or_default())
+                };
+                if self.courses.contains_key(&course) || !is_stored(&span)? {
+                    self.courses.insert(course, Some(transfers.into()));
+                }
+            }
+            RunRef::Patch(number) => {
+                if let Some(RunChange::Added(run)) = self.runs.get_mut(&number) {
+                    run.transfers = transfers.into();
+                } else if !is_stored(&|stored| Ok(stored.patch_runs.get(number as usize)?.transfers))? {
+                    self.runs.insert(number, RunChange::Transfers(transfers));
+                }
+            }
         }
+        Ok(())
     }
 
-    /// The runs in lines without overtaking.
+    /// The added runs, in lines without overtaking.
     fn lines(&self) -> Vec<Vec<(u32, &AddedRun<'a>)>> {
-        let mut runs: Vec<(u32, &AddedRun<'a>)> =
-            (0..).zip(&self.runs).filter_map(|(number, run)| Some((number, run.as_ref()?))).collect();
+        let mut runs: Vec<(u32, &AddedRun<'a>)> = self
+            .runs
+            .iter()
+            .filter_map(
+                |(&number, change)| {
+                    if let RunChange::Added(run) = change { Some((number, run)) } else { None }
+                },
+            )
+            .collect();
         runs.sort_by_key(|(_, run)| (&run.placed.stops, &run.placed.doors, run.placed.start));
         let mut lines: Vec<Vec<(u32, &AddedRun<'a>)>> = Vec::new();
         for alike in runs
@@ -166,83 +192,67 @@ impl<'a> DayPatch<'a> {
         lines
     }
 
-    /// The tables with runs and removals, but no transfers.
-    pub(super) fn skeleton(&self) -> Result<PatchTables> {
-        self.encode(false)
-    }
-
+    /// The sections of the amendment, or of the whole patch.
     pub(super) fn tables(&self) -> Result<PatchTables> {
-        self.encode(true)
-    }
-
-    fn encode(&self, with_transfers: bool) -> Result<PatchTables> {
-        let mut tables = PatchTables::default();
-        let store = |tables: &mut PatchTables, transfers: &[PatchTransfer]| {
-            Span::append(
-                &mut tables.patch_transfers,
-                transfers.iter().copied().take(if with_transfers { usize::MAX } else { 0 }),
-            )
-        };
-        let courses = || self.courses.iter().filter(|course| with_transfers || course.1.is_none());
-        let len = 2 * courses().count() + 1;
-        tables.changed_courses = vec![ChangedCourse { course: CourseId::NONE, ..Default::default() }; len];
-        for (&course, extra) in courses() {
-            let transfers = store(&mut tables, extra.as_deref().unwrap_or_default())?;
-            let mut probe = first_probe(course, len);
-            while tables.changed_courses[probe].course != CourseId::NONE {
-                probe = (probe + 1) % len;
-            }
-            tables.changed_courses[probe] =
-                ChangedCourse { course, removed: extra.is_none().into(), transfers };
+        let mut encoder = Encoder { tables: PatchTables::default(), stored: self.stored };
+        encoder.add_courses(&self.courses)?;
+        let free = PatchRun { line: LineId::NONE, ..Default::default() };
+        let mut runs = BTreeMap::new();
+        for (&number, change) in &self.runs {
+            let run = match (change, &self.stored) {
+                (RunChange::Transfers(transfers), Some(stored)) => PatchRun {
+                    transfers: encoder.add_transfers(transfers)?,
+                    ..*stored.patch_runs.get(number as usize)?
+                },
+                _ => free,
+            };
+            runs.insert(number, run);
         }
-        let mut params = PatchParams { speedup: 0, earliest_time: i32::MAX, latest_time: 0 };
-        let used = self.runs.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
-        tables.patch_runs = vec![PatchRun { line: LineId::NONE, ..Default::default() }; used];
-        for runs in self.lines() {
-            let line = LineId::at(tables.patch_lines.len());
-            let first = runs[0].1;
-            for (position, (&stop, &doors)) in
-                (0..=u16::MAX).zip(first.placed.stops.iter().zip(&first.placed.doors))
-            {
-                let latest = runs
-                    .iter()
-                    .map(|run| run.1.placed.times[usize::from(position)].departure)
-                    .max()
-                    .unwrap_or(0);
-                tables.patch_slots.push(Slot { line, position, doors });
-                tables.patch_visits.push(PatchVisit { stop, visit: Visit { line, position, doors, latest } });
-            }
-            for (rank, &(number, AddedRun { date, id, placed, base_line, transfers })) in (0..).zip(&runs) {
-                params.speedup = params.speedup.max(base_line.speedup);
-                params.earliest_time = params.earliest_time.min(placed.start);
-                params.latest_time = params
-                    .latest_time
-                    .max(placed.start.saturating_add(placed.times.last().map_or(0, |last| last.arrival)));
-                let margins = Span::append(&mut tables.patch_margins, placed.margins.iter().copied())?;
-                tables.patch_runs[number as usize] = PatchRun {
-                    line,
-                    rank,
-                    start: placed.start,
-                    times: Span::append(&mut tables.patch_times, placed.times.iter().copied())?.start,
-                    margins: if margins.len == 0 { NEVER } else { margins.start },
-                    transfers: store(&mut tables, transfers)?,
-                    trip: id.trip,
-                    scheduled_start: id.start,
-                    service_date: date.0,
-                    party: placed.party,
-                    base_line: base_line.line,
-                    speedup: base_line.speedup,
-                    predecessor: base_line.predecessor,
-                };
-            }
-            tables.patch_lines.push(PatchLine {
-                slots: Span::append(&mut tables.patch_stops, first.placed.stops.iter().copied())?,
-                runs: Span::append(&mut tables.line_runs, runs.iter().map(|run| run.0))?,
-                base_line: first.base_line.line,
-            });
+        for line in self.lines() {
+            encoder.add_line(&line, &mut runs)?;
+        }
+        let params = self.params(&runs)?;
+        let mut tables = encoder.tables;
+        if self.is_amendment() {
+            (tables.run_numbers, tables.patch_runs) = runs.into_iter().unzip();
+        } else {
+            let used = runs.iter().rfind(|(_, run)| run.line != LineId::NONE).map_or(0, |(last, _)| last + 1);
+            tables.patch_runs = (0..used).map(|number| runs.get(&number).copied().unwrap_or(free)).collect();
         }
         tables.patch_visits.sort_by_key(|visit| visit.stop);
         tables.patch_params.push(params);
         Ok(tables)
     }
+
+    /// Those of the whole patch, where `changed` has the new records of runs.
+    fn params(&self, changed: &BTreeMap<u32, PatchRun>) -> Checked<PatchParams> {
+        let mut params = PatchParams { speedup: 0, earliest_time: i32::MAX, latest_time: 0 };
+        let mut widen = |speedup: u32, start: i32, times: &[Times]| {
+            params.speedup = params.speedup.max(speedup);
+            params.earliest_time = params.earliest_time.min(start);
+            params.latest_time =
+                params.latest_time.max(start.saturating_add(times.last().map_or(0, |last| last.arrival)));
+        };
+        for change in self.runs.values() {
+            if let RunChange::Added(AddedRun { placed, base_line, .. }) = change {
+                widen(base_line.speedup, placed.start, &placed.times);
+            }
+        }
+        if let Some(stored) = &self.stored {
+            for (number, run) in (0..).zip(stored.patch_runs.all()?) {
+                if run.line != LineId::NONE && changed.get(&number).is_none_or(|new| new.line == run.line) {
+                    widen(
+                        run.speedup,
+                        run.start,
+                        stored.times_of(stored.patch_lines.get(run.line.index())?, run)?,
+                    );
+                }
+            }
+        }
+        Ok(params)
+    }
+}
+
+fn identity(run: &PatchRun) -> (Date, RunId) {
+    (Date(run.service_date), RunId { trip: run.trip, start: run.scheduled_start })
 }

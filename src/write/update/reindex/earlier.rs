@@ -12,7 +12,7 @@ use crate::format::index::{DayTransfers, Wait};
 use crate::format::patch::{Patch, PatchTransfer};
 use crate::format::timetable::{has_bit, set_bit};
 use crate::model::{DayId, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, RunKey, StopId};
-use crate::storage::{Checked, Damage};
+use crate::storage::{Checked, Damage, Span};
 use crate::write::reduce::Network;
 
 /// The runs that the batch removes, by day.
@@ -61,19 +61,24 @@ impl Gone {
         for day in logged_days.filter(|&day| self.0.range(patched.reach(day)).next().is_some()) {
             let earlier = Earlier::new(patched, self, day)?;
             let Some(patch) = earlier.patch(0) else { continue };
-            let loses = |span| {
-                let transfers: &[PatchTransfer] = patch.patch_transfers.span(span)?;
-                Checked::Ok(
-                    transfers.iter().any(|transfer| earlier.is_ambiguous || earlier.is_lost(transfer)),
-                )
-            };
-            for changed in patch.changed_courses.all()? {
-                if loses(changed.transfers)? {
-                    found.push((day, RunRef::Base(view.timetable.line_of(changed.course)?, changed.course)));
+            // One pass over all transfers in their order is far quicker than one over each list.
+            let mut lost = vec![0; patch.patch_transfers.len().div_ceil(64)];
+            patch.patch_transfers.iter()?.enumerate().for_each(|(index, transfer)| {
+                if earlier.is_ambiguous || earlier.is_lost(transfer) {
+                    set_bit(&mut lost, index);
                 }
+            });
+            let loses = |list: Span| {
+                let words =
+                    lost.get(list.range().start / 64..list.range().end.div_ceil(64)).unwrap_or_default();
+                words.iter().any(|&word| word != 0)
+                    && list.range().take(64 * words.len()).any(|index| has_bit(&lost, index))
+            };
+            for changed in patch.all_changed_where(|changed| loses(changed.transfers))? {
+                found.push((day, RunRef::Base(view.timetable.line_of(changed.course)?, changed.course)));
             }
             for (number, run) in (0..).zip(patch.patch_runs.all()?) {
-                found.extend(loses(run.transfers)?.then_some((day, RunRef::Patch(number))));
+                found.extend(loses(run.transfers).then_some((day, RunRef::Patch(number))));
             }
         }
         Ok(())
@@ -114,6 +119,7 @@ impl<'a> Earlier<'a> {
         let day = transfer.key.day();
         let place = transfer.key.place();
         self.days[day].1.is_some_and(|gone| match transfer.added {
+            0 if !has_bit(&gone.places, place) => false,
             0 => {
                 let line = self.view.timetable.line(LineId(transfer.target));
                 line.is_ok_and(|line| has_bit(&gone.courses, line.courses.start as usize + place))

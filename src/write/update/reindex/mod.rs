@@ -11,7 +11,9 @@ mod around;
 mod changes;
 mod day_patch;
 mod earlier;
+mod encoder;
 mod memo;
+mod pending;
 mod placed;
 mod recompute;
 
@@ -24,16 +26,17 @@ use self::around::Patched;
 use self::changes::Changes;
 use self::day_patch::DayPatch;
 use self::earlier::Gone;
+use self::pending::Pending;
 use self::placed::Placed;
 use self::recompute::Recomputed;
 use super::transaction::{Parts, Touched};
 use crate::database::overlay::{AddedStops, Extent, part};
 use crate::database::{RunRef, View};
 use crate::format::edits::{AddedStop, to_json};
-use crate::format::patch::{Patch, PatchParams, PatchTables};
+use crate::format::patch::{Patch, PatchParams};
 use crate::model::{DayId, Result};
+use crate::storage::Checked;
 use crate::storage::log::PartKey;
-use crate::storage::{Checked, ContainerWriter};
 
 pub(super) struct Reindexed {
     pub parts: Parts,
@@ -55,29 +58,24 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
         changed_runs += u64::from(rewritten.move_run(&run, &mut changes)?);
     }
     // The runs are final now, and all that follows reads them as queries will.
-    let skeletons: BTreeMap<DayId, PatchTables> =
-        rewritten.days.iter().map(|(&day, patch)| Ok((day, patch.skeleton()?))).collect::<Result<_>>()?;
+    let skeletons: BTreeMap<DayId, Pending<'_>> = rewritten
+        .days
+        .iter()
+        .map(|(&day, patch)| Ok((day, Pending::new(view, day, patch)?)))
+        .collect::<Result<_>>()?;
     let mut patches = BTreeMap::new();
     for day in view.overlay.patches.keys().copied().filter(|day| !skeletons.contains_key(day)) {
         patches.extend(view.overlay.patch(day)?.map(|patch| (day, patch)));
     }
-    patches.extend(skeletons.iter().map(|(&day, tables)| (day, tables.columns())));
+    patches.extend(skeletons.iter().map(|(&day, pending)| (day, pending.patch())));
     let stops = AddedStops::new(view.timetable.stops.len(), stops.to_vec());
     let patched = Patched::new(view, &stops, patches)?;
     let extent = patched.extent;
     let recomputed_runs =
         if view.has_index() { add_transfers(&mut rewritten, &patched, &changes)? } else { 0 };
-    let encode = |(&day, patch): (&DayId, &DayPatch<'_>)| {
-        let tables = patch.changed.then(|| patch.tables()).transpose()?;
-        let bytes = |tables: PatchTables| {
-            (!patch.is_empty()).then(|| ContainerWriter::in_memory(|writer| tables.write(writer))).transpose()
-        };
-        tables
-            .map(|tables| Ok((PartKey { kind: part::PATCH, index: day.0 as i32 }, bytes(tables)?)))
-            .transpose()
-    };
-    let mut parts: Parts =
-        rewritten.days.par_iter().map(encode).filter_map(Result::transpose).collect::<Result<_>>()?;
+    let changed = rewritten.days.par_iter().filter(|(_, patch)| !(patch.is_amendment() && patch.is_empty()));
+    let parts = changed.map(|(&day, patch)| Pending::new(view, day, patch)?.parts(view, day));
+    let mut parts: Parts = parts.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
     if extent != view.overlay.extent {
         let bytes = (extent != Extent::NOTHING).then(|| to_json(&extent));
         parts.push((PartKey { kind: part::EXTENT, index: 0 }, bytes));
@@ -104,7 +102,7 @@ fn add_transfers<'a>(
         untouched.extend(patched.is_untouched(day)?.then_some(day));
     }
     affected.retain(|run| !untouched.contains(&run.day));
-    untouched.into_iter().for_each(|day| rewritten.clear(day));
+    rewritten.days.extend(untouched.into_iter().map(|day| (day, DayPatch::default())));
     let recomputed = recompute::transfers(patched, changes, &gone, &affected)?;
     let recomputed_runs = recomputed.len() as u64;
     for Recomputed { day, source, transfers } in recomputed {
@@ -112,7 +110,7 @@ fn add_transfers<'a>(
             || view.overlay.patches.contains_key(&day)
             || rewritten.days.contains_key(&day)
         {
-            rewritten.day(day)?.set_transfers(source, transfers);
+            rewritten.day(day)?.set_transfers(source, transfers)?;
         }
     }
     Ok(recomputed_runs)
@@ -121,7 +119,7 @@ fn add_transfers<'a>(
 /// How far the runs of these patches reach.
 fn extent_of(view: &View<'_>, patches: &BTreeMap<DayId, Patch<'_>>) -> Checked<Extent> {
     let mut extent = Extent::NOTHING;
-    for (&day, patch) in patches.iter().filter(|(_, patch)| patch.patch_lines.len() > 0) {
+    for (&day, patch) in patches.iter().filter(|(_, patch)| patch.line_runs.len() > 0) {
         let start = view.timetable.day(day)?.start;
         let &PatchParams { earliest_time, latest_time, .. } = patch.patch_params.get(0)?;
         let [covered_from, covered_until] =
@@ -135,16 +133,8 @@ impl<'a> Rewritten<'_, 'a> {
     fn day(&mut self, day: DayId) -> Checked<&mut DayPatch<'a>> {
         Ok(match self.days.entry(day) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => {
-                entry.insert(DayPatch::load(self.view.overlay.patch(day)?, self.view.has_index())?)
-            }
+            Entry::Vacant(entry) => entry.insert(DayPatch::over(self.view.overlay.patch(day)?)?),
         })
-    }
-
-    fn clear(&mut self, day: DayId) {
-        let mut patch = DayPatch::default();
-        patch.changed = self.view.overlay.patches.contains_key(&day);
-        self.days.insert(day, patch);
     }
 
     /// Removes a run as it was and adds it as it is, unless the two are alike. Says whether it did.
