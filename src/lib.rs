@@ -32,12 +32,13 @@
 //!
 //! # Features
 //!
-//! With `default-features = false`, the crate opens databases, follows their logs and answers every query.
+//! With `default-features = false`, the crate opens databases, follows their logs and answers every query but isochrones.
 //!
 //! | feature | adds | on by default |
 //! |---|---|---|
 //! | `build` | [`Builder`] and [`Feed`] | yes |
 //! | `gtfs` | reading GTFS zips and folders, and [`table`] | yes |
+//! | `isochrones` | [`Router::isochrones`] | yes |
 //! | `update` | [`Updater`] | yes |
 //! | `realtime` | reading GTFS-Realtime | yes |
 #![warn(missing_docs)]
@@ -71,7 +72,9 @@ pub use query::board::{Board, BoardEntry};
 pub use query::filters::{Filters, RouteDetails, Routes};
 pub use query::journey::{Alert, Call, Journey, Leg, OnRequest, Ride, Route, Stop, Walk};
 pub use query::places::{ListedStop, OnFoot, Place, StopKind, StopMatch};
-pub use query::search::{Destinations, Query, Reached, Router, Spread, TravelTimes};
+#[cfg(feature = "isochrones")]
+pub use query::search::Isochrone;
+pub use query::search::{Destinations, Query, Reached, Router, Spread, TimeSplit, TravelTimes};
 pub use storage::log::Batch;
 #[cfg(feature = "build")]
 pub use write::build::{BuildSummary, Builder, Pages, Progress};

@@ -106,6 +106,11 @@ impl Snapshot {
         places::on_foot(self, from, to)
     }
 
+    /// The IANA name of the time zone of most trips.
+    pub fn time_zone(&self) -> Result<&str> {
+        places::time_zone(self)
+    }
+
     /// The feeds that it was built from, with their dates. Outside these, answers lack that feed's trips.
     pub fn feeds(&self) -> Result<Vec<FeedInfo>> {
         inspect::feeds(self)

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use tripbase::{Board, Error, Leg, OnRequest, Operation, Position, Query, Router, Snapshot, Updater};
+use tripbase::{Board, Error, Leg, OnRequest, Operation, Position, Query, Router, Snapshot, Spread, Updater};
 
 use crate::support::Built;
 use crate::town::{apply, build};
@@ -149,6 +149,8 @@ fn nodes_of_pathways_are_not_stops() {
     let snapshot = county().database.snapshot();
     let from = snapshot.place("au").unwrap();
     let time = snapshot.local_time("2026-03-26 07:00", &from).unwrap();
+    let reached = Router::new().reach(&snapshot, &Spread::new(from.clone(), time)).unwrap();
+    assert_eq!(reached.iter().map(|reached| reached.stop.id).collect::<Vec<_>>(), ["au", "terminus", "end"]);
     for (id, arrival) in [("door", (9, 15, 0)), ("n7", (9, 13, 0))] {
         let query = Query::depart_at(from.clone(), snapshot.place(id).unwrap(), time);
         assert_eq!(Router::new().route(&snapshot, &query).unwrap()[0].arrival.clock(), arrival, "{id}");

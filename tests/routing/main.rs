@@ -13,4 +13,5 @@ mod journeys;
 mod random_queries;
 mod random_storage;
 mod scenario;
+mod spreads;
 mod traps;

@@ -3,7 +3,7 @@
 use super::{Place, check_place};
 use crate::database::{Snapshot, View};
 use crate::format::timetable::Clock;
-use crate::model::{Date, Error, Result, Time, WrittenTime};
+use crate::model::{Date, Error, Id, Result, Time, WrittenTime};
 use crate::storage::Checked;
 
 /// See [`Snapshot::local_time_on`]. Without a `day`, it is today.
@@ -37,4 +37,10 @@ pub(crate) fn place_clock<'a>(view: &View<'a>, place: &Place) -> Checked<Clock<'
         Some(&(stop, _)) => view.stop_clock(stop),
         None => view.timetable.clock(view.timetable.params()?.main_zone),
     }
+}
+
+/// See [`Snapshot::time_zone`].
+pub(crate) fn time_zone(snapshot: &Snapshot) -> Result<&str> {
+    let timetable = View::of(snapshot)?.timetable;
+    Ok(timetable.text(timetable.zones.get(timetable.params()?.main_zone.index())?.name)?)
 }

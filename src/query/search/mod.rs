@@ -15,5 +15,7 @@ mod spread;
 
 pub use question::Query;
 pub use router::Router;
+#[cfg(feature = "isochrones")]
+pub use spread::Isochrone;
 pub(crate) use spread::destinations;
-pub use spread::{Destinations, Reached, Spread, TravelTimes};
+pub use spread::{Destinations, Reached, Spread, TimeSplit, TravelTimes};

@@ -1,9 +1,8 @@
 //! The public face of the searches.
 
-use super::common::Arrivals;
 use super::engines::Engines;
 use super::question::Query;
-use super::spread::{Destinations, Reached, Spread, TravelTimes};
+use super::spread::{Destinations, Reached, Searches, Spread, TravelTimes};
 use super::{between, spread};
 use crate::database::Snapshot;
 use crate::model::Result;
@@ -13,7 +12,7 @@ use crate::query::journey::Journey;
 #[derive(Default)]
 pub struct Router {
     engines: Engines,
-    arrivals: Arrivals,
+    spreads: spread::Memory,
     bounds: Vec<u16>,
 }
 
@@ -36,21 +35,41 @@ impl Router {
         between::route(&mut self.engines, &mut self.bounds, snapshot, query)
     }
 
-    /// Every stop and station that can be reached, by arrival.
+    /// Every stop and station that can be reached, or from which the place can be, the quickest first.
     pub fn reach<'a>(&mut self, snapshot: &'a Snapshot, spread: &Spread) -> Result<Vec<Reached<'a>>> {
-        spread::reach(&mut self.engines, &mut self.arrivals, snapshot, spread)
+        spread::reach(self.searches(), snapshot, spread)
     }
 
-    /// The travel times to each destination, for `samples` departures a minute apart.
+    /// The travel times between the place of a spread and each of `others`, for `samples` times a minute apart.
     ///
-    /// It is one search, which goes from the last departure to the first and keeps what it knows.
+    /// These go on from the time of a spread that leaves, and back from that of one that arrives. It is one
+    /// search, which keeps what it knows from each minute to the next.
     pub fn travel_times(
         &mut self,
         snapshot: &Snapshot,
         spread: &Spread,
-        to: &Destinations,
+        others: &Destinations,
         samples: usize,
     ) -> Result<Vec<TravelTimes>> {
-        spread::travel_times(&mut self.engines, &mut self.arrivals, snapshot, spread, to, samples)
+        spread::travel_times(self.searches(), snapshot, spread, others, samples)
+    }
+
+    /// For each of `times`, the area that can be reached within it, or from which the place can be.
+    ///
+    /// Between a stop and a point of the area one walks a straight line of up to `radius` metres, such as
+    /// [`Place::DEFAULT_RADIUS`](crate::Place::DEFAULT_RADIUS). The longest time is the spread's maximum duration.
+    #[cfg(feature = "isochrones")]
+    pub fn isochrones(
+        &mut self,
+        snapshot: &Snapshot,
+        spread: &Spread,
+        times: &[std::time::Duration],
+        radius: f64,
+    ) -> Result<Vec<spread::Isochrone>> {
+        spread::isochrones(self.searches(), snapshot, spread, times, radius)
+    }
+
+    fn searches(&mut self) -> Searches<'_> {
+        Searches { engines: &mut self.engines, bounds: &mut self.bounds, memory: &mut self.spreads }
     }
 }

@@ -1,7 +1,6 @@
 //! Why a command ends early, and with which exit status.
 
 use std::io;
-use std::process::ExitCode;
 
 use crate::output::{self, Table};
 use crate::request::RequestError;
@@ -35,9 +34,9 @@ impl Failure {
     }
 
     /// Says what went wrong on standard error, and gives the exit status.
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         match &self {
-            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return 0,
             Self::Reported => {}
             Self::Library(tripbase::Error::Ambiguous { text, candidates, hints, more, .. }) => {
                 let which = if *more {
@@ -62,7 +61,7 @@ impl Failure {
             }
             other => output::error(other),
         }
-        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+        if matches!(self, Self::Usage(_)) { 2 } else { 1 }
     }
 }
 

@@ -17,15 +17,17 @@ pub fn name(path: &Path) -> String {
     if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// Opens the table at `path`, or on standard input if that is `-`.
+/// Opens the file at `path`, or standard input if that is `-`.
+pub fn open(path: &Path) -> Result<Box<dyn Read + Send>, Failure> {
+    if path == "-" {
+        return Ok(Box::new(io::stdin()));
+    }
+    let file = File::open(path);
+    Ok(Box::new(file.map_err(|error| Failure::Failed(format!("cannot open {}: {error}", path.display())))?))
+}
+
 pub fn table(path: &Path, columns: &[&str], encoding: Option<&str>) -> Result<InputTable, Failure> {
-    let reader: Box<dyn Read + Send> = if path == "-" {
-        Box::new(io::stdin())
-    } else {
-        let file = File::open(path);
-        Box::new(file.map_err(|error| Failure::Failed(format!("cannot open {}: {error}", path.display())))?)
-    };
-    Ok(Table::from_reader(reader, &name(path), columns, encoding)?)
+    Ok(Table::from_reader(open(path)?, &name(path), columns, encoding)?)
 }
 
 /// A row of a table, or one cell of it.

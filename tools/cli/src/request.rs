@@ -87,7 +87,7 @@ impl RequestError {
         }
     }
 
-    fn malformed(parameter: &'static str, message: impl Into<String>) -> Self {
+    pub fn malformed(parameter: &'static str, message: impl Into<String>) -> Self {
         Self::Malformed { parameter, message: message.into() }
     }
 }
@@ -221,9 +221,11 @@ impl Request {
     }
 
     pub fn remarks(&self, snapshot: &Snapshot) -> Result<Remarks, Error> {
-        let mut warnings = feed_dates::warnings(snapshot, self.when.time().date())?;
-        warnings.extend(snapshot.filter_warnings(&self.filters)?);
-        Ok(Remarks { on_foot: snapshot.on_foot(&self.from, &self.to)?, warnings })
+        Ok(Remarks { on_foot: snapshot.on_foot(&self.from, &self.to)?, warnings: self.warnings(snapshot)? })
+    }
+
+    pub fn warnings(&self, snapshot: &Snapshot) -> Result<Vec<String>, Error> {
+        warnings(snapshot, self.when.time(), &self.filters)
     }
 
     /// The parameter that holds the time, to [blame](RequestError::blame) for a date that is not covered.
@@ -241,7 +243,8 @@ impl Request {
     }
 }
 
-fn optional<'t, T>(
+/// The value of a parameter that may be absent.
+pub fn optional<'t, T>(
     get: &impl Fn(&str) -> &'t str,
     parameter: &'static str,
     parse: impl FnOnce(&str) -> Result<T, String>,
@@ -321,4 +324,18 @@ pub fn end_time(snapshot: &Snapshot, text: &str, start: Time, place: &Place) -> 
         return Err(RequestError::malformed("until", format!("{end} lies before the start, {start}")));
     }
     Ok(end)
+}
+
+/// The value of `since`. A time of day alone is the last such time up to `end`.
+pub fn start_time(snapshot: &Snapshot, text: &str, end: Time, place: &Place) -> Result<Time, RequestError> {
+    let on = |date| time_on(snapshot, "since", text, Some(date), place);
+    let start = on(end.date())?;
+    if start > end { on(end.date().plus_days(-1)) } else { Ok(start) }
+}
+
+/// About feeds that have run out by `time`, and filters that the feeds say nothing to.
+pub fn warnings(snapshot: &Snapshot, time: Time, filters: &Filters) -> Result<Vec<String>, Error> {
+    let mut warnings = feed_dates::warnings(snapshot, time.date())?;
+    warnings.extend(snapshot.filter_warnings(filters)?);
+    Ok(warnings)
 }

@@ -1,13 +1,11 @@
-//! The arguments that `route`, `reach` and `matrix` share.
+//! The arguments that all commands that search share.
 
 use std::time::Duration;
 
-use tripbase::{Filters, Place, Snapshot, Spread, Time};
+use tripbase::Place;
 
-use crate::failure::Failure;
-use crate::filters::FilterArgs;
-use crate::request::{self, MOST_TRANSFERS};
-use crate::{output, values};
+use crate::request::MOST_TRANSFERS;
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct SearchArgs {
@@ -24,20 +22,6 @@ pub struct SearchArgs {
 
 fn transfers(text: &str) -> Result<u8, String> {
     values::whole(text, 0..=MOST_TRANSFERS).map(|transfers| transfers as u8)
-}
-
-impl SearchArgs {
-    pub fn spread(&self, from: Place, time: Time, filters: Filters) -> Spread {
-        let spread = self.max_duration.into_iter().fold(Spread::new(from, time), Spread::max_duration);
-        self.max_transfers.into_iter().fold(spread, Spread::max_transfers).filters(filters)
-    }
-}
-
-/// The filters of a command line. Warnings about them go to standard error.
-pub fn filters_with_warnings(snapshot: &Snapshot, args: &FilterArgs) -> Result<Filters, Failure> {
-    let filters = request::read_filters(snapshot, args.texts())?;
-    snapshot.filter_warnings(&filters)?.iter().for_each(output::warning);
-    Ok(filters)
 }
 
 /// What to tell someone whose `point` has no stop near it.

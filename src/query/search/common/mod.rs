@@ -19,7 +19,7 @@ pub(super) use drivers::Planner;
 pub(super) use ends::{Accesses, DirectWalk};
 pub(super) use engine::{Engine, Found, Hop};
 pub(super) use filtered::passes;
-pub(super) use goal::{Alighting, Arrivals, Goal, UNREACHED, improve};
+pub(super) use goal::{Alighting, Goal};
 pub(super) use legs::Ends;
 pub(super) use lower_bounds::LowerBounds;
 pub(super) use start::Start;

@@ -21,6 +21,8 @@ pub(super) struct Labels<const RIDES: usize> {
     block_of: Vec<u32>,
     touched: Vec<LineId>,
     labels: Vec<Label<RIDES>>,
+    /// Every ride is marked as if it were the first, so that it beats all later ones, however few rides they took.
+    by_time_alone: bool,
 }
 
 impl<const RIDES: usize> Labels<RIDES> {
@@ -38,7 +40,8 @@ impl<const RIDES: usize> Labels<RIDES> {
         floors
     };
 
-    pub(super) fn reset(&mut self, line_count: usize) {
+    pub(super) fn reset(&mut self, line_count: usize, by_time_alone: bool) {
+        self.by_time_alone = by_time_alone;
         self.touched.drain(..).for_each(|line| self.block_of[line.index()] = 0);
         self.block_of.resize(line_count, 0);
         self.labels.resize(MAX_CALLS, Self::EMPTY);
@@ -79,7 +82,7 @@ impl<const RIDES: usize> Labels<RIDES> {
             self.labels.resize(self.labels.len() + positions, Self::EMPTY);
             self.touched.push(line);
         }
-        let column = usize::from(rides - 1) % RIDES;
+        let column = if self.by_time_alone { 0 } else { usize::from(rides - 1) % RIDES };
         let key = signed(key);
         let boardable =
             *block as usize + usize::from(position)..(*block as usize + positions).saturating_sub(1);

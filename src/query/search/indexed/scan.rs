@@ -114,7 +114,7 @@ impl<'a, const RIDES: usize> Engine<'a> for IndexedSearch<'a, RIDES> {
     }
 
     fn forget(&mut self) {
-        self.frontier.labels.reset(self.frontier.window.line_count);
+        self.frontier.labels.reset(self.frontier.window.line_count, self.limits.by_time_alone);
         self.frontier.queues.clear();
     }
 

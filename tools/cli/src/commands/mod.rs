@@ -9,6 +9,7 @@ pub mod demo;
 pub mod departures;
 pub mod info;
 pub mod inspect;
+pub mod isochrone;
 pub mod log;
 pub mod matrix;
 pub mod reach;

@@ -1,35 +1,34 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tripbase::{Position, Reached, Router, Stop, Time};
+use tripbase::{Position, Reached, Router, Stop, Time, TimeSplit};
 
 use crate::failure::Failure;
-use crate::feed_dates;
-use crate::filters::FilterArgs;
+use crate::matrix::SPLIT_COLUMNS;
 use crate::open::DatabaseArgs;
 use crate::output::csv::Text;
 use crate::output::{self, json};
-use crate::request::{self, RequestError};
-use crate::search_args::{SearchArgs, filters_with_warnings, no_stop_near, place_text};
+use crate::search_args::place_text;
+use crate::spread_args::{SpreadArgs, search_around};
 
-/// List the earliest arrival at every stop from one origin
+/// List the earliest arrival at every stop from one place, or the latest departure to it
 ///
-/// The output is CSV, by arrival. It has a row for each stop, platform and station that can be reached.
+/// The output is CSV, the quickest first. It has a row for each stop, platform and station that can be
+/// reached, or with --arrive-by from which the place can be.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tripbase reach demo.tripbase Harbour --at \"2027-05-04 08:00\" --max-duration 90m
+  tripbase reach demo.tripbase University --arrive-by \"2027-05-04 09:00\" --split
   tripbase reach demo.tripbase 54.41,2.03 --at \"2027-05-04 08:00\" --geojson > reach.geojson")]
 pub struct Args {
     #[command(flatten)]
     database: DatabaseArgs,
-    /// The origin: a stop or station id, a name, or lat,lon
+    /// A stop or station id, a name, or lat,lon
     #[arg(allow_hyphen_values = true, value_parser = place_text)]
-    from: String,
-    /// Leave at or after this time [default: now]
-    #[arg(long, value_name = "TIME")]
-    at: Option<String>,
-    #[command(flatten)]
-    search: SearchArgs,
+    place: String,
+    /// Add the seconds of walking, waiting and riding
+    #[arg(long)]
+    split: bool,
     /// Print a GeoJSON FeatureCollection of points
     #[arg(long, conflicts_with = "json")]
     geojson: bool,
@@ -37,29 +36,44 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    filters: FilterArgs,
+    spread: SpreadArgs,
+}
+
+/// A time under the name of what happens then.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Event {
+    Departure(Time),
+    Arrival(Time),
 }
 
 #[derive(Serialize)]
-pub struct Arrival<'a> {
+pub struct Row<'a> {
     #[serde(flatten)]
     stop: Stop<'a>,
-    arrival: Time,
-    /// From the time of the query, so with any wait at the origin.
-    seconds: i64,
+    #[serde(flatten)]
+    there: Event,
+    /// From or up to the time of the query, so with any wait at its place.
+    seconds: u64,
     rides: u8,
+    #[serde(flatten)]
+    split: Option<TimeSplit>,
 }
 
-impl<'a> Arrival<'a> {
-    pub fn new(Reached { stop, arrival, rides, .. }: Reached<'a>, departure: Time) -> Self {
-        Self { stop, arrival, seconds: arrival.unix() - departure.unix(), rides }
+impl<'a> Row<'a> {
+    /// `arrives` says that journeys end at the place of the query.
+    pub fn new(reached: Reached<'a>, arrives: bool) -> Self {
+        let Reached { stop, departure, arrival, rides, split, .. } = reached;
+        let there = if arrives { Event::Departure(departure) } else { Event::Arrival(arrival) };
+        Self { stop, there, seconds: reached.duration().as_secs(), rides, split }
     }
 }
 
 #[derive(Serialize)]
 struct Answer<'a> {
-    departure: Time,
-    stops: Vec<Arrival<'a>>,
+    #[serde(flatten)]
+    asked: Event,
+    stops: Vec<Row<'a>>,
 }
 
 #[derive(Serialize)]
@@ -72,7 +86,7 @@ struct FeatureCollection<'a> {
 #[serde(tag = "type")]
 struct Feature<'a> {
     geometry: Option<Point>,
-    properties: Arrival<'a>,
+    properties: Row<'a>,
 }
 
 #[derive(Serialize)]
@@ -83,41 +97,42 @@ struct Point {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.database.open()?.snapshot();
-    let from = request::place(&snapshot, "from", &args.from, args.search.radius)?;
-    let departure = request::time(&snapshot, "depart", args.at.as_deref().unwrap_or(""), &from)?;
-    if from.is_empty() {
-        output::warning(no_stop_near(&args.from, args.search.radius));
-    }
-    let filters = filters_with_warnings(&snapshot, &args.filters)?;
-    let reached = Router::new().reach(&snapshot, &args.search.spread(from, departure, filters));
-    let reached = reached.map_err(|cause| RequestError::blame("depart", cause))?;
-    feed_dates::warn(&snapshot, departure.date())?;
-    let arrivals = reached.into_iter().map(|reached| Arrival::new(reached, departure));
+    let mut request = args.spread.request(&snapshot, &[])?;
+    request.split = args.split.then_some(0);
+    let search = search_around(&snapshot, &request, &args.place)?;
+    let reached = Router::new().reach(&snapshot, &search.spread).map_err(|cause| request.blame(cause))?;
+    let rows = reached.into_iter().map(|reached| Row::new(reached, request.arrives()));
     if args.geojson {
-        json::print(&FeatureCollection { features: arrivals.map(feature).collect() })?;
+        json::print(&FeatureCollection { features: rows.map(feature).collect() })?;
     } else if args.json {
-        json::print(&Answer { departure, stops: arrivals.collect() })?;
+        let asked =
+            if request.arrives() { Event::Arrival(search.time) } else { Event::Departure(search.time) };
+        json::print(&Answer { asked, stops: rows.collect() })?;
     } else {
-        print_csv(arrivals)?;
+        print_csv(rows, request.arrives(), args.split)?;
     }
     Ok(())
 }
 
-fn feature(mut properties: Arrival<'_>) -> Feature<'_> {
+fn feature(mut properties: Row<'_>) -> Feature<'_> {
     let geometry =
         properties.stop.position.take().map(|Position { lat, lon }| Point { coordinates: [lon, lat] });
     Feature { geometry, properties }
 }
 
-fn print_csv<'a>(arrivals: impl Iterator<Item = Arrival<'a>>) -> io::Result<()> {
+fn print_csv<'a>(rows: impl Iterator<Item = Row<'a>>, arrives: bool, split: bool) -> io::Result<()> {
     let mut out = output::data();
-    writeln!(out, "stop_id,name,platform,lat,lon,arrival,seconds,rides")?;
-    for Arrival { stop, arrival, seconds, rides } in arrivals {
-        let id = Text(stop.id);
-        let name = Text(stop.name);
-        let platform = Text(stop.platform.unwrap_or(""));
+    let event = if arrives { "departure" } else { "arrival" };
+    let parts = if split { format!(",{}", SPLIT_COLUMNS.join(",")) } else { String::new() };
+    writeln!(out, "stop_id,name,platform,lat,lon,{event},seconds,rides{parts}")?;
+    for Row { stop, there: Event::Departure(time) | Event::Arrival(time), seconds, rides, split } in rows {
+        let [id, name, platform] = [stop.id, stop.name, stop.platform.unwrap_or("")].map(Text);
         let position = stop.position.map_or(",".to_owned(), |Position { lat, lon }| format!("{lat},{lon}"));
-        writeln!(out, "{id},{name},{platform},{position},{arrival},{seconds},{rides}")?;
+        write!(out, "{id},{name},{platform},{position},{time},{seconds},{rides}")?;
+        for part in split.iter().flat_map(|split| [split.walking, split.waiting, split.riding]) {
+            write!(out, ",{}", part.as_secs())?;
+        }
+        writeln!(out)?;
     }
     out.flush()
 }

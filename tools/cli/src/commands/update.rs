@@ -13,7 +13,7 @@ use crate::writer::WriterArgs;
 use crate::{input, values};
 
 /// The source of realtime messages that are given none.
-const DEFAULT_SOURCE: &str = "realtime";
+pub const DEFAULT_SOURCE: &str = "realtime";
 /// Far more than the trip updates of a continent take.
 const MAX_INPUT_BYTES: u64 = 512 << 20;
 
@@ -170,7 +170,7 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// A realtime message can start with a line feed and a brace, but its header has control bytes.
-fn holds_operations(path: &Path, bytes: &[u8]) -> bool {
+pub fn holds_operations(path: &Path, bytes: &[u8]) -> bool {
     // Without byte-order marks and the zeros of UTF-16, the start of JSON is ASCII.
     let start: Vec<u8> = bytes.iter().take(512).copied().filter(|byte| (1..128).contains(byte)).collect();
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jsonl"))

@@ -11,6 +11,7 @@ pub mod style;
 mod table;
 pub mod warnings;
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
@@ -47,7 +48,21 @@ pub fn error(message: impl Display) {
 }
 
 pub fn warning(message: impl Display) {
-    message_line(style::WARNING, "warning", message);
+    CAUGHT.with_borrow_mut(|caught| match caught {
+        Some(caught) => caught.push(message.to_string()),
+        None => message_line(style::WARNING, "warning", message),
+    });
+}
+
+thread_local! {
+    static CAUGHT: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
+/// Returns the warnings that `work` gives on this thread, and does not print them.
+pub fn catch_warnings<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+    let outer = CAUGHT.replace(Some(Vec::new()));
+    let outcome = work();
+    (outcome, CAUGHT.replace(outer).unwrap_or_default())
 }
 
 fn message_line(style: anstyle::Style, label: &str, message: impl Display) {

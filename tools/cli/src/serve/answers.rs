@@ -7,7 +7,7 @@ use tripbase::{Board, BoardEntry, Place, Router, Snapshot, Spread, StopMatch, Ti
 
 use super::parameters::Parameters;
 use super::problem::Problem;
-use crate::commands::reach::Arrival;
+use crate::commands::reach;
 use crate::commands::routes::Listed;
 use crate::filters;
 use crate::request::{self, Answer, MOST_TRANSFERS, Request, RequestError, When};
@@ -148,7 +148,7 @@ fn reach(question: Question<'_>) -> Result<Vec<u8>, Problem> {
     struct Page<'a> {
         departure: Time,
         total: usize,
-        stops: Vec<Arrival<'a>>,
+        stops: Vec<reach::Row<'a>>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         warnings: Vec<String>,
     }
@@ -165,7 +165,7 @@ fn reach(question: Question<'_>) -> Result<Vec<u8>, Problem> {
     let spread = max_transfers.into_iter().fold(spread, Spread::max_transfers);
     let all = question.router.reach(question.snapshot, &spread);
     let all = all.map_err(|cause| RequestError::blame("depart", cause))?;
-    let stops = all.iter().skip(offset).take(limit).map(|&reached| Arrival::new(reached, time)).collect();
+    let stops = all.iter().skip(offset).take(limit).map(|&reached| reach::Row::new(reached, false)).collect();
     json(&Page { departure: time, total: all.len(), stops, warnings })
 }
 

@@ -114,3 +114,78 @@ fn geojson_puts_longitude_first() {
     });
     assert_eq!(json_lines(&text), [json!({ "type": "FeatureCollection", "features": [feature] })]);
 }
+
+#[test]
+fn by_arrival_reach_and_matrix_give_the_latest_departure_of_route() {
+    let sandbox = Sandbox::demo();
+    let by_noon = "--arrive-by '2027-05-04 12:00'";
+    let journeys = sandbox.json(&format!("route demo.tripbase HAR FEN {by_noon}"))["journeys"].clone();
+    let latest = journeys.as_array().unwrap().last().unwrap();
+    let reached = records(&sandbox.ok(&format!("reach demo.tripbase FEN {by_noon} --split")));
+    let harbour = reached.iter().find(|row| row["stop_id"] == "HAR").unwrap();
+    assert_eq!(latest["departure"], harbour["departure"]);
+    let seconds = |column: &str| harbour[column].parse::<u32>().unwrap();
+    assert_eq!(
+        seconds("walk_seconds") + seconds("wait_seconds") + seconds("ride_seconds"),
+        seconds("seconds")
+    );
+
+    sandbox.write("from.csv", "place\nHAR\nCOR\n");
+    sandbox.write("to.csv", "place\nFEN\nDUN\n");
+    let matrix = |flags: &str| {
+        records(&sandbox.ok(&format!("matrix demo.tripbase from.csv to.csv {by_noon} {flags}")))
+    };
+    let rows = matrix("--split");
+    let pairs: Vec<_> = rows.iter().map(|row| format!("{}>{}", row["from"], row["to"])).collect();
+    assert_eq!(pairs, ["HAR>FEN", "COR>FEN", "HAR>DUN", "COR>DUN"]);
+    for column in ["seconds", "rides", "walk_seconds", "wait_seconds", "ride_seconds"] {
+        assert_eq!(rows[0][column], harbour[column], "{column}");
+    }
+    assert_eq!(matrix("--split --shard 2/2"), rows[2..]);
+    assert_eq!(matrix("--since 11:59")[0]["min_seconds"], harbour["seconds"]);
+    assert!(matrix("--since 10:00")[0]["min_seconds"].parse::<u32>().unwrap() < seconds("seconds"));
+}
+
+#[test]
+fn points_may_be_geojson() {
+    let sandbox = Sandbox::demo();
+    let feature = |id: &str, kind: &str, coordinates: &str| {
+        format!(
+            r#"{{"type": "Feature", {id}, "geometry": {{"type": "{kind}", "coordinates": {coordinates}}}}}"#
+        )
+    };
+    let home = feature(r#""properties": {"ID": "home"}"#, "Point", "[2.03, 54.41, 12]");
+    let port = feature(
+        r#""id": 7"#,
+        "Polygon",
+        "[[[1.97, 54.38], [1.98, 54.38], [1.98, 54.39], [1.97, 54.39], [1.97, 54.38]]]",
+    );
+    sandbox.write("plain.csv", "id,lat,lon\nhome,54.41,2.03\n7,54.385,1.975\n");
+    sandbox.write(
+        "all.json",
+        format!("\u{feff}{{\"type\": \"FeatureCollection\", \"features\": [{home}, {port}]}}"),
+    );
+    sandbox.write("lines.json", format!("{home}\n{port}\n"));
+    sandbox.write("metres.json", feature(r#""id": 1"#, "Point", "[437000, 6029000]"));
+    let matrix = |file: &str| sandbox.run(&format!("matrix demo.tripbase {file} --at '2027-05-04 08:00'"));
+    for file in ["all.json", "lines.json"] {
+        assert_eq!(matrix(file).stdout, matrix("plain.csv").stdout);
+        assert_contains(&matrix(file).stderr, "the centroid stands for each line or area (1 feature)");
+    }
+    assert_contains(&matrix("metres.json").stderr, "metres.json, feature 1: 437000, 6029000 is no longitude");
+}
+
+#[test]
+fn an_isochrone_is_a_feature_for_each_time() {
+    let sandbox = Sandbox::demo();
+    let area = sandbox.json("isochrone demo.tripbase Harbour --at '2027-05-04 08:00' --within 1m,3h");
+    let polygons =
+        |index: usize| area["features"][index]["geometry"]["coordinates"].as_array().unwrap().len();
+    assert_eq!((area["type"].as_str(), polygons(0)), (Some("FeatureCollection"), 1));
+    assert!(polygons(1) > 1 && area["features"][1]["properties"]["seconds"] == 10_800);
+    sandbox.fails(
+        "isochrone demo.tripbase Harbour --at 2027-05-04 --within 9d",
+        1,
+        "--within: this database was built",
+    );
+}

@@ -5,54 +5,52 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tripbase::{Filters, Place, Router, Snapshot, Spread, Time};
+use tripbase::Router;
 
 use self::places::PlaceList;
 use self::rows::Layout;
 use crate::failure::Failure;
-use crate::filters::FilterArgs;
+use crate::matrix::Matrix;
 use crate::open::DatabaseArgs;
 use crate::output::{self, progress};
-use crate::request::{self, RequestError};
-use crate::search_args::{SearchArgs, filters_with_warnings};
-use crate::{feed_dates, parallel, values};
-
-const LONGEST_WINDOW_MINUTES: u64 = 48 * 60;
+use crate::spread_args::SpreadArgs;
+use crate::{parallel, values};
 
 /// Compute travel times from many origins to many destinations
 ///
-/// Each file is CSV with a column place (an id, a name or lat,lon), or stop_id, or lat and lon. A
-/// column id names the row in the output, and is taken as the place if no other column gives one.
+/// Each file is GeoJSON, or CSV with a column place (an id, a name or lat,lon), or stop_id, or lat and
+/// lon. An id names the row in the output, and is taken as the place if no other column gives one.
 ///
-/// Times are in seconds and include the wait at the origin. They are empty where there is no journey.
+/// Times are in seconds and include the wait at the origin, or with --arrive-by at the destination.
+/// They are empty where there is no journey.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tripbase matrix city.tripbase homes.csv jobs.csv --at \"2027-05-04 08:00\" > times.csv
   tripbase matrix city.tripbase zones.csv --at \"2027-05-04 07:00\" --until 09:00 --percentiles 25,50,75
+  tripbase matrix city.tripbase homes.geojson clinics.csv --arrive-by \"2027-05-04 09:00\" --split
   tripbase matrix city.tripbase zones.csv --at \"2027-05-04 08:00\" --shard 3/8 > part-3.csv")]
 pub struct Args {
     #[command(flatten)]
     database: DatabaseArgs,
     /// The origins, or - for standard input
-    #[arg(value_name = "ORIGINS.csv")]
     origins: PathBuf,
     /// The destinations [default: the origins]
-    #[arg(value_name = "DESTINATIONS.csv")]
     destinations: Option<PathBuf>,
-    /// Leave at or after this time [default: now]
-    #[arg(long, value_name = "TIME")]
-    at: Option<String>,
     /// Leave at every minute from --at to just before this time, and give the minimum and percentiles
-    #[arg(long, value_name = "TIME")]
+    #[arg(long, value_name = "TIME", group = "window", conflicts_with = "arrive_by")]
     until: Option<String>,
+    /// Arrive by every minute from --arrive-by back to just after this time
+    #[arg(long, value_name = "TIME", group = "window", requires = "arrive_by")]
+    since: Option<String>,
     /// The percentiles of the travel time over those minutes [default: 50]
-    #[arg(long, value_name = "P,...", value_delimiter = ',', value_parser = percent, requires = "until")]
+    #[arg(long, value_name = "P,...", value_delimiter = ',', value_parser = percent, requires = "window")]
     percentiles: Vec<u8>,
-    #[command(flatten)]
-    search: SearchArgs,
-    /// Cut the origins into N runs of rows and do only run I, from 1 to N
-    #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<Shard>,
+    /// Add the seconds of walking, waiting and riding; over a window, at the first of the percentiles
+    #[arg(long)]
+    split: bool,
+    /// Cut the origins, or with --arrive-by the destinations, into N runs and do only run I, from 1 to N
+    #[arg(long, value_name = "I/N", value_parser = shard, default_value = "1/1")]
+    shard: Shard,
     /// The number of threads; 0 is all cores
     #[arg(long, value_name = "N", value_parser = values::threads, default_value = "0")]
     threads: usize,
@@ -63,7 +61,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    filters: FilterArgs,
+    spread: SpreadArgs,
 }
 
 #[derive(Clone, Copy)]
@@ -90,93 +88,38 @@ fn percent(text: &str) -> Result<u8, String> {
     values::whole(text, 1..=100).map(|percent| percent as u8)
 }
 
-/// The search from one origin.
-struct Job<'a> {
-    label: &'a str,
-    spread: Spread,
-    departures: usize,
-}
-
-impl Args {
-    fn job<'a>(
-        &self,
-        snapshot: &Snapshot,
-        at: &str,
-        label: &'a str,
-        from: &Place,
-        filters: &Filters,
-    ) -> Result<Job<'a>, Failure> {
-        let start = request::time(snapshot, "depart", at, from)?;
-        let end =
-            self.until.as_deref().map(|until| request::end_time(snapshot, until, start, from)).transpose()?;
-        let minutes = end.map_or(1, |end| end.unix().abs_diff(start.unix()).div_ceil(60));
-        if !(1..=LONGEST_WINDOW_MINUTES).contains(&minutes) {
-            return Err(Failure::Usage("--until: it must lie after --at, by at most 48 hours".to_owned()));
-        }
-        Ok(Job {
-            label,
-            spread: self.search.spread(from.clone(), start, filters.clone()),
-            departures: minutes as usize,
-        })
-    }
-
-    fn layout<'a>(&self, destinations: &'a [String]) -> Layout<'a> {
-        let mut percentiles = if self.percentiles.is_empty() { vec![50] } else { self.percentiles.clone() };
-        percentiles.sort_unstable();
-        percentiles.dedup();
-        Layout::new(destinations, self.until.is_some().then_some(percentiles), self.json)
-    }
-}
-
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.database.open()?.snapshot();
-    let filters = filters_with_warnings(&snapshot, &args.filters)?;
-    let read = |path: &Path| PlaceList::read(&snapshot, path, args.encoding.as_deref(), &args.search);
+    let request = args.spread.request(&snapshot, &[("until", &args.until), ("since", &args.since)])?;
+    let read = |path: &Path| PlaceList::read(&snapshot, path, args.encoding.as_deref(), request.radius);
     let origins = read(&args.origins)?;
     let other_file = args.destinations.as_deref().filter(|path| *path != args.origins);
     let destinations = other_file.map(read).transpose()?;
     let destinations = destinations.as_ref().unwrap_or(&origins);
 
-    // One present for all origins.
-    let at = args.at.clone().filter(|at| !at.trim().eq_ignore_ascii_case("now"));
-    let at = at.unwrap_or_else(|| Time::now().to_string());
-    let share = args.shard.unwrap_or(Shard { index: 1, count: 1 }).of(origins.places.len());
-    let jobs =
-        share.map(|row| args.job(&snapshot, &at, &origins.labels[row], &origins.places[row], &filters));
-    print(&snapshot, jobs.collect::<Result<_, _>>()?, destinations, &args)?;
-    if let Some(origin) = origins.places.first() {
-        feed_dates::warn(&snapshot, request::time(&snapshot, "depart", &at, origin)?.date())?;
-    }
+    let percentiles = if args.percentiles.is_empty() { &[50] } else { &args.percentiles[..] };
+    let places = [&origins.places[..], &destinations.places];
+    let matrix =
+        Matrix::new(&snapshot, request, places, |rows| args.shard.of(rows), percentiles, args.split)?;
+    let [searched, others] = matrix.ends(&origins.labels, &destinations.labels);
+    let layout = Layout::new(&matrix, others, args.json);
+    print(&matrix, &searched[args.shard.of(searched.len())], &layout, args.threads)?;
     if origins.has_bad_rows || destinations.has_bad_rows { Err(Failure::Reported) } else { Ok(()) }
 }
 
-fn print(
-    snapshot: &Snapshot,
-    jobs: Vec<Job<'_>>,
-    destinations: &PlaceList,
-    args: &Args,
-) -> Result<(), Failure> {
-    let prepared = &snapshot.destinations(&destinations.places)?;
-    let layout = &args.layout(&destinations.labels);
+fn print(matrix: &Matrix, labels: &[String], layout: &Layout<'_>, threads: usize) -> Result<(), Failure> {
     let mut out = output::data();
     let bar = progress::bar_beside_output();
-    progress::begin(&bar, "origins", jobs.len() as u64);
+    progress::begin(&bar, matrix.searched_noun(), labels.len() as u64);
     let new_worker = || {
         let mut router = Router::new();
-        move |job: Job<'_>| {
-            let times = router.travel_times(snapshot, &job.spread, prepared, job.departures);
-            Ok(layout.rows(job.label, &times.map_err(|cause| RequestError::blame("depart", cause))?)?)
-        }
+        move |index: usize| Ok(layout.rows(&labels[index], &matrix.search(&mut router, index)?)?)
     };
-    // Held back until the first search has worked, so that a wrong date prints nothing.
-    let mut header = layout.header();
-    let threads = args.threads.min(jobs.len()).max(1);
-    parallel::map_ordered(threads, jobs.into_iter(), new_worker, |rows: Result<Vec<u8>, Failure>| {
-        let rows = rows?;
-        out.write_all(std::mem::take(&mut header).as_bytes())?;
+    out.write_all(layout.header().as_bytes())?;
+    let threads = threads.min(labels.len()).max(1);
+    parallel::map_ordered(threads, 0..matrix.searches(), new_worker, |rows: Result<Vec<u8>, Failure>| {
         bar.inc(1);
-        Ok::<_, Failure>(out.write_all(&rows)?)
+        Ok::<_, Failure>(out.write_all(&rows?)?)
     })?;
-    out.write_all(header.as_bytes())?;
     Ok(out.flush()?)
 }
