@@ -125,14 +125,26 @@ def compare(questions: list[Question], output: str, theirs: Answers) -> int:
     return len(compared)
 
 
-def measure(binary: Path, feed: Path, scratch: Path, passes: int) -> dict[str, Timing]:
+def measure(binary: Path, feed: Path, scratch: Path, passes: int, index: str, kinds: list[str]) -> dict[str, Timing]:
     database = scratch / f"{feed.stem}.tripbase"
-    build = [str(binary), "build", str(feed), "--walk-radius", "0", "-o", str(database)]
+    build = [
+        str(binary),
+        "build",
+        str(feed),
+        "--walk-radius",
+        "0",
+        "--stay-seated",
+        "none",
+        "--index",
+        index,
+        "-o",
+        str(database),
+    ]
     subprocess.run(build, check=True, capture_output=True)
     info = json.loads(subprocess.check_output([str(binary), "info", str(database), "--json"]))
     peer = Peer(feed, info["first_date"], info["last_date"])
     timings = {}
-    for kind in KINDS:
+    for kind in kinds:
         path = feed.with_suffix(f".{kind}.csv")
         questions, table = read_questions(path), path.read_text(encoding="utf-8")
         theirs, peer_median = peer.run(questions)
@@ -151,7 +163,7 @@ def measure(binary: Path, feed: Path, scratch: Path, passes: int) -> dict[str, T
 def report(results: dict[str, dict[str, Timing]]) -> None:
     print("| query | feed | pynigiri, µs | new process, µs | ratio | warm, µs | ratio |")
     print("|---|---|--:|--:|--:|--:|--:|")
-    for kind in KINDS:
+    for kind in next(iter(results.values())):
         timings = {feed: kinds[kind] for feed, kinds in results.items()}
         for feed, t in timings.items():
             ours = " | ".join(f"{us:,.1f} | {t.peer / us:.0f}×" for us in (t.first_pass, t.warm))
@@ -159,7 +171,7 @@ def report(results: dict[str, dict[str, Timing]]) -> None:
         first_pass = statistics.geometric_mean(t.peer / t.first_pass for t in timings.values())
         warm = statistics.geometric_mean(t.peer / t.warm for t in timings.values())
         print(f"| {kind} | geometric mean | | | **{first_pass:.0f}×** | | **{warm:.0f}×** |")
-    departs = {feed: kinds["depart"] for feed, kinds in results.items()}
+    departs = {feed: kinds["depart"] for feed, kinds in results.items() if "depart" in kinds}
     ratios = (f"{feed} {t.arrive_by / t.warm:.1f}" for feed, t in departs.items() if t.arrive_by)
     print(f"\narrive-by ÷ depart-at, warm: {', '.join(ratios)}")
 
@@ -170,12 +182,19 @@ def main() -> None:
     parser.add_argument("feeds", nargs="*", help="names in FOLDER; all by default")
     parser.add_argument("--binary", type=Path, default=Path("target/release/tripbase"))
     parser.add_argument("--passes", type=int, default=10, help="over the queries, in one process, for the warm figure")
+    parser.add_argument("--index", choices=["full", "none"], default="full")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     args = parser.parse_args()
     feeds = [args.folder / f"{name}.zip" for name in args.feeds] or sorted(args.folder.glob("*.zip"))
     if not feeds:
         parser.error(f"{args.folder} holds no feed")
     with tempfile.TemporaryDirectory() as scratch:
-        report({feed.stem: measure(args.binary, feed, Path(scratch), args.passes) for feed in feeds})
+        report(
+            {
+                feed.stem: measure(args.binary, feed, Path(scratch), args.passes, args.index, args.kinds)
+                for feed in feeds
+            }
+        )
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ mod storage;
 mod write;
 
 pub use database::{Database, OpenOptions, Snapshot};
-pub use format::timetable::{BuildOptions, Interpolate};
+pub use format::timetable::{BuildOptions, Interpolate, StaySeated};
 pub use inspect::{
     AlertDetails, AlertScope, ChangeOrigin, DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails,
     PageLine, PatchSummary, RunChange, SectionInfo, Sketch, SketchLine, StopDetails, StopLink, TripDetails,

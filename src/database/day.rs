@@ -202,17 +202,23 @@ impl<'a> NetworkDay<'a> {
                 let date = self.timetable.date_of(self.id)?;
                 Ok(self.timetable.member_on(course, date)?.run_on(date))
             }
-            RunRecord::Patch(run) => {
-                Ok((Date(run.service_date), RunId { trip: run.trip, start: run.scheduled_start }))
-            }
+            RunRecord::Patch(run) => Ok((Date(run.service_date), run.id())),
         }
     }
 
-    /// How rules for routes and trips see a run.
+    /// How rules for routes and trips see a run that one changes from.
     pub(crate) fn party(&self, run: &DayRun<'_>) -> Checked<Party> {
         match run.record {
             RunRecord::Base(_, _, course) => self.timetable.course_party(course),
             RunRecord::Patch(run) => Ok(run.party),
+        }
+    }
+
+    /// How they see one that one changes to.
+    pub(crate) fn boarding_party(&self, run: &DayRun<'_>) -> Checked<Party> {
+        match run.record {
+            RunRecord::Base(_, _, course) => self.timetable.course_boarding_party(course),
+            RunRecord::Patch(run) => self.timetable.boarding_party(run.id(), run.party),
         }
     }
 
@@ -232,7 +238,7 @@ impl<'a> NetworkDay<'a> {
             RunRecord::Base(_, line, course) => self.timetable.course_timing(line, course),
             RunRecord::Patch(run) => {
                 let patch = self.patch().ok_or(Damage::inconsistent(&LOG))?;
-                patch.timing(patch.patch_lines.get(run.line.index())?, run)
+                patch.timing(self.timetable, patch.patch_lines.get(run.line.index())?, run)
             }
         }
     }

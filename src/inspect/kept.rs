@@ -54,9 +54,11 @@ pub(crate) fn transfers_from<'a>(
         for change in run.changes(&view)? {
             let Change { from, to, target } = change;
             let times = [time(run.arrival(from)), time(target.departure(to))];
-            let transfer = match kept.entry((from, times, run.stops[from], target.stops[to], target.id)) {
+            // A change to a through run is one to its first trip.
+            let id = view.timetable.parts_of(target.date, target.id)?.next().map_or(target.id, |part| part.1);
+            let transfer = match kept.entry((from, times, run.stops[from], target.stops[to], id)) {
                 Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(describe(&view, &run, &change, times)?),
+                Entry::Vacant(entry) => entry.insert(describe(&view, &run, &change, id, times)?),
             };
             extend_stretches(&mut transfer.dates, run.date);
         }
@@ -76,7 +78,7 @@ fn network_runs<'a>(view: &'a View<'_>, wanted: &BTreeMap<Date, RunId>) -> Check
     };
     for (index, course) in timetable.courses.all()?.iter().enumerate() {
         for member in timetable.members.span(course.members)? {
-            if ids.contains(&RunId { trip: member.trip, start: member.start }) {
+            if ids.contains(&member.id()) {
                 let line = timetable.line_of(CourseId::at(index))?;
 
                 for date in timetable.dates(member.days)? {
@@ -91,7 +93,7 @@ fn network_runs<'a>(view: &'a View<'_>, wanted: &BTreeMap<Date, RunId>) -> Check
     for patch in view.patches() {
         let (day, patch) = patch?;
         for (number, run) in patch.patch_runs.all()?.iter().enumerate() {
-            if ids.contains(&RunId { trip: run.trip, start: run.scheduled_start }) {
+            if ids.contains(&run.id()) {
                 add(day, RunRef::Patch(number as u32))?;
             }
         }
@@ -103,9 +105,10 @@ fn describe<'a>(
     view: &View<'a>,
     run: &NetworkRun<'_>,
     change: &Change<'_>,
+    target: RunId,
     [arrival, departure]: [i32; 2],
 ) -> Checked<KeptTransfer<'a>> {
-    let target = Run::new(view, change.target.date, change.target.id)?;
+    let target = Run::new(view, change.target.date, target)?;
     Ok(KeptTransfer {
         from: describe_stop(view, run.stops[change.from])?,
         arrival,

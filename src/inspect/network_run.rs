@@ -18,6 +18,7 @@ pub(super) struct NetworkRun<'a> {
     run: DayRun<'a>,
     added: &'a [PatchTransfer],
     pub party: Party,
+    pub boarding_party: Party,
     pub date: Date,
     pub id: RunId,
 }
@@ -63,6 +64,7 @@ impl<'a> NetworkRun<'a> {
             run,
             added: network.added_transfers(&run)?,
             party: network.party(&run)?,
+            boarding_party: network.boarding_party(&run)?,
             date,
             id,
         }))

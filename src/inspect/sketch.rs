@@ -66,7 +66,9 @@ pub(crate) fn sketch(snapshot: &Snapshot, area: Option<[f64; 4]>) -> Result<Sket
     let extent = area.unwrap_or_else(|| extent_of(&stops.iter().map(|stop| stop.2).collect::<Vec<_>>()));
     let mut lines = Vec::new();
     for line in timetable.lines.all()? {
-        lines.push((look_of(timetable, line)?, line));
+        if !timetable.is_through(line)? {
+            lines.push((look_of(timetable, line)?, line));
+        }
     }
     lines.sort_by_key(|&((road, _), line)| (road, Reverse(line.slots.len)));
     let mut drawn = Vec::new();

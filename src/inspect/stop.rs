@@ -8,7 +8,7 @@ use super::stretches;
 use crate::database::{Snapshot, View};
 use crate::format::names::Places;
 use crate::format::timetable::NEVER;
-use crate::model::{Date, Id, LineId, Result, RouteId, RunId, StopId};
+use crate::model::{Date, Id, LineId, Result, RouteId, StopId};
 use crate::query::journey::{Route, Run, Stop, describe_route, describe_stop};
 use crate::query::places::{StopKind, known_stop, stop_kind_and_calls};
 use crate::storage::Checked;
@@ -130,8 +130,9 @@ fn routes<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<Route<'a>>> {
                 let line = patch.patch_lines.get(visit.line.index())?;
                 for rank in 0..line.runs.len as usize {
                     let run = patch.run_of(line, rank)?.1;
-                    let id = RunId { trip: run.trip, start: run.scheduled_start };
-                    ids.insert(Run::new(view, Date(run.service_date), id)?.route);
+                    if run.id().chain().is_none() {
+                        ids.insert(Run::new(view, Date(run.service_date), run.id())?.route);
+                    }
                 }
             }
         }
@@ -144,7 +145,11 @@ fn routes<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<Route<'a>>> {
 
 fn add_routes(view: &View<'_>, line: LineId, routes: &mut BTreeSet<RouteId>) -> Checked<()> {
     let timetable = &view.timetable;
-    for course in timetable.courses.span(timetable.line(line)?.courses)? {
+    let line = timetable.line(line)?;
+    if timetable.is_through(line)? {
+        return Ok(());
+    }
+    for course in timetable.courses.span(line.courses)? {
         for member in timetable.members.span(course.members)? {
             if member.trip.index() < timetable.trips.len() {
                 routes.insert(timetable.trip(member.trip)?.route);

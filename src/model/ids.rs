@@ -1,6 +1,8 @@
 use serde::{Deserialize, Serialize};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
+use super::limits::MAX_CHAINS;
+
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
@@ -63,8 +65,22 @@ ZoneId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RunId {
     pub trip: TripId,
-    /// The scheduled first departure, from noon minus twelve hours on the service date.
+    /// The scheduled first departure, from noon minus twelve hours on the service date. A through run has the
+    /// number of its chain here, counted from the least value.
     pub start: i32,
+}
+
+impl RunId {
+    /// The through run along a chain that begins with `trip`.
+    pub(crate) fn through(trip: TripId, chain: usize) -> Self {
+        Self { trip, start: i32::MIN.wrapping_add(chain as i32) }
+    }
+
+    /// The number of its chain, if it is a through run.
+    #[inline]
+    pub(crate) fn chain(self) -> Option<usize> {
+        Some(self.start.abs_diff(i32::MIN) as usize).filter(|&chain| chain < MAX_CHAINS)
+    }
 }
 
 impl DayId {

@@ -20,3 +20,5 @@ pub(crate) const MAX_WALKS_PER_STOP: usize = 1_000;
 pub(crate) const MAX_FREQUENCY_STARTS: u64 = 10_000_000;
 /// Stop events that `frequencies.txt` gives one feed, over all its trips.
 pub(crate) const MAX_FREQUENCY_CALLS: u64 = 200_000_000;
+/// Chains of two or three trips through which one can stay seated.
+pub(crate) const MAX_CHAINS: usize = 1 << 24;

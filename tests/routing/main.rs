@@ -13,5 +13,6 @@ mod journeys;
 mod random_queries;
 mod random_storage;
 mod scenario;
+mod seated;
 mod spreads;
 mod traps;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use tripbase::{Pages, Router, Snapshot};
 
 use crate::support::{
-    DAY, End, Filter, HOUR, Network, Question, Reference, When, for_each_seed, pick, ridden,
+    DAY, End, Filter, HOUR, Network, Question, Reference, Timetable, When, for_each_seed, pick, ridden,
 };
 
 /// Puts random questions about one random network to `test`, in turn with an index and without.
@@ -199,17 +199,23 @@ fn travel_times() {
 #[test]
 fn the_random_questions_are_demanding() {
     let mut most_rides = Vec::new();
+    let mut seated = 0;
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let network = Network::random(rng);
         let timetable = network.timetable();
         let reference = Reference::new(&timetable);
+        let standing = Timetable { continuations: Default::default(), ..timetable.clone() };
+        let standing = Reference::new(&standing);
         for _ in 0..20 {
-            let answer = reference.answer(&Question::random(rng, &reference, &network.busy_dates));
+            let question = Question::random(rng, &reference, &network.busy_dates);
+            let answer = reference.answer(&question);
+            seated += usize::from(answer != standing.answer(&question));
             most_rides.push(answer.iter().map(|value| value.rides).max().unwrap_or(0));
         }
     }
     let percent = |rides| most_rides.iter().filter(|&&most| most >= rides).count() * 100 / most_rides.len();
     let shares = [1, 2, 3].map(percent);
     assert!(shares[0] >= 35 && shares[1] >= 15 && shares[2] >= 5, "{shares:?}");
+    assert!(seated >= 12, "staying seated changes only {seated} answers");
 }

@@ -36,6 +36,7 @@ impl Network {
         let folder = TempDir::new().unwrap();
         let builder = Builder::new()
             .threads(1)
+            .stay_seated(self.stay_seated)
             .change_time(seconds(self.options.change_time))
             .walk_speed(self.options.walk_speed)
             .walk_radius(self.options.walk_radius)

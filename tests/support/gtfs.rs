@@ -44,11 +44,17 @@ impl Network {
             routes().map(|route| format!("{},{},{}", local(&route.id), route.zone, kind_of(&route.id).0)),
         );
 
-        lines.push("#trips.txt\ntrip_id,service_id,route_id,wheelchair_accessible,bikes_allowed".to_owned());
+        lines.push(
+            "#trips.txt\ntrip_id,service_id,route_id,wheelchair_accessible,bikes_allowed,block_id".to_owned(),
+        );
         for trip in trips() {
             let id = local(&trip.id);
             let [wheelchair, bikes] = room_in(id);
-            lines.push(format!("{id},{id},{},{wheelchair},{bikes}", local(&self.routes[trip.route].id)));
+            let block = self.blocks.get(&trip.id).map(usize::to_string).unwrap_or_default();
+            lines.push(format!(
+                "{id},{id},{},{wheelchair},{bikes},{block}",
+                local(&self.routes[trip.route].id)
+            ));
         }
 
         lines.push("#calendar_dates.txt\nservice_id,date,exception_type".to_owned());

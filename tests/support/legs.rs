@@ -15,7 +15,10 @@ fn require(holds: bool, what: &str) -> Checked {
 /// A ride as the timetable has it.
 #[derive(Clone, Copy)]
 struct Ridden<'a> {
-    run: &'a Run,
+    /// The runs that one gets on and off, and how many it covers.
+    first: &'a Run,
+    last: &'a Run,
+    runs: u8,
     boarded: Call,
     alighted: Call,
     goes_via: bool,
@@ -24,12 +27,33 @@ struct Ridden<'a> {
 impl Reference<'_> {
     /// Says what is wrong with `journey` as a way between the question's ends, if anything is.
     pub fn check_legs(&self, question: &Question, journey: &Journey<'_>) -> Checked {
-        let mut rides = Vec::new();
+        let mut rides: Vec<Ridden<'_>> = Vec::new();
         let mut walks = vec![None];
-        for leg in &journey.legs {
+        for (index, leg) in journey.legs.iter().enumerate() {
             if let Leg::Ride(ride) = leg {
-                rides.push(self.find_ride(ride)?);
-                walks.push(None);
+                let stays_on =
+                    matches!(journey.legs.get(index + 1), Some(Leg::Ride(next)) if next.stay_seated);
+                let part = self.find_ride(ride, stays_on)?;
+                if ride.stay_seated {
+                    require(walks[rides.len()].is_none(), "one who stays seated does not walk")?;
+                    let before = rides.pop().ok_or("one stays seated without having got on")?;
+                    let names = (before.last.name(), part.first.name());
+                    require(
+                        self.timetable.continuations.contains(&names) && before.runs < 3,
+                        "the run continues",
+                    )?;
+                    let goes_via = before.goes_via || part.goes_via;
+                    rides.push(Ridden {
+                        last: part.last,
+                        runs: before.runs + 1,
+                        alighted: part.alighted,
+                        goes_via,
+                        ..before
+                    });
+                } else {
+                    rides.push(part);
+                    walks.push(None);
+                }
             } else if let Leg::Walk(walk) = leg {
                 require(walks[rides.len()].replace(walk).is_none(), "no walk follows a walk")?;
             }
@@ -49,7 +73,8 @@ impl Reference<'_> {
         self.check_last_walk(&question.to, walks[rides.len()], arrival, last.alighted)
     }
 
-    fn find_ride(&self, ride: &Ride<'_>) -> Checked<Ridden<'_>> {
+    /// One who `stays_on` rides to the end of the run, and does not get off.
+    fn find_ride(&self, ride: &Ride<'_>, stays_on: bool) -> Checked<Ridden<'_>> {
         let is_named = |run: &&Run| {
             run.date == ride.service_date && run.start_time == ride.start_time && run.trip == *ride.trip_id
         };
@@ -57,14 +82,23 @@ impl Reference<'_> {
         require(*ride.route.id == run.route && ride.inexact == run.inexact, "a ride describes its run")?;
         let from = self.stop(&ride.from)?;
         let to = self.stop(&ride.to)?;
-        let listed = ride.intermediate_stops.as_ref().ok_or("the intermediate stops are missing")?;
-        let between: Vec<_> = listed.iter().filter(|call| !call.skipped).collect();
+        let between = ride.intermediate_stops.as_ref().ok_or("the intermediate stops are missing")?;
         let is_ridden = |calls: &&[Call]| {
             let boarded = calls[0];
             let alighted = calls[calls.len() - 1];
-            (boarded.stop, boarded.departure, boarded.boards) == (from, ride.departure.unix(), true)
-                && (alighted.stop, alighted.arrival, alighted.alights) == (to, ride.arrival.unix(), true)
-                && calls[1..].iter().zip(&between).all(|(call, shown)| {
+            let gets_on = if ride.stay_seated {
+                calls.as_ptr() == run.calls.as_ptr()
+            } else {
+                boarded.boards && self.timetable.serves(from)
+            };
+            let gets_off = if stays_on {
+                calls.as_ptr_range().end == run.calls.as_ptr_range().end
+            } else {
+                alighted.alights && self.timetable.serves(to)
+            };
+            (boarded.stop, boarded.departure, gets_on) == (from, ride.departure.unix(), true)
+                && (alighted.stop, alighted.arrival, gets_off) == (to, ride.arrival.unix(), true)
+                && calls[1..].iter().zip(between).all(|(call, shown)| {
                     self.stop(&shown.stop) == Ok(call.stop)
                         && (shown.arrival.unix(), shown.departure.unix()) == (call.arrival, call.departure)
                         && (shown.boards, shown.alights) == (call.boards, call.alights)
@@ -72,15 +106,22 @@ impl Reference<'_> {
         };
         let calls = run.calls.windows(between.len() + 2).find(is_ridden);
         let calls = calls.ok_or_else(|| format!("the ride is no part of {run:?}"))?;
-        require(self.timetable.serves(from) && self.timetable.serves(to), "the filter allows its stops")?;
+
         let goes_via = calls.iter().any(|call| self.timetable.is_via(call.stop));
-        Ok(Ridden { run, boarded: calls[0], alighted: calls[calls.len() - 1], goes_via })
+        Ok(Ridden {
+            first: run,
+            last: run,
+            runs: 1,
+            boarded: calls[0],
+            alighted: calls[calls.len() - 1],
+            goes_via,
+        })
     }
 
     fn check_change(&self, before: Ridden<'_>, walk: Option<&Walk<'_>>, after: Ridden<'_>) -> Checked {
         let a = before.alighted;
         let b = after.boarded;
-        let needed = self.timetable.change(before.run, a.stop, after.run, b.stop);
+        let needed = self.timetable.change(before.last, a.stop, after.first, b.stop);
         let needed = needed.ok_or("the rules allow no such change")?;
         require(
             a.arrival + needed + self.timetable.filter.change_slack <= b.departure,

@@ -13,6 +13,7 @@ mod question;
 mod random_network;
 mod random_question;
 mod reference;
+mod seated;
 mod timetable;
 
 use std::ops::Range;

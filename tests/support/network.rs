@@ -1,9 +1,9 @@
 //! A network as a publisher describes it: trips with calendars, in one or more feeds.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::tz::TimeZone;
-use tripbase::Date;
+use tripbase::{Date, StaySeated};
 
 use super::timetable::{Call, Options, Run, Stop, Timetable, Transfer};
 
@@ -16,6 +16,9 @@ pub struct Network {
     pub routes: Vec<Route>,
     pub trips: Vec<Trip>,
     pub transfers: Vec<Transfer>,
+    /// The block of each trip that has one, by its id.
+    pub blocks: BTreeMap<String, usize>,
+    pub stay_seated: StaySeated,
     /// The dates around which the most is going on, such as clock changes.
     pub busy_dates: Vec<Date>,
 }
@@ -62,13 +65,15 @@ impl Network {
         }
         let runs =
             self.trips.iter().flat_map(|trip| trip.dates.iter().flat_map(|&date| self.runs(trip, date)));
-        Timetable {
+        let timetable = Timetable {
             options: self.options,
             stops,
             transfers,
             runs: runs.collect(),
+            continuations: BTreeSet::new(),
             filter: Default::default(),
-        }
+        };
+        Timetable { continuations: self.continuations(&timetable), ..timetable }
     }
 
     /// The scheduled runs of a trip on a date.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use tripbase::{Date, Position};
+use tripbase::{Date, Position, StaySeated};
 
 use super::network::{Frequency, Network, Route, Trip, day_start};
 use super::timetable::{Call, Options, Side, Stop, Transfer};
@@ -50,6 +50,17 @@ impl Network {
                 routes: Vec::new(),
                 trips: Vec::new(),
                 transfers: Vec::new(),
+                blocks: Default::default(),
+                stay_seated: pick(
+                    rng,
+                    &[
+                        StaySeated::None,
+                        StaySeated::Transfers,
+                        StaySeated::Blocks,
+                        StaySeated::Blocks,
+                        StaySeated::Blocks,
+                    ],
+                ),
                 busy_dates,
             },
             zones: zones.iter().map(|zone| zone.0).collect(),
@@ -124,6 +135,15 @@ impl Maker<'_> {
             if corridor {
                 self.add_shuttle(format!("shuttle{}", self.network.trips.len()), pattern);
             }
+        }
+        let mut vehicle = first_trip;
+        for _ in 0..pick(self.rng, &[0, 2, 5, 9]) {
+            if self.chance(45) {
+                vehicle = self.rng.usize(first_trip..self.network.trips.len());
+            }
+            let id = format!("{prefix}t{}", self.network.trips.len() - first_trip);
+            self.add_next_trip(id, vehicle, first_route, &stops);
+            vehicle = self.network.trips.len() - 1;
         }
         for _ in 0..pick(self.rng, &[0, 3, 10, 30]) {
             self.add_transfer(first_trip);
@@ -233,6 +253,45 @@ impl Maker<'_> {
         let calls = calls.iter().map(|call| call.later_by(written_start)).collect();
         let dates = self.service();
         self.network.trips.push(Trip { id, route, dates, calls, frequencies });
+    }
+
+    /// Adds a trip that the vehicle of an earlier one may go on as, by a block or a transfer, or just fail to.
+    fn add_next_trip(&mut self, id: String, before: usize, first_route: usize, stops: &[usize]) {
+        let before = self.network.trips[before].clone();
+        let last = before.calls[before.calls.len() - 1];
+        let mut pattern = self.pattern(stops, &[]);
+        if self.chance(80) {
+            pattern[0] = last.stop;
+        }
+        let layover =
+            pick(self.rng, &[0, 0, 60, 60, 300, 600, 600, 601, -1, 3 * HOUR, 12 * HOUR - 1, 12 * HOUR]);
+        let by_block = self.chance(if layover <= 601 { 65 } else { 10 });
+        let days = if by_block { 0 } else { pick(self.rng, &[0, 0, 0, -1, last.arrival / DAY]) };
+        let start = (last.arrival + layover - days * DAY).max(0);
+        let calls = self.calls(&pattern).iter().map(|call| call.later_by(start)).collect();
+        let route = if self.chance(60) {
+            before.route
+        } else {
+            self.rng.usize(first_route..self.network.routes.len())
+        };
+        let dates = if self.chance(70) { before.dates.clone() } else { self.service() };
+        if by_block {
+            // A few numbers make vehicles share a block by chance, and feeds use the same.
+            let any = self.rng.usize(..4);
+            let block = *self.network.blocks.entry(before.id.clone()).or_insert(any);
+            self.network.blocks.insert(id.clone(), block);
+        }
+        if !by_block || self.chance(10) {
+            let [from, to] =
+                [&before.id, &id].map(|trip| Side { trip: Some(trip.clone()), ..Side::default() });
+            self.network.transfers.push(Transfer {
+                from,
+                to,
+                kind: if by_block { 5 } else { 4 },
+                seconds: None,
+            });
+        }
+        self.network.trips.push(Trip { id, route, dates, calls, frequencies: Vec::new() });
     }
 
     /// Adds one hop that is timed by its stop's number, so that a corridor can be crossed in a day.

@@ -15,6 +15,8 @@ pub struct Reference<'a> {
     halts: Vec<Vec<usize>>,
     /// For each halt, the halts that one can change to, and the time needed.
     changes: Vec<Vec<(usize, i64)>>,
+    /// For each run, those that it continues as.
+    continuations: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Copy)]
@@ -23,6 +25,8 @@ struct Boarding {
     call: usize,
     /// The stop to go through lies behind, or there is none.
     past_via: bool,
+    /// How many runs the ride has covered before this one.
+    runs_before: u8,
 }
 
 impl<'a> Reference<'a> {
@@ -48,7 +52,14 @@ impl<'a> Reference<'a> {
             near.filter_map(|(halt, &(to, b))| Some((halt, timetable.change(from, a, to, b)? + slack)))
                 .collect()
         };
-        Self { timetable, halts, changes: samples.iter().map(changes_from).collect() }
+        let by_name: BTreeMap<_, _> = timetable.runs.iter().map(Run::name).zip(0usize..).collect();
+        let mut continuations = vec![Vec::new(); timetable.runs.len()];
+        for (first, second) in &timetable.continuations {
+            if let Some((&first, &second)) = by_name.get(first).zip(by_name.get(second)) {
+                continuations[first].push(second);
+            }
+        }
+        Self { timetable, halts, changes: samples.iter().map(changes_from).collect(), continuations }
     }
 
     /// The one right answer, by departure and then arrival.
@@ -164,6 +175,7 @@ impl<'a> Reference<'a> {
                         run,
                         call: index,
                         past_via,
+                        runs_before: 0,
                     });
                 }
             }
@@ -182,7 +194,7 @@ impl<'a> Reference<'a> {
         let mut rounds = Vec::new();
         for _ in 0..=max_transfers {
             let before = alighted.clone();
-            for &Boarding { run, call: boarded, mut past_via } in &boardings {
+            while let Some(Boarding { run, call: boarded, mut past_via, runs_before }) = boardings.pop() {
                 let calls = timetable.runs[run].calls.iter().zip(&self.halts[run]);
                 for (index, (call, &halt)) in calls.enumerate().skip(boarded) {
                     past_via = past_via || timetable.is_via(call.stop);
@@ -195,12 +207,16 @@ impl<'a> Reference<'a> {
                         }
                     }
                 }
+                if runs_before < 2 && boarded + 1 < timetable.runs[run].calls.len() {
+                    let seated = |&run| Boarding { run, call: 0, past_via, runs_before: runs_before + 1 };
+                    boardings.extend(self.continuations[run].iter().map(seated));
+                }
             }
             if alighted == before {
                 break;
             }
             rounds.push(at_stops.clone());
-            boardings.clear();
+
             for past_via in [false, true].into_iter().filter(|&past| past || timetable.filter.via.is_some()) {
                 let stage = usize::from(past_via);
                 let ready = &mut ready[stage];
@@ -215,7 +231,7 @@ impl<'a> Reference<'a> {
                     let mut calls = timetable.runs[run].calls.iter().zip(&self.halts[run]);
                     let call =
                         calls.position(|(call, &halt)| call.boards && ready[halt] <= call.departure)?;
-                    Some(Boarding { run, call, past_via })
+                    Some(Boarding { run, call, past_via, runs_before: 0 })
                 };
                 boardings.extend(runs.iter().filter_map(first_catch));
             }

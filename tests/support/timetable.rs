@@ -2,9 +2,12 @@
 //!
 //! Nothing here is indexed or cached, so a test may edit any field and search again.
 
+use std::collections::BTreeSet;
+
 use tripbase::{Date, Position};
 
 use super::filter::Filter;
+use super::seated::RunName;
 
 #[derive(Clone, Debug)]
 pub struct Timetable {
@@ -12,6 +15,8 @@ pub struct Timetable {
     pub stops: Vec<Stop>,
     pub transfers: Vec<Transfer>,
     pub runs: Vec<Run>,
+    /// Each holds as long as both of its runs are there.
+    pub continuations: BTreeSet<(RunName, RunName)>,
     pub filter: Filter,
 }
 

@@ -23,6 +23,7 @@ mod realtime_times;
 mod realtime_trips;
 mod rebuild;
 mod refusals;
+mod seated;
 mod step;
 mod transfers;
 mod whose_word;

@@ -1,6 +1,6 @@
 //! What each operation means, on a plain list of runs. It shares no code with the engine.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use tripbase::{Date, Ride};
 
@@ -115,6 +115,14 @@ impl ModelRun {
             .then_some(())
     }
 
+    /// Whether it still gets to its last stop before `next` leaves its first.
+    fn meets(&self, next: &Self) -> bool {
+        let last = self.halts[self.halts.len() - 1];
+        let first = next.halts[0];
+        (last.sequence, first.sequence) == (Some(self.run.calls.len() as u32), Some(1))
+            && self.day_start + last.expected.arrival <= next.day_start + first.expected.departure
+    }
+
     fn delay_from(&mut self, index: usize, seconds: i64) {
         self.halts[index..].iter_mut().for_each(|halt| halt.delay(seconds));
     }
@@ -193,22 +201,40 @@ impl<'a> Model<'a> {
         meant.try_for_each(|run| run.change(change, &self.ground))
     }
 
-    /// The changed timetable, without cancelled runs and calls that are left out.
+    /// The changed timetable, without cancelled runs. A call that is left out has closed doors.
     pub fn timetable(&self) -> Timetable {
         let runs = self.runs.iter().filter(|run| !run.cancelled).map(|run| {
-            let open =
-                |halt: &&Halt| !halt.skipped && !self.closed.contains(&(run.run.date, halt.expected.stop));
-            let calls = run.halts.iter().filter(open).map(|halt| halt.expected.later_by(run.day_start));
-            Run { calls: calls.collect(), ..run.run.clone() }
+            let call = |halt: &Halt| {
+                let open = self.is_served(run, halt);
+                let Call { boards, alights, .. } = halt.expected;
+                Call {
+                    boards: boards && open,
+                    alights: alights && open,
+                    ..halt.expected.later_by(run.day_start)
+                }
+            };
+            Run { calls: run.halts.iter().map(call).collect(), ..run.run.clone() }
+        });
+        let by_name: BTreeMap<_, _> = self.runs.iter().map(|run| (run.run.name(), run)).collect();
+        let mut continuations = self.ground.continuations.clone();
+        continuations.retain(|(first, second)| by_name[first].meets(by_name[second]));
+        Timetable { runs: runs.collect(), continuations, ..self.ground.clone() }
+    }
+
+    /// As boards show it: without the calls that are left out.
+    pub fn served_timetable(&self) -> Timetable {
+        let runs = self.runs.iter().filter(|run| !run.cancelled).map(|run| {
+            let halts = run.halts.iter().filter(|halt| self.is_served(run, halt));
+            Run {
+                calls: halts.map(|halt| halt.expected.later_by(run.day_start)).collect(),
+                ..run.run.clone()
+            }
         });
         Timetable { runs: runs.filter(|run| run.calls.len() >= 2).collect(), ..self.ground.clone() }
     }
 
-    /// Whether any call at this stop is left out.
-    pub fn skips(&self, stop: usize) -> bool {
-        let mut halts = self.runs.iter().flat_map(|run| &run.halts);
-        self.closed.iter().any(|closed| closed.1 == stop)
-            || halts.any(|halt| halt.skipped && halt.expected.stop == stop)
+    fn is_served(&self, run: &ModelRun, halt: &Halt) -> bool {
+        !halt.skipped && !self.closed.contains(&(run.run.date, halt.expected.stop))
     }
 
     pub fn run_of(&self, ride: &Ride<'_>) -> usize {

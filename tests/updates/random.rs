@@ -97,11 +97,7 @@ impl Trial<'_> {
             }
         }
         self.check_other_questions(&reference, &snapshot);
-        let mut filter = Filter::random(self.rng, self.model.network, &timetable);
-        // The model leaves skipped calls out, while a ride that passes one still goes via its stop.
-        filter.via =
-            filter.via.filter(|&via| !timetable.platforms(via).iter().any(|&stop| self.model.skips(stop)));
-        let filtered = timetable.under(filter);
+        let filtered = timetable.under(Filter::random(self.rng, self.model.network, &timetable));
         let reference = Reference::new(&filtered);
         for question in self.questions.iter().take(5) {
             reference.assert_agrees(&mut self.router, &snapshot, question);
@@ -111,7 +107,9 @@ impl Trial<'_> {
 
     /// Boards, and for one question pages, travel times and ends that are positions or lists.
     fn check_other_questions(&mut self, reference: &Reference<'_>, snapshot: &Snapshot) {
-        self.questions.iter().for_each(|question| reference.assert_boards_agree(snapshot, question));
+        let served = self.model.served_timetable();
+        let boards = Reference::new(&served);
+        self.questions.iter().for_each(|question| boards.assert_boards_agree(snapshot, question));
         let Some(question) = self.questions.first() else { return };
         let [from, to] = [(); 2].map(|()| End::random_street(self.rng, reference.timetable));
         let router = &mut self.router;
@@ -122,8 +120,12 @@ impl Trial<'_> {
         reference.assert_agrees(router, snapshot, &Question { to, ..question.clone() });
     }
 
+    /// No feed could state just the continuations that updates leave, so it needs a network without any.
     fn check_against_rebuild(&mut self) {
-        let timetable = self.model.timetable();
+        if !self.model.ground.continuations.is_empty() {
+            return;
+        }
+        let timetable = self.model.served_timetable();
         let network = as_network(self.model.network, &timetable);
         let rebuilt = network.build(|builder| builder.pages(Pages::None));
         let renamed = network.timetable();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tripbase::{Date, Time};
+use tripbase::{Date, StaySeated, Time};
 
 use crate::support::{Call, DAY, Network, Route, Side, Stop, Timetable, Transfer, Trip, day_start};
 
@@ -55,6 +55,8 @@ pub fn as_network(original: &Network, timetable: &Timetable) -> Network {
         routes: original.routes.iter().map(|route| Route { id: plain(&route.id), zone: "UTC" }).collect(),
         trips: trips.into_values().flatten().chain([closed_tour(original, timetable)]).collect(),
         transfers,
+        blocks: BTreeMap::new(),
+        stay_seated: StaySeated::None,
         busy_dates: Vec::new(),
     }
 }

@@ -109,9 +109,12 @@ impl LiveRun {
         (start, times.collect())
     }
 
-    /// A changed run keeps the rules of its trip. An added one has those of its route.
-    #[cfg(feature = "build")]
+    /// A changed run keeps the rules of its trip, and a through run has those of its last. An added one has
+    /// those of its route.
     pub(crate) fn party(&self, timetable: &Timetable<'_>) -> Checked<crate::format::timetable::Party> {
-        timetable.party(self.added.is_none().then_some(self.id.trip), self.route)
+        match timetable.chain_of(self.id)?.and_then(|chain| chain.parts().next_back()) {
+            Some((last, _)) => timetable.party(Some(last), timetable.trip(last)?.route),
+            None => timetable.party(self.added.is_none().then_some(self.id.trip), self.route),
+        }
     }
 }

@@ -7,6 +7,7 @@ mod call;
 mod layers;
 mod live_run;
 mod stored;
+mod through;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,6 +17,7 @@ pub(crate) use call::LiveCall;
 pub(crate) use layers::{Change, Closure, Headsigns, Layer, StopHeadsign};
 pub(crate) use live_run::LiveRun;
 pub(crate) use stored::*;
+pub(crate) use through::network_run;
 
 use crate::model::{Date, Position, RouteId, RunId, StopId, TripId};
 

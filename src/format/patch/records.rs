@@ -1,7 +1,7 @@
 //! The records of a patch, and of an amendment to one.
 
 use crate::format::timetable::{Margin, Party, Slot, Times, Visit};
-use crate::model::{CourseId, LineId, RunKey, StopId, TripId};
+use crate::model::{CourseId, LineId, RunId, RunKey, StopId, TripId};
 use crate::storage::{Span, records, sections};
 
 records! {
@@ -85,5 +85,11 @@ sections! {
         80 patch_transfers: PatchTransfer,
         /// In an amendment, the number of the run that each of `patch_runs` stands for.
         85 run_numbers: u32 = IfPresent,
+    }
+}
+
+impl PatchRun {
+    pub(crate) fn id(&self) -> RunId {
+        RunId { trip: self.trip, start: self.scheduled_start }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::amendments::Amendments;
 use super::records::*;
-use crate::format::timetable::{Margin, NEVER, Slot, Times, Timing, Visit};
+use crate::format::timetable::{Margin, NEVER, Slot, Times, Timetable, Timing, Visit};
 use crate::model::{CourseId, Id, StopId};
 use crate::storage::{Checked, Column, Joined};
 
@@ -122,12 +122,18 @@ impl<'a> Patch<'a> {
         }
     }
 
-    pub(crate) fn timing(&self, line: &PatchLine, run: &PatchRun) -> Checked<Timing<'a>> {
+    pub(crate) fn timing(
+        &self,
+        timetable: &Timetable<'_>,
+        line: &PatchLine,
+        run: &PatchRun,
+    ) -> Checked<Timing<'a>> {
         Ok(Timing {
             start: run.start,
             times: self.times_of(line, run)?,
             margins: self.margins_of(line, run)?,
             party: run.party,
+            boarding_party: timetable.boarding_party(run.id(), run.party)?,
         })
     }
 

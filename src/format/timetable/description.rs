@@ -4,7 +4,7 @@ use rkyv::option::ArchivedOption;
 use rkyv::rend::{f64_le, i32_le, u32_le, u64_le};
 
 use super::Timetable;
-use super::meta::{BuildOptions, Interpolate, Meta};
+use super::meta::{BuildOptions, Interpolate, Meta, StaySeated};
 use crate::model::{Date, FeedInfo, Location, Warning};
 use crate::storage::{ArchivedStr, Checked, List, Str, access};
 
@@ -37,6 +37,8 @@ struct Options {
     only_worthwhile_pages: bool,
     interpolates_evenly: bool,
     index: bool,
+    seated_by_transfers: bool,
+    seated_by_blocks: bool,
 }
 
 #[derive(rkyv::Archive, rkyv::Serialize)]
@@ -118,6 +120,11 @@ impl From<&ArchivedOptions> for BuildOptions {
             only_worthwhile_pages: own.only_worthwhile_pages,
             interpolate: if own.interpolates_evenly { Interpolate::Evenly } else { Interpolate::Distance },
             index: own.index,
+            stay_seated: match (own.seated_by_blocks, own.seated_by_transfers) {
+                (true, _) => StaySeated::Blocks,
+                (false, true) => StaySeated::Transfers,
+                (false, false) => StaySeated::None,
+            },
         }
     }
 }
@@ -208,6 +215,8 @@ pub(crate) fn describe(meta: &Meta) -> crate::model::Result<Vec<u8>> {
             only_worthwhile_pages: options.only_worthwhile_pages,
             interpolates_evenly: options.interpolate == Interpolate::Evenly,
             index: options.index,
+            seated_by_transfers: options.stay_seated != StaySeated::None,
+            seated_by_blocks: options.stay_seated == StaySeated::Blocks,
         },
     };
     Ok(crate::storage::archive(&description)?.to_vec())

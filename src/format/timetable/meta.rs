@@ -27,10 +27,33 @@ pub struct BuildOptions {
     /// Whether transfers, pages and bounds were to be stored beside the timetable.
     #[serde(default = "has_index_unless_said")]
     pub index: bool,
+    /// What lets a passenger stay seated from one trip into another.
+    #[serde(default = "StaySeated::of_first_format")]
+    pub stay_seated: StaySeated,
 }
 
 fn has_index_unless_said() -> bool {
     true
+}
+
+/// What lets a passenger stay seated where one trip goes on as another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StaySeated {
+    /// Nothing: each trip is a ride of its own.
+    None,
+    /// Rows of type 4 in `transfers.txt`.
+    Transfers,
+    /// Those, and a `block_id` whose vehicle soon goes on from where it ends.
+    #[default]
+    Blocks,
+}
+
+impl StaySeated {
+    fn of_first_format() -> Self {
+        Self::None
+    }
 }
 
 /// How the time between two timed stops of a trip is shared out among the stops without one.

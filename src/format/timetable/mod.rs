@@ -5,6 +5,7 @@
 //! line, with the days on which it runs; and a *slot* is one position on one line.
 
 mod calendar;
+mod chains;
 mod description;
 #[cfg(feature = "build")]
 mod margins;
@@ -16,6 +17,7 @@ mod records;
 mod routes;
 mod rules;
 mod schedule;
+mod traits;
 mod walking;
 mod zones;
 
@@ -23,7 +25,7 @@ pub(crate) use calendar::{has_bit, set_bit};
 #[cfg(feature = "build")]
 pub(crate) use description::{DEFAULT_PAGE_BUDGET, describe};
 pub(crate) use meta::Meta;
-pub use meta::{BuildOptions, Interpolate};
+pub use meta::{BuildOptions, Interpolate, StaySeated};
 pub(crate) use order::Timing;
 pub(crate) use records::*;
 pub(crate) use routes::{AgencyNames, RouteNames};
@@ -77,6 +79,11 @@ sections! {
         32 courses: Course,
         33 members: Member,
         34 margins: Margin,
+        /// One for each line.
+        35 line_traits: LineTraits = Optional,
+        36 chains: Chain = IfPresent,
+        /// Sorted.
+        37 chains_by_trip: ChainOfTrip = IfPresent,
         /// An archive of [`Meta`].
         82 description: u8 = IfPresent,
         83 agencies: u8 = IfPresent,

@@ -51,17 +51,25 @@ impl<'a> Timetable<'a> {
 
     #[inline]
     pub(crate) fn course_timing(&self, line: &Line, course: &Course) -> Checked<Timing<'a>> {
+        let has_rules = self.rules.len() > 0;
         Ok(Timing {
             start: course.start,
             times: self.course_times(line, course)?,
             margins: self.course_margins(line, course)?,
-            party: if self.rules.len() > 0 { self.course_party(course)? } else { Party::ANY },
+            party: if has_rules { self.course_party(course)? } else { Party::ANY },
+            boarding_party: if has_rules { self.course_boarding_party(course)? } else { Party::ANY },
         })
     }
 
     /// How rules see a course. All its members are alike in that.
     pub(crate) fn course_party(&self, course: &Course) -> Checked<super::Party> {
         Ok(self.members.get(course.members.start as usize)?.party)
+    }
+
+    /// The same, for a change to it.
+    pub(crate) fn course_boarding_party(&self, course: &Course) -> Checked<Party> {
+        let member = self.members.get(course.members.start as usize)?;
+        self.boarding_party(member.id(), member.party)
     }
 
     /// The trip that serves a course on the day with this date.

@@ -10,6 +10,8 @@ pub(crate) struct Timing<'a> {
     /// Empty where all are zero.
     pub margins: &'a [Margin],
     pub party: Party,
+    /// How rules see it when one changes to it. It differs only for a through run.
+    pub boarding_party: Party,
 }
 
 impl Timing<'_> {

@@ -232,6 +232,32 @@ records! {
         party: Party,
     }
 
+    /// Two or three trips, each of which continues as the next.
+    struct Chain {
+        /// The last may be none.
+        trips: [TripId; 3],
+        /// The days from the service date of the first to those of the others.
+        shifts: [i32; 2],
+        /// The service dates of the first on which it holds.
+        dates: DaysId,
+    }
+
+    #[derive(Eq, PartialOrd, Ord)]
+    struct ChainOfTrip {
+        trip: TripId,
+        chain: u32,
+    }
+
+    /// What the trips of a line are like.
+    struct LineTraits {
+        /// That of them all, or none.
+        route: RouteId,
+        /// A bit for each mode that occurs, and for each 0, 1 or 2 of the two fields of GTFS.
+        modes: u16,
+        wheelchair: u8,
+        bikes: u8,
+    }
+
     /// How much sooner or later than from any other trip one can change from a run at one call.
     #[derive(Eq, Hash)]
     struct Margin {
@@ -284,8 +310,12 @@ pub(crate) fn doors(position: usize, len: usize, boards: bool, alights: bool) ->
 }
 
 impl Member {
+    pub(crate) fn id(&self) -> RunId {
+        RunId { trip: self.trip, start: self.start }
+    }
+
     /// The service date and the run that it stands for on the day with this date.
     pub(crate) fn run_on(&self, day: Date) -> (Date, RunId) {
-        (day.plus_days(self.shift.saturating_neg()), RunId { trip: self.trip, start: self.start })
+        (day.plus_days(self.shift.saturating_neg()), self.id())
     }
 }

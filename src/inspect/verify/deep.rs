@@ -97,7 +97,7 @@ fn days_around(view: &View<'_>, first: i64, last: i64) -> Checked<impl Iterator<
 /// Whether the rules and the clock allow a change over `link`.
 fn is_possible(view: &View<'_>, run: &NetworkRun<'_>, link: &Link, change: &Change<'_>) -> Checked<bool> {
     let Change { from, target, to } = change;
-    let seconds = view.timetable.rules_from(link, run.party)?.change_to(target.party);
+    let seconds = view.timetable.rules_from(link, run.party)?.change_to(target.boarding_party);
     Ok(run.slots[*from].doors & ALIGHTS != 0
         && target.slots[*to].doors & BOARDS != 0
         && seconds.is_some_and(|seconds| run.arrival(*from) + i64::from(seconds) <= target.departure(*to)))

@@ -3,6 +3,7 @@
 //! Sections are checked one after another, each on all cores, and those that are referred to come
 //! first. So a check may rely on all before it, and the first to fail names the section at fault.
 
+mod chains;
 mod checksums;
 mod deep;
 mod edits;
@@ -77,6 +78,7 @@ fn check_base(view: &View<'_>) -> Result<()> {
     schedule::check(&view.timetable)?;
     links::check(&view.timetable)?;
     edits::check_base(view)?;
+    chains::check(&view.timetable)?;
     network::check(view)?;
     if view.has_index() {
         index::check(view)?;

@@ -5,7 +5,7 @@ use super::links::{check_party, partitions};
 use super::rule::{Sound, each, has_len, need, whole};
 use super::schedule::{check_times, first_and_last};
 use crate::database::{RunRef, View};
-use crate::format::edits::StoredDay;
+use crate::format::edits::{StoredDay, network_run};
 use crate::format::timetable::{
     ALIGHTS, BOARDS, Course, FAR, Line, Margin, NEVER, Slot, Times, Timetable, Visit, doors, has_bit,
 };
@@ -30,6 +30,15 @@ pub(super) fn check(view: &View<'_>) -> Result<()> {
     check_visits(timetable)?;
     check_running(timetable)?;
     each(&timetable.courses, |index, course| check_members(view, index, course))?;
+    if timetable.line_traits.len() > 0 {
+        has_len(&timetable.line_traits, timetable.lines.len())?;
+    }
+    each(&timetable.line_traits, |line, traits| {
+        need(
+            *traits == timetable.traits_of(timetable.line(Id::at(line))?)?,
+            "the trips of its line are not like that",
+        )
+    })?;
     whole(&timetable.members, || {
         let expected = total_runs(timetable, |date| view.base_edits()?.on(date))?;
         need(member_runs(timetable)? == expected, "it does not hold as many runs as schedule and edits do")
@@ -184,12 +193,16 @@ fn check_members(view: &View<'_>, index: usize, course: &Course) -> Sound {
     let source = RunRef::Base(line, Id::at(index));
     let params = timetable.params()?;
     for member in timetable.members.span(course.members)? {
+        need(
+            member.id().chain().is_some() == timetable.is_through(timetable.line(line)?)?,
+            "its line mixes through runs with others",
+        )?;
         let (first, last) = first_and_last(timetable.dates(member.days)?);
         for date in [first, last].into_iter().flatten() {
             if let Some(run) =
                 NetworkRun::stored(view, DayId(0).plus(date.days_since(Date(params.first_day))), source)?
             {
-                check_run(timetable, &view.base_edits()?.on(run.date)?, &run)?;
+                check_run(timetable, |date| view.base_edits()?.on(date), &run)?;
                 let times = [
                     params.covered_from,
                     run.departure(0),
@@ -203,9 +216,13 @@ fn check_members(view: &View<'_>, index: usize, course: &Course) -> Sound {
     Ok(())
 }
 
-/// `edits` are those of the run's service date.
-pub(super) fn check_run(timetable: &Timetable<'_>, edits: &StoredDay<'_>, run: &NetworkRun<'_>) -> Sound {
-    let Some(live) = edits.live_run(timetable, run.id)?.filter(|live| !live.cancelled) else {
+pub(super) fn check_run<'a>(
+    timetable: &Timetable<'a>,
+    edits_on: impl Fn(Date) -> Checked<StoredDay<'a>>,
+    run: &NetworkRun<'_>,
+) -> Sound {
+    let live = network_run(timetable, run.date, run.id, |date, id| edits_on(date)?.live_run(timetable, id))?;
+    let Some(live) = live.filter(|live| !live.cancelled) else {
         return need(false, "it has a run that is cancelled or was never scheduled");
     };
     let start = live.calls[0].departure;
@@ -214,7 +231,7 @@ pub(super) fn check_run(timetable: &Timetable<'_>, edits: &StoredDay<'_>, run: &
         && live.calls.iter().map(|call| times_from(call, start)).eq(run.times.iter().copied())
         && live.calls.iter().map(|call| call.stop).eq(run.stops.iter().copied())
         && live.doors().eq(run.slots.iter().map(|slot| slot.doors))
-        && timetable.party(live.added.is_none().then_some(run.id.trip), live.route)? == run.party;
+        && live.party(timetable)? == run.party;
     need(agrees, "a run of it differs from its trip")
 }
 
@@ -228,5 +245,6 @@ pub(super) fn total_runs<'a>(
     timetable: &Timetable<'a>,
     edits_on: impl Fn(Date) -> Checked<StoredDay<'a>>,
 ) -> Checked<u64> {
-    Ok(count_runs(timetable, edits_on)?.iter().map(|day| day.running()).sum())
+    let of_trips: u64 = count_runs(timetable, &edits_on)?.iter().map(|day| day.running()).sum();
+    Ok(of_trips + super::chains::count_through_runs(timetable, edits_on)?)
 }

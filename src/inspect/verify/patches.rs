@@ -132,7 +132,7 @@ fn check_added_run(
     if record.margins != NEVER {
         patch.patch_margins.run(record.margins as usize, run.times.len())?;
     }
-    check_run(&view.timetable, &view.edits_on(run.date)?, &run)?;
+    check_run(&view.timetable, |date| view.edits_on(date), &run)?;
     if record.predecessor != NEVER {
         let predecessor = NetworkRun::stored(
             view,

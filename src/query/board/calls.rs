@@ -87,6 +87,9 @@ impl<'v, 'a> Finder<'v, 'a> {
             let time = if self.door == BOARDS { found.departure(position) } else { found.arrival(position) };
             if (0..length).contains(&time) {
                 let (date, run) = day.identify(&found)?;
+                if run.chain().is_some() {
+                    continue;
+                }
                 if self.is_edited(date, run)? || matches!(found.record, RunRecord::Patch(..)) {
                     stretch.edited.insert((date, run));
                 } else if visit.doors & self.door != 0 {

@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::choice::Filters;
 use crate::database::{DayRun, NetworkDay, View, Window};
-use crate::format::timetable::{Stop, wheelchair_at};
+use crate::format::timetable::{LineTraits, Stop, wheelchair_at};
 use crate::model::{
     Assurance, DAY, Date, Error, Id, LineId, Mode, Result, RouteId, RunId, RunKey, StopId, room_bit,
 };
 use crate::storage::Checked;
 
 /// How many of a line's runs are allowed.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
     None,
     /// Each must be asked about.
@@ -25,6 +25,8 @@ pub(crate) struct Sieve<'a> {
     view: &'a View<'a>,
     filters: &'a Filters,
     sifts_runs: bool,
+    avoids_routes: bool,
+    line_traits: &'a [LineTraits],
     sifts_stops: bool,
     /// Empty unless it matters whether they take a wheelchair.
     stops: &'a [Stop],
@@ -53,10 +55,13 @@ impl<'a> Sieve<'a> {
         }
         let avoids_routes = !filters.avoided_routes.is_empty() || !filters.avoided_agencies.is_empty();
         let needs_room = filters.wheelchair.is_some() || filters.bikes.is_some();
+        let sifts_runs = filters.avoided_modes != 0 || avoids_routes || needs_room;
         Ok(Self {
             view,
             filters,
-            sifts_runs: filters.avoided_modes != 0 || avoids_routes || needs_room,
+            sifts_runs,
+            avoids_routes,
+            line_traits: if sifts_runs { view.timetable.line_traits.all()? } else { &[] },
             sifts_stops: !filters.avoided_stops.is_empty() || filters.wheelchair.is_some(),
             stops: if filters.wheelchair.is_some() { view.timetable.stops.all()? } else { &[] },
             wheelchair: Assurance::accepted(filters.wheelchair),
@@ -94,13 +99,27 @@ impl<'a> Sieve<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn judge_line(&self, _line: LineId) -> Checked<Verdict> {
-        let allows_no_mode = Mode::ALL.iter().all(|mode| self.filters.avoided_modes & mode.bit() != 0);
-        Ok(match self.sifts_runs {
-            false => Verdict::All,
-            true if allows_no_mode => Verdict::None,
-            true => Verdict::Some,
-        })
+    pub(crate) fn judge_line(&self, line: LineId) -> Checked<Verdict> {
+        if !self.sifts_runs {
+            return Ok(Verdict::All);
+        }
+        // A line of a patch has none, and nor has any in format 1.
+        let traits = self.line_traits.get(line.index()).unwrap_or(&LineTraits::ANY);
+        let judge = |occurring: u16, allowed: u16| match occurring & allowed {
+            0 => Verdict::None,
+            both if both == occurring => Verdict::All,
+            _ => Verdict::Some,
+        };
+        let by_route = match traits.route.some() {
+            _ if !self.avoids_routes => Verdict::All,
+            Some(route) if self.allows_route(route)? => Verdict::All,
+            Some(_) => Verdict::None,
+            None => Verdict::Some,
+        };
+        Ok(by_route
+            .min(judge(traits.modes, !self.filters.avoided_modes))
+            .min(judge(traits.wheelchair.into(), self.wheelchair.into()))
+            .min(judge(traits.bikes.into(), self.bikes.into())))
     }
 
     pub(crate) fn allows(&self, window: &Window<'_>, line: LineId, key: RunKey) -> Checked<bool> {
@@ -115,8 +134,13 @@ impl<'a> Sieve<'a> {
         let (date, id) = day.identify(run)?;
         let timetable = &self.view.timetable;
         if id.trip.index() < timetable.trips.len() {
-            let trip = timetable.trip(id.trip)?;
-            return self.allows_trip(trip.route, trip.wheelchair, trip.bikes);
+            for (_, part) in timetable.parts_of(date, id)? {
+                let trip = timetable.trip(part.trip)?;
+                if !self.allows_trip(trip.route, trip.wheelchair, trip.bikes)? {
+                    return Ok(false);
+                }
+            }
+            return Ok(true);
         }
         if let Some(&known) = self.added.borrow().get(&(date, id)) {
             return Ok(known);

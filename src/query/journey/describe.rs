@@ -255,6 +255,7 @@ impl<'v, 'a> Run<'v, 'a> {
             arrival: to.arrival,
             scheduled_departure: from.scheduled_departure,
             scheduled_arrival: to.scheduled_arrival,
+            stay_seated: false,
             trip_id: self.trip_id()?,
             service_date: self.date,
             start_time,

@@ -17,7 +17,7 @@ pub struct Journey<'a> {
     pub departure: Time,
     /// When it reaches the destination.
     pub arrival: Time,
-    /// How many of its legs are rides.
+    /// How often one gets on: its legs that are rides, but for those for which one stays seated.
     pub rides: u8,
     /// In order, and never overlapping. A change at one and the same stop has no leg.
     pub legs: Vec<Leg<'a>>,
@@ -65,6 +65,8 @@ pub struct Ride<'a> {
     pub scheduled_departure: Time,
     /// As in the schedule.
     pub scheduled_arrival: Time,
+    /// One stays on board from the leg before, whose vehicle goes on as this trip. That is no change.
+    pub stay_seated: bool,
     /// The trip's id.
     pub trip_id: Cow<'a, str>,
     /// The date that the trip's times count from.
@@ -223,6 +225,9 @@ impl fmt::Display for Journey<'_> {
                 Leg::Ride(ride) => (ride.from, ride.to, ride.departure, ride.arrival, ride.route.name),
             };
             write!(f, "\n  {} {from} -> {} {to} ({})", clock(departure), clock(arrival), Printable(how))?;
+            if matches!(leg, Leg::Ride(ride) if ride.stay_seated) {
+                write!(f, ", stay on board")?;
+            }
         }
         Ok(())
     }

@@ -81,9 +81,9 @@ fn routes(view: &View<'_>, members: &[StopId]) -> Checked<String> {
         for stop in view.platforms(member)? {
             for visit in timetable.visits_at(stop)?.iter().take(MOST_LINES) {
                 let course = timetable.courses.get(timetable.line(visit.line)?.courses.start as usize)?;
-                let trip = timetable.members.get(course.members.start as usize)?.trip;
-                if trip.index() < timetable.trips.len() {
-                    ids.insert(timetable.trip(trip)?.route);
+                let run = timetable.members.get(course.members.start as usize)?.id();
+                if run.trip.index() < timetable.trips.len() && run.chain().is_none() {
+                    ids.insert(timetable.trip(run.trip)?.route);
                 }
             }
         }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Progress, Stages, write_base};
 use crate::database::OpenOptions;
-use crate::format::timetable::{BuildOptions, DEFAULT_PAGE_BUDGET, Interpolate};
+use crate::format::timetable::{BuildOptions, DEFAULT_PAGE_BUDGET, Interpolate, StaySeated};
 use crate::inspect::{Info, info};
 use crate::model::limits::MAX_JOURNEY_SECONDS;
 use crate::model::{DAY, Date, Error, Result, Warning};
@@ -69,6 +69,7 @@ pub struct Builder {
     max_duration: Duration,
     first_date: Date,
     last_date: Date,
+    stay_seated: StaySeated,
     index: bool,
     pages: Pages,
     page_budget: Option<u64>,
@@ -103,6 +104,7 @@ impl Builder {
             max_duration: Duration::from_secs(3 * DAY as u64),
             first_date: EARLIEST,
             last_date: LATEST,
+            stay_seated: StaySeated::Blocks,
             index: true,
             pages: Pages::Budgeted,
             page_budget: None,
@@ -176,6 +178,11 @@ impl Builder {
     /// Cuts service after this date.
     pub fn last_date(self, last_date: Date) -> Self {
         Self { last_date, ..self }
+    }
+
+    /// What lets a passenger stay seated from one trip into another: blocks and transfers unless set.
+    pub fn stay_seated(self, stay_seated: StaySeated) -> Self {
+        Self { stay_seated, ..self }
     }
 
     /// Whether to store transfers, pages and bounds: yes unless set.
@@ -303,6 +310,7 @@ impl Builder {
             only_worthwhile_pages: self.pages == Pages::Budgeted && self.page_budget.is_none(),
             interpolate: self.interpolate,
             index: self.index,
+            stay_seated: self.stay_seated,
         })
     }
 

@@ -38,6 +38,7 @@ impl Merged<'_> {
             times: self.times,
             margins: &self.margins,
             party: self.first.member.party,
+            boarding_party: self.first.boarding_party,
         }
     }
 }
@@ -51,7 +52,7 @@ pub(super) fn store(
     let timetable = tables.columns();
     let last_arrival = |run: &Placed| tables.times[run.times as usize + run.path.len as usize - 1].arrival;
     runs.par_sort_by_cached_key(|run| {
-        (run.path.start, run.start, last_arrival(run), run.times, run.member.party)
+        (run.path.start, run.start, last_arrival(run), run.times, run.member.party, run.boarding_party)
     });
     let order = Order::new(&timetable)?;
     let by_path: Vec<&[Placed]> = runs.chunk_by(|a, b| a.path == b.path).collect();
@@ -96,6 +97,9 @@ pub(super) fn store(
     let TimetableTables { lines, slots, slot_stops, courses, members, margins, .. } = network;
     (tables.lines, tables.slots, tables.slot_stops) = (lines, slots, slot_stops);
     (tables.courses, tables.members, tables.margins) = (courses, members, margins);
+    let timetable = tables.columns();
+    tables.line_traits =
+        tables.lines.par_iter().map(|line| timetable.traits_of(line)).collect::<Checked<_>>()?;
     Ok(())
 }
 
@@ -109,9 +113,8 @@ fn merge<'a>(
     let stops: Vec<StopId> = paths[runs[0].path.range()].iter().map(|call| call.0).collect();
     let mut margins_of = FxHashMap::default();
     let mut courses: Vec<Merged<'a>> = Vec::new();
-    for alike in
-        runs.chunk_by(|a, b| (a.start, a.times, a.member.party) == (b.start, b.times, b.member.party))
-    {
+    let likeness = |run: &Placed| (run.start, run.times, run.member.party, run.boarding_party);
+    for alike in runs.chunk_by(|a, b| likeness(a) == likeness(b)) {
         let first = &alike[0];
         let known = courses.len();
         let times = timetable.times.run(first.times as usize, stops.len())?;

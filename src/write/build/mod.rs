@@ -2,6 +2,7 @@
 
 mod builder;
 
+mod continuations;
 mod day_classes;
 mod day_sets;
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::day_classes::DayClasses;
 use super::day_sets::DaySets;
-use super::{Stages, index, lines, links, names, placement, schedule};
+use super::{Stages, continuations, index, lines, links, names, placement, schedule};
 use crate::format::edits::{DayEdits, EditState, EditTables, to_json};
 use crate::format::timetable::{BuildOptions, Meta, TimetableTables, describe};
 use crate::model::{Date, Error, Result};
@@ -46,9 +46,10 @@ pub(crate) fn write_base(
     };
     let translations: Vec<_> =
         draft.stops.iter_mut().map(|stop| std::mem::take(&mut stop.translations)).collect();
-    let (mut tables, day_sets) = schedule::store(draft, &meta.options)?;
+    let (mut tables, mut day_sets) = schedule::store(draft, &meta.options)?;
     (tables.params[0].folded_base, tables.params[0].folded_sequence) = (folded.base, folded.sequence);
     links::store(&mut tables, &meta.options)?;
+    continuations::store(&mut tables, &mut day_sets, meta.options.stay_seated)?;
     let classes = store_network(&mut tables, day_sets, &folded)?;
     let mut edits = EditTables { edit_state: to_json(&folded.state), ..EditTables::default() };
     folded.edits.into_iter().try_for_each(|(date, day)| edits.push(date, &day))?;

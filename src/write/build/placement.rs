@@ -3,14 +3,14 @@
 //! Monday's 27:35 thus becomes Tuesday's 03:35, and a line can be ordered across days. Around a
 //! clock change, or in another zone, one trip gets several starts, each with its own days.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use super::day_sets::{DaySets, first_and_last, ones};
 use super::schedule::Shared;
-use crate::format::edits::{DayEdits, LiveRun};
-use crate::format::timetable::{Call, Member, Params, Times, Timetable, TimetableTables, doors};
+use crate::format::edits::{DayEdits, LiveRun, network_run};
+use crate::format::timetable::{Call, Member, Params, Party, Times, Timetable, TimetableTables, doors};
 use crate::model::{Date, DaysId, Id, Result, RouteId, RunId, StopId, TripId, ZoneId};
 use crate::storage::Span;
 
@@ -24,6 +24,7 @@ pub(super) struct Placed {
     pub start: i32,
     pub times: u32,
     pub member: Member,
+    pub boarding_party: Party,
 }
 
 #[derive(Default)]
@@ -48,7 +49,11 @@ struct Placer<'a, 's> {
     /// For each zone that has trips, when the service date of each day starts.
     service_starts: FxHashMap<ZoneId, Vec<i64>>,
     landings: FxHashMap<(DaysId, ZoneId, i32), Vec<Landing>>,
-    shared_paths: Shared<(StopId, u16)>,
+    /// Those of through runs are kept apart, so that these get lines of their own.
+    shared_paths: [Shared<(StopId, u16)>; 2],
+    /// The times of runs that are no trip of the schedule. They will follow those of the timetable.
+    more_times: Vec<Times>,
+    shared_times: Shared<Times>,
     placement: Placement,
 }
 
@@ -64,37 +69,50 @@ pub(super) fn place_runs(
         params: tables.params[0],
         service_starts: FxHashMap::default(),
         landings: FxHashMap::default(),
-        shared_paths: Shared::default(),
+        shared_paths: Default::default(),
+        more_times: Vec::new(),
+        shared_times: Shared::default(),
         placement: Placement::default(),
     };
-    let mut changed = FxHashMap::<RunId, Vec<usize>>::default();
-    let mut shared_times = Shared::default();
-    let mut revised_times = Vec::new();
-    for (&date, day) in edits {
-        let closed: Vec<StopId> = day.closed_stops.iter().copied().collect();
-        let mut ids = placer.timetable.runs_calling(date, &closed)?;
-        ids.extend(day.runs.keys());
-        ids.sort_unstable();
-        ids.dedup();
-        for id in ids {
-            changed.entry(id).or_default().push(placer.day_sets.day_of(date));
-            let run = LiveRun::resolve(&placer.timetable, date, id, day.runs.get(&id), &closed)?;
-            if let Some(run) = run.filter(|run| !run.cancelled) {
-                let (start, times) = run.start_and_times();
-                let stored =
-                    tables.times.len() as u32 + shared_times.store(&mut revised_times, &times)?.start;
-                placer.place_revised(&run, start, (stored, &times))?;
-            }
-        }
-    }
+    let changed = placer.place_changed(edits)?;
     placer.place_schedule(&changed)?;
-    let Placer { params, placement, .. } = placer;
+    placer.place_chains(&changed)?;
+    let Placer { params, placement, more_times, .. } = placer;
     tables.params[0] = params;
-    Span::append(&mut tables.times, revised_times)?;
+    Span::append(&mut tables.times, more_times)?;
     Ok(placement)
 }
 
 impl Placer<'_, '_> {
+    /// Places the runs that `edits` change, and gives the days of the service dates on which each is changed.
+    fn place_changed(&mut self, edits: &BTreeMap<Date, DayEdits>) -> Result<FxHashMap<RunId, Vec<usize>>> {
+        let timetable = self.timetable;
+        let mut runs = BTreeSet::new();
+        let mut closed = BTreeMap::new();
+        for (&date, day) in edits {
+            let stops: Vec<StopId> = day.closed_stops.iter().copied().collect();
+            for id in timetable.runs_calling(date, &stops)?.into_iter().chain(day.runs.keys().copied()) {
+                runs.insert((date, id));
+                runs.extend(timetable.through_runs(date, id)?);
+            }
+            closed.insert(date, stops);
+        }
+        let edited = |date, id| {
+            let edit = edits.get(&date).and_then(|day| day.runs.get(&id));
+            LiveRun::resolve(&timetable, date, id, edit, closed.get(&date).map_or(&[], Vec::as_slice))
+        };
+        let mut changed = FxHashMap::<RunId, Vec<usize>>::default();
+        for (date, id) in runs {
+            let day = self.day_sets.day_of(date);
+            changed.entry(id).or_default().push(day);
+            if let Some(run) = network_run(&timetable, date, id, edited)?.filter(|run| !run.cancelled) {
+                let days = self.day_sets.intern_days(&[day]);
+                self.place_made(&run, days)?;
+            }
+        }
+        Ok(changed)
+    }
+
     fn place_schedule(&mut self, changed: &FxHashMap<RunId, Vec<usize>>) -> Result<()> {
         let timetable = self.timetable;
         let mut paths = FxHashMap::default();
@@ -107,7 +125,7 @@ impl Placer<'_, '_> {
                     let with_doors = |(at, call): (usize, &Call)| {
                         (call.stop, doors(at, calls.len(), call.pickup != 1, call.drop_off != 1))
                     };
-                    let path = self.path(calls.iter().enumerate().map(with_doors))?;
+                    let path = self.path(false, calls.iter().enumerate().map(with_doors))?;
                     *paths.entry(trip.calls).or_insert(path)
                 }
             };
@@ -117,36 +135,82 @@ impl Placer<'_, '_> {
             self.cover(zone, trip.dates, 0, starts.last().unwrap_or(&0) + duration(times));
             for start in starts {
                 let id = RunId { trip: TripId::at(index), start };
-                let mut dates = trip.dates;
-                if let Some(changed) = changed.get(&id) {
-                    let mut words = self.day_sets.get(dates).to_vec();
-                    changed.iter().for_each(|day| words[day / 64] &= !(1 << (day % 64)));
-                    dates = self.day_sets.intern(&words);
-                }
+                let dates = self.without(trip.dates, changed.get(&id));
                 let member = Member { trip: id.trip, start, shift: 0, days: dates, party };
-                self.place(Placed { path, start, times: trip.times, member }, zone, duration(times))?;
+                self.place(
+                    Placed { path, start, times: trip.times, member, boarding_party: party },
+                    zone,
+                    duration(times),
+                )?;
             }
         }
         Ok(())
     }
 
-    fn place_revised(&mut self, run: &LiveRun, start: i32, (stored, times): (u32, &[Times])) -> Result<()> {
-        let path = self.path(run.calls.iter().map(|call| call.stop).zip(run.doors()))?;
+    /// Places a run that is no trip of the schedule, on the service dates that it stands for.
+    fn place_made(&mut self, run: &LiveRun, days: DaysId) -> Result<()> {
+        let (start, times) = run.start_and_times();
+        let stored =
+            self.timetable.times.len() as u32 + self.shared_times.store(&mut self.more_times, &times)?.start;
+        let path =
+            self.path(run.id.chain().is_some(), run.calls.iter().map(|call| call.stop).zip(run.doors()))?;
         let zone = self.zone_of(run.route)?;
-        let days = self.day_sets.intern_days(&[self.day_sets.day_of(run.date)]);
-        self.cover(zone, days, start, start + duration(times));
-        let member = Member {
-            trip: run.id.trip,
-            start: run.id.start,
-            shift: 0,
-            days,
-            party: run.party(&self.timetable)?,
-        };
-        self.place(Placed { path, start, times: stored, member }, zone, duration(times))
+        self.cover(zone, days, start, start + duration(&times));
+        let party = run.party(&self.timetable)?;
+        let boarding_party = self.timetable.boarding_party(run.id, party)?;
+        let member = Member { trip: run.id.trip, start: run.id.start, shift: 0, days, party };
+        self.place(Placed { path, start, times: stored, member, boarding_party }, zone, duration(&times))
     }
 
-    fn path(&mut self, calls: impl Iterator<Item = (StopId, u16)>) -> Result<Span> {
-        self.shared_paths.store(&mut self.placement.paths, &calls.collect::<Vec<_>>())
+    /// Places the through runs of the schedule, but for those that are `changed`.
+    fn place_chains(&mut self, changed: &FxHashMap<RunId, Vec<usize>>) -> Result<()> {
+        let timetable = self.timetable;
+        for (index, chain) in timetable.chains.all()?.iter().enumerate() {
+            let id = RunId::through(chain.trips[0], index);
+            let mut parts = Vec::new();
+            for (trip, shift) in chain.parts() {
+                parts.push((self.zone_of(timetable.trip(trip)?.route)?, shift));
+            }
+            let dates = self.without(chain.dates, changed.get(&id));
+            for days in self.alike_dates(dates, &parts) {
+                let Some((day, _)) = first_and_last(self.day_sets.get(days)) else { continue };
+                let scheduled = |date, id| LiveRun::resolve(&timetable, date, id, None, &[]);
+                let run = network_run(&timetable, Date(self.params.first_day + day as i32), id, scheduled)?;
+                self.place_made(&run.ok_or(timetable.chains.damage())?, days)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Splits the dates of a chain where a clock change moves its parts against each other. Each part comes as its
+    /// zone and its shift.
+    fn alike_dates(&mut self, dates: DaysId, parts: &[(ZoneId, i32)]) -> Vec<DaysId> {
+        if parts.iter().all(|part| *part == parts[0]) {
+            return vec![dates];
+        }
+        let mut alike = BTreeMap::<Vec<i64>, Vec<usize>>::new();
+        for date in ones(self.day_sets.get(dates)) {
+            let start = |&(zone, shift): &(ZoneId, i32)| {
+                self.service_starts[&zone][date.wrapping_add_signed(shift as isize)]
+            };
+            alike
+                .entry(parts.iter().map(|part| start(part) - start(&parts[0])).collect())
+                .or_default()
+                .push(date);
+        }
+        alike.values().map(|days| self.day_sets.intern_days(days)).collect()
+    }
+
+    fn without(&mut self, dates: DaysId, changed: Option<&Vec<usize>>) -> DaysId {
+        let Some(changed) = changed else { return dates };
+        let mut words = self.day_sets.get(dates).to_vec();
+        changed.iter().for_each(|day| words[day / 64] &= !(1 << (day % 64)));
+        self.day_sets.intern(&words)
+    }
+
+    fn path(&mut self, is_through: bool, calls: impl Iterator<Item = (StopId, u16)>) -> Result<Span> {
+        self.shared_paths[usize::from(is_through)]
+            .store(&mut self.placement.paths, &calls.collect::<Vec<_>>())
     }
 
     fn zone_of(&mut self, route: RouteId) -> Result<ZoneId> {

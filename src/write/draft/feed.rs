@@ -33,6 +33,8 @@ pub struct Feed {
     pub(super) routes: Vec<FeedRoute>,
     pub(super) trips: Vec<FeedTrip>,
     pub(super) transfers: Vec<FeedTransfer>,
+    /// Two trips, and the type of transfer between them: 4 or 5.
+    pub(super) trip_links: Vec<([String; 2], u8)>,
 }
 
 impl Feed {
@@ -42,7 +44,15 @@ impl Feed {
     pub fn new(name: impl Into<String>, time_zone: impl Into<String>) -> Self {
         let name = name.into();
         let zone = time_zone.into();
-        Self { name, zone, stops: Vec::new(), routes: Vec::new(), trips: Vec::new(), transfers: Vec::new() }
+        Self {
+            name,
+            zone,
+            stops: Vec::new(),
+            routes: Vec::new(),
+            trips: Vec::new(),
+            transfers: Vec::new(),
+            trip_links: Vec::new(),
+        }
     }
 
     /// Adds a stop or a platform.
@@ -78,5 +88,18 @@ impl Feed {
             trips: [None, None],
             rule,
         })
+    }
+
+    /// Lets passengers stay seated from each run of one trip into the next run of another, if that leaves within
+    /// twelve hours. It takes the place of what the first trip's [block](FeedTrip::block) says.
+    pub fn stay_seated(&mut self, from_trip: impl Into<String>, to_trip: impl Into<String>) -> &mut Self {
+        self.trip_links.push(([from_trip.into(), to_trip.into()], 4));
+        self
+    }
+
+    /// Makes passengers get off between two trips of one [block](FeedTrip::block).
+    pub fn must_get_off(&mut self, from_trip: impl Into<String>, to_trip: impl Into<String>) -> &mut Self {
+        self.trip_links.push(([from_trip.into(), to_trip.into()], 5));
+        self
     }
 }

@@ -35,6 +35,12 @@ impl FeedStop {
         self
     }
 
+    /// Says whether one can get on there with a wheelchair. A platform that does not say is as its station.
+    pub fn wheelchair(&mut self, is_possible: bool) -> &mut Self {
+        self.stop.wheelchair = room_code(is_possible);
+        self
+    }
+
     /// Sets the time zone in which its times are shown. Calls still count in the feed's.
     pub fn time_zone(&mut self, name: impl Into<String>) -> &mut Self {
         self.stop.zone = name.into();
@@ -88,6 +94,9 @@ pub struct FeedTrip {
     pub(super) route: String,
     pub(super) headsign: String,
     pub(super) name: String,
+    pub(super) block: String,
+    pub(super) wheelchair: u8,
+    pub(super) bikes: u8,
     pub(super) dates: Vec<Date>,
     pub(super) calls: Vec<FeedCall>,
     pub(super) frequencies: Vec<FeedFrequency>,
@@ -115,7 +124,19 @@ pub(super) struct FeedFrequency {
 impl FeedTrip {
     pub(super) fn new(id: String, route: String) -> Self {
         let (headsign, name, dates, calls, frequencies) = Default::default();
-        Self { id, route, headsign, name, dates, calls, frequencies, early_doors: false }
+        Self {
+            id,
+            route,
+            headsign,
+            name,
+            block: String::new(),
+            wheelchair: 0,
+            bikes: 0,
+            dates,
+            calls,
+            frequencies,
+            early_doors: false,
+        }
     }
 
     /// Adds service dates on which it runs.
@@ -163,6 +184,24 @@ impl FeedTrip {
     /// Sets the name by which travellers know it, such as a train number.
     pub fn name(&mut self, name: impl Into<String>) -> &mut Self {
         self.name = name.into();
+        self
+    }
+
+    /// Names its vehicle. Passengers may stay seated where that soon goes on from the end of this trip as another.
+    pub fn block(&mut self, id: impl Into<String>) -> &mut Self {
+        self.block = id.into();
+        self
+    }
+
+    /// Says whether it takes a wheelchair.
+    pub fn wheelchair(&mut self, takes_one: bool) -> &mut Self {
+        self.wheelchair = room_code(takes_one);
+        self
+    }
+
+    /// Says whether it takes a bike.
+    pub fn bikes(&mut self, takes_one: bool) -> &mut Self {
+        self.bikes = room_code(takes_one);
         self
     }
 
@@ -223,4 +262,9 @@ impl FeedTransfer {
         self.trips[1] = Some(id.into());
         self
     }
+}
+
+/// Yes or no, as GTFS writes it.
+fn room_code(yes: bool) -> u8 {
+    if yes { 1 } else { 2 }
 }

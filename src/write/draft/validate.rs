@@ -50,6 +50,11 @@ impl Feed {
         for part in &self.transfers {
             draft.transfers.push(check_transfer(part, &ids).map_err(about("transfer from", &part.stops[0]))?);
         }
+        for (trips, kind) in &self.trip_links {
+            let row = check_trip_link(trips, *kind, &ids, &draft.trips)
+                .map_err(about("link from trip", &trips[0]))?;
+            draft.transfers.push(row);
+        }
         draft.services = vec![DaySet::default(); services.numbers.len()];
         for (days, number) in services.numbers {
             draft.services[number as usize] = days;
@@ -166,7 +171,7 @@ fn check_trip(
     services: &mut Services,
     budget: &mut FrequencyBudget,
 ) -> Checked<Trip> {
-    check_texts([&part.headsign, &part.name])?;
+    check_texts([&part.headsign, &part.name, &part.block])?;
     limits::check_calls(part.calls.len())?;
     if part.early_doors {
         return Err("no_pickup and no_drop_off must follow a call".to_owned());
@@ -203,6 +208,9 @@ fn check_trip(
         short_name: part.name.clone(),
         frequencies: frequencies.collect::<Checked<_>>()?,
         calls,
+        block: part.block.clone(),
+        wheelchair: part.wheelchair,
+        bikes: part.bikes,
         ..Trip::default()
     })
 }
@@ -233,6 +241,20 @@ fn check_transfer(part: &FeedTransfer, ids: &Ids<'_>) -> Checked<Transfer> {
         to_trip: ids.trips.find_optional::<TripId>(&part.trips[1])?,
         kind,
         seconds,
+    })
+}
+
+fn check_trip_link([from, to]: &[String; 2], kind: u8, ids: &Ids<'_>, trips: &[Trip]) -> Checked<Transfer> {
+    let from: TripId = ids.trips.find(from)?;
+    let to: TripId = ids.trips.find(to)?;
+    let arriving = &trips[from.index()].calls;
+    Ok(Transfer {
+        from_stop: arriving[arriving.len() - 1].stop,
+        to_stop: trips[to.index()].calls[0].stop,
+        from_trip: Some(from),
+        to_trip: Some(to),
+        kind,
+        ..Transfer::default()
     })
 }
 

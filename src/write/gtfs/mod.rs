@@ -56,7 +56,7 @@ pub(crate) fn read(path: &Path, name: &str, options: &ReadOptions) -> Result<Dra
     let services = calendar.into_day_sets(&mut source, &mut trips.list, window)?;
     translations::read(&mut source, &mut stops, &stop_ids)?;
     let info = feed_info::read(&mut source)?;
-    unused::note(&mut source, &trips.list, &transfers);
+    unused::note(&mut source);
     Ok(Draft {
         feeds: vec![info],
         agencies,

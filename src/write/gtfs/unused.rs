@@ -3,7 +3,6 @@
 use std::io::Read;
 
 use super::source::Source;
-use crate::write::draft::{Transfer, Trip};
 
 /// Each feature with the files that hold it.
 const FEATURES: [(&str, &[&str]); 4] = [
@@ -16,14 +15,8 @@ const FEATURES: [(&str, &[&str]); 4] = [
 /// Enough of a file to see whether anything follows its header.
 const PEEK_BYTES: u64 = 4_096;
 
-pub(super) fn note(source: &mut Source, trips: &[Trip], transfers: &[Transfer]) {
+pub(super) fn note(source: &mut Source) {
     let mut found = Vec::new();
-    if trips.iter().any(|trip| !trip.block.is_empty()) {
-        found.push("block_id");
-    }
-    if transfers.iter().any(|transfer| transfer.kind == 5) {
-        found.push("transfers of type 5");
-    }
     for (feature, files) in FEATURES {
         if files.iter().any(|file| has_rows(source, file)) {
             found.push(feature);

@@ -14,6 +14,7 @@ mod realtime;
 mod reindex;
 mod sanity;
 mod sources;
+mod through;
 mod transaction;
 mod updater;
 

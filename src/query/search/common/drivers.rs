@@ -22,6 +22,7 @@ pub(crate) struct Planner<'a, E> {
     search: E,
     starts: &'a [Start],
     first_walks: &'a Accesses,
+    last_walks: &'a Accesses,
     destination: Destination<'a>,
 }
 
@@ -32,7 +33,7 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
         first_walks: &'a Accesses,
         last_walks: &'a Accesses,
     ) -> Self {
-        Self { search, starts, first_walks, destination: Destination::new(last_walks) }
+        Self { search, starts, first_walks, last_walks, destination: Destination::new(last_walks) }
     }
 
     pub(crate) fn finish(self) -> Checked<()> {
@@ -76,6 +77,7 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
             cutoffs.lower(fewer_rides, i32::MIN);
             cutoffs
         };
+        self.search.focus_on(found, self.last_walks)?;
         self.search.forget();
         *self.search.cutoffs() = wanted(found, until);
         let mut departures = Departures::new(&mut self.search, self.starts, earliest + 1, until)?;

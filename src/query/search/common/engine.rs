@@ -1,6 +1,7 @@
 //! What the drivers ask of a search.
 
 use super::cutoffs::Cutoffs;
+use super::ends::Accesses;
 use super::goal::{Alighting, Goal};
 use super::start::Start;
 use crate::database::Window;
@@ -32,6 +33,11 @@ pub(crate) trait Engine<'a> {
     fn window(&self) -> &'a Window<'a>;
 
     fn cutoffs(&mut self) -> &mut Cutoffs;
+
+    /// Says, after a first pass, that all further ones only look for the arrivals and rides that it `found`.
+    fn focus_on(&mut self, _found: &[Found], _last_walks: &Accesses) -> Checked<()> {
+        Ok(())
+    }
 
     /// Forgets what was reached, so that the next pass is a first one.
     fn forget(&mut self);

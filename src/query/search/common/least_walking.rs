@@ -117,5 +117,5 @@ pub(crate) fn change_seconds(
         return Ok((link.change != NEVER).then_some(link.change.min(FAR as u32) as i32));
     }
     let rules = window.view.timetable.rules_from(link, window.day_of(from_hop.key)?.party(from)?)?;
-    Ok(rules.change_to(window.day_of(to_hop.key)?.party(to)?))
+    Ok(rules.change_to(window.day_of(to_hop.key)?.boarding_party(to)?))
 }

@@ -6,7 +6,7 @@ use super::least_walking::{change_seconds, walk_less};
 use crate::database::{View, Window};
 use crate::model::{StopId, Time};
 use crate::query::filters::Sieve;
-use crate::query::journey::{Journey, Leg, Run, Stop, Walk, describe_stop};
+use crate::query::journey::{Journey, Leg, Stop, Walk, describe_stop, legs_of_ride};
 use crate::query::places::{Place, PlaceKind, place_clock};
 use crate::query::search::question::Query;
 use crate::storage::Checked;
@@ -26,25 +26,26 @@ impl<'a> Ends<'_, 'a> {
         let mut legs = Vec::with_capacity(2 * rides.len() + 1);
         let mut last_ride: Option<(Stop<'a>, Time)> = None;
         for (index, (hop, run)) in rides.iter().enumerate() {
-            let (date, id) = window.day_of(hop.key)?.identify(run)?;
-            let ride =
-                Run::new(self.view, date, id)?.ride(hop.board, hop.alight, self.query.intermediate_stops)?;
+            let first = legs.len();
+            let name = window.day_of(hop.key)?.identify(run)?;
+            legs_of_ride(self.view, name, hop.board..=hop.alight, self.query.intermediate_stops, &mut legs)?;
+            let (Some(Leg::Ride(on)), Some(Leg::Ride(off))) = (legs.get(first), legs.last()) else {
+                return Err(self.view.timetable.chains.damage());
+            };
+            let to = on.from;
+            let leaves = on.departure;
+            let alighted = (off.to, off.arrival);
             let stop = run.stop(hop.board);
-            let to = ride.from;
             if let (Some((before, from_run)), Some((from, departure))) = (rides[..index].last(), last_ride) {
                 let link = self.view.link(from_run.stop(before.alight), stop)?;
                 if let Some(link) = link.filter(|_| from_run.stop(before.alight) != stop) {
                     // A timed change takes no time by its rule, but the walk is shown as far as it fits.
                     let seconds = change_seconds(window, link, &rides[index - 1], &rides[index])?
                         .filter(|&seconds| seconds > 0);
-                    let end = (departure.unix() + seconds.map_or(link.walk.into(), i64::from))
-                        .min(ride.departure.unix());
-                    legs.push(Leg::Walk(Walk {
-                        from,
-                        to,
-                        departure,
-                        arrival: self.view.stop_clock(stop)?.show(end),
-                    }));
+                    let end =
+                        (departure.unix() + seconds.map_or(link.walk.into(), i64::from)).min(leaves.unix());
+                    let arrival = self.view.stop_clock(stop)?.show(end);
+                    legs.insert(first, Leg::Walk(Walk { from, to, departure, arrival }));
                 }
             } else if let Some(access) = self.first_walks.at(stop).filter(|access| is_walk(access)) {
                 let (from, departure) = self.end(
@@ -52,10 +53,9 @@ impl<'a> Ends<'_, 'a> {
                     stop_of(&self.query.from, access),
                     window.unix(found.departure),
                 )?;
-                legs.push(Leg::Walk(Walk { from, to, departure, arrival: ride.departure }));
+                legs.insert(first, Leg::Walk(Walk { from, to, departure, arrival: leaves }));
             }
-            last_ride = Some((ride.to, ride.arrival));
-            legs.push(Leg::Ride(ride));
+            last_ride = Some(alighted);
         }
         let access = rides.last().and_then(|(hop, run)| self.last_walks.at(run.stop(hop.alight)));
         if let Some((access, (from, departure))) = access.filter(|access| is_walk(access)).zip(last_ride) {

@@ -4,8 +4,10 @@ use super::labels::Stage;
 use super::progress::{Exit, Progress, Ride};
 use super::ride::ride;
 use super::runs::{KeyedRun, LineRuns};
-use crate::format::timetable::{BOARDS, FAR, Visit};
-use crate::model::{Id, Result, StopId};
+use crate::database::Window;
+use crate::format::timetable::{BOARDS, FAR, Visit, has_bit};
+use crate::model::{Id, LineId, Result, RunKey, StopId};
+use crate::query::filters::{Sieve, Verdict};
 use crate::query::search::common::{Goal, Level};
 use crate::query::search::question::Limits;
 use crate::storage::Checked;
@@ -18,6 +20,9 @@ struct Waiting {
     time: i32,
     after: Exit,
 }
+
+/// Marks a line that has no run in the window, or none that the filters allow.
+const IDLE: u32 = u32::MAX;
 
 const NOBODY: Waiting = Waiting { time: i32::MAX, after: Exit::ORIGIN };
 
@@ -34,14 +39,16 @@ struct Stretch {
 pub(super) struct Platforms {
     waiting: Vec<Waiting>,
     stops: Vec<StopId>,
-    /// For each line, one more than its place in `stretches`, or 0.
+    /// For each line, one more than its place in `stretches`, or 0, or [`IDLE`].
     stretch_of: Vec<u32>,
     stretches: Vec<Stretch>,
+    idle: Vec<LineId>,
 }
 
 impl Platforms {
     pub(super) fn reset(&mut self, stop_count: usize, line_count: usize) {
         self.clear();
+        self.idle.drain(..).for_each(|line| self.stretch_of[line.index()] = 0);
         self.waiting.resize(stop_count, NOBODY);
         self.stretch_of.resize(line_count, 0);
     }
@@ -57,18 +64,31 @@ impl Platforms {
     }
 
     #[inline(always)]
-    fn add_visit(&mut self, stop: StopId, visit: Visit) {
-        let Some(number) = self.stretch_of.get_mut(visit.line.index()) else { return };
-        let Some(stretch) = self.stretches.get_mut((*number as usize).wrapping_sub(1)) else {
+    fn add_visit(
+        &mut self,
+        window: &Window<'_>,
+        sieve: &Sieve<'_>,
+        stop: StopId,
+        visit: Visit,
+    ) -> Checked<()> {
+        let Some(number) = self.stretch_of.get_mut(visit.line.index()).filter(|number| **number != IDLE)
+        else {
+            return Ok(());
+        };
+        if let Some(stretch) = self.stretches.get_mut((*number as usize).wrapping_sub(1)) {
+            stretch.last = stretch.last.max(visit.position);
+            if visit.position < stretch.first.position {
+                stretch.first = visit;
+                stretch.first_stop = stop;
+            }
+        } else if is_idle(window, sieve, visit.line)? {
+            self.idle.push(visit.line);
+            *number = IDLE;
+        } else {
             self.stretches.push(Stretch { first: visit, first_stop: stop, last: visit.position });
             *number = self.stretches.len() as u32;
-            return;
-        };
-        stretch.last = stretch.last.max(visit.position);
-        if visit.position < stretch.first.position {
-            stretch.first = visit;
-            stretch.first_stop = stop;
         }
+        Ok(())
     }
 
     /// Takes in the stops where one is ready, with their lines of the level in turn.
@@ -79,7 +99,7 @@ impl Platforms {
         stage: Stage,
     ) -> Checked<()> {
         let mut all = std::mem::take(&mut progress.round().ready[stage as usize]);
-        let Progress { window, bounds, level, rides, .. } = *progress;
+        let Progress { window, sieve, bounds, level, rides, .. } = *progress;
         let mut kept = 0;
         for index in 0..all.len() {
             let mut ready = all[index];
@@ -94,7 +114,7 @@ impl Platforms {
                 let own = Level::new(rides, bounds.rides_after(base_line, visit.position));
                 has_more |= own > level;
                 if (Level(ready.from_level.into())..=level).contains(&own) {
-                    self.add_visit(ready.stop, visit);
+                    self.add_visit(window, sieve, ready.stop, visit)?;
                 }
                 Ok(true)
             })?;
@@ -121,27 +141,31 @@ impl Platforms {
         let mut seat = runs.first(&stretch.first, first.time..FAR, |_, _, _| Ok(true))?;
         let mut board = stretch.first.position;
         let mut after = first.after;
-        // No run overtakes another, so from here on only the run before the present one can be news.
-        let mut earlier = match stretch.last > board {
-            true => runs.before(seat.map(|seat| seat.key))?,
-            false => None,
-        };
-        for position in stretch.first.position.saturating_add(1)..=stretch.last {
-            let Some(KeyedRun { run, .. }) = &earlier else { break };
+        // No run overtakes another, so one who misses the last run that was missed catches nothing new.
+        let mut missed: Option<KeyedRun<'_>> = None;
+        if seat.is_none() {
+            let Some(last) = runs.step_back(None, board, i32::MAX)?.missed else { return Ok(()) };
+            missed = Some(runs.run(last)?);
+        }
+        for position in board.saturating_add(1)..=stretch.last {
+            let Some(KeyedRun { run, .. }) = missed.as_ref().or(seat.as_ref()) else { break };
             let at = usize::from(position);
             let waiting = self.at(run.stop(at));
             if run.departure(at) < waiting.time || !run.opens(at, BOARDS) {
                 continue;
             }
-            if let Some(KeyedRun { key, run }) = &seat {
-                ride(progress, (Ride { line, key: *key, board, after }, run), at, stage, goal)?;
+            let from = missed.map(|missed| RunKey(missed.key.0 + 1)).or(seat.map(|seat| seat.key));
+            let step = runs.step_back(from, position, waiting.time)?;
+            if let Some(caught) = step.caught {
+                if let Some(KeyedRun { key, run }) = &seat {
+                    ride(progress, (Ride { line, key: *key, board, after }, run), at, stage, goal)?;
+                }
+                seat = Some(runs.run(caught)?);
+                board = position;
+                after = waiting.after;
             }
-            while let Some(caught) = earlier.filter(|earlier| earlier.run.departure(at) >= waiting.time) {
-                seat = Some(caught);
-                earlier = runs.before(Some(caught.key))?;
-            }
-            board = position;
-            after = waiting.after;
+            let Some(earlier) = step.missed else { break };
+            missed = Some(runs.run(earlier)?);
         }
         match &seat {
             Some(KeyedRun { key, run }) => {
@@ -168,4 +192,11 @@ impl Platforms {
         self.clear();
         Ok(())
     }
+}
+
+#[inline(always)]
+fn is_idle(window: &Window<'_>, sieve: &Sieve<'_>, id: LineId) -> Checked<bool> {
+    let Some(line) = window.lines.get(id.index()) else { return Ok(false) };
+    Ok(!window.days.iter().any(|day| has_bit(day.running, line.days.index()))
+        || sieve.judge_line(id)? == Verdict::None)
 }

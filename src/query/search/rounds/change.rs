@@ -93,7 +93,7 @@ fn catch_under_rules<'a, const RIDES: usize>(
     let Progress { window, sieve, rides, .. } = *progress;
     let in_time = |day: &NetworkDay<'a>, run: &DayRun<'a>, departure: i32| {
         let spare = departure.wrapping_sub(alighted.time).wrapping_sub(sieve.change_slack());
-        Ok(rules.change_to(day.party(run)?).is_some_and(|seconds| seconds <= spare))
+        Ok(rules.change_to(day.boarding_party(run)?).is_some_and(|seconds| seconds <= spare))
     };
     window.visits_at(stop, BOARDS, |visit, base_line| {
         let Some(runs) = LineRuns::new(window, sieve, visit.line)? else { return Ok(true) };

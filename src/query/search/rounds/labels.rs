@@ -73,6 +73,26 @@ impl<const RIDES: usize> Column<'_, RIDES> {
     }
 }
 
+/// Labels that are turned round: a later time is the better, and one after some rides holds after fewer too.
+#[derive(Default)]
+pub(super) struct Deadlines<const RIDES: usize>(Labels<RIDES>);
+
+impl<const RIDES: usize> Deadlines<RIDES> {
+    pub(super) fn reset(&mut self, stop_count: usize) {
+        self.0.reset(stop_count, 1);
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, stop: StopId, rides: u8) -> i32 {
+        !self.0.at(stop, Stage::Past, RIDES as u8 + 1 - rides)
+    }
+
+    #[inline(always)]
+    pub(super) fn raise(&mut self, stop: StopId, rides: u8, time: i32) {
+        self.0.lower(stop, Stage::Past, RIDES as u8 + 1 - rides, !time);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

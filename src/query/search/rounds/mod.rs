@@ -29,6 +29,7 @@
 
 mod board;
 mod change;
+mod deadlines;
 mod labels;
 mod progress;
 mod ride;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::labels::{Labels, Stage};
+use super::labels::{Deadlines, Labels, Stage};
 use crate::database::Window;
 use crate::model::{LineId, RunKey, StopId};
 use crate::query::filters::Sieve;
@@ -90,6 +90,8 @@ impl Round {
 pub(super) struct Reached<const RIDES: usize> {
     /// When one can get off at each stop.
     pub alighted: Labels<RIDES>,
+    /// When one can first get off a run that rules hinder, whose label is later than that.
+    pub hindered: FxHashMap<StopId, i32>,
     /// When one can get on, by the number that this ride would have.
     pub ready: Labels<RIDES>,
     /// The earliest run that was caught at a slot under a rule.
@@ -106,6 +108,8 @@ pub(super) struct Progress<'a, const RIDES: usize> {
     pub sieve: &'a Sieve<'a>,
     pub cutoffs: Cutoffs,
     pub reached: &'a mut Reached<RIDES>,
+    /// Once only some journeys are wanted, nobody gets off later than these.
+    pub deadlines: Option<&'a Deadlines<RIDES>>,
     /// That of the work in turn. Whatever follows from it has this level at least.
     pub level: Level,
     /// The number of the rides in turn.

@@ -97,15 +97,24 @@ impl Seat<'_, '_> {
         goal: &mut impl Goal,
     ) {
         let stop = self.run.stop(position);
-        if !self.run.opens(position, ALIGHTS) || !progress.sieve.serves(stop) {
-            return;
-        }
         let rides = progress.rides;
         let time = self.run.arrival(position);
+        let is_late = progress.deadlines.is_some_and(|deadlines| time > deadlines.at(stop, rides));
+        if is_late || !self.run.opens(position, ALIGHTS) || !progress.sieve.serves(stop) {
+            return;
+        }
         let margin = self.margins.get(position).copied().unwrap_or_default();
         let bound = progress.bounds.at_stop(stop);
         let exit = Exit { ride: self.number, position: position as u16 };
         progress.reached.alighted.lower(stop, stage, rides, time.saturating_add(margin.penalty));
+        if margin.penalty > 0 {
+            progress
+                .reached
+                .hindered
+                .entry(stop)
+                .and_modify(|known| *known = time.min(*known))
+                .or_insert(time);
+        }
         if bound.rides() == 0 && stage == Stage::Past {
             let alighting = Alighting { stop, time, rides, ride: exit.ride, position: exit.position };
             goal.alight(alighting, &mut progress.cutoffs);

@@ -14,6 +14,13 @@ pub(super) struct KeyedRun<'a> {
     pub run: DayRun<'a>,
 }
 
+pub(super) struct Step {
+    /// The earliest allowed run that was passed.
+    pub caught: Option<RunKey>,
+    /// The last run that leaves too early, allowed or not.
+    pub missed: Option<RunKey>,
+}
+
 pub(super) struct LineRuns<'a> {
     window: &'a Window<'a>,
     line: LineId,
@@ -58,22 +65,31 @@ impl<'a> LineRuns<'a> {
         found
     }
 
-    /// The one just before `key`, or else the last of the window.
+    /// Goes back from `key`, or else from the end of the window, for as long as runs leave `position` at or after `time`.
     #[inline(always)]
-    pub(super) fn before(&self, key: Option<RunKey>) -> Checked<Option<KeyedRun<'a>>> {
+    pub(super) fn step_back(&self, key: Option<RunKey>, position: u16, time: i32) -> Checked<Step> {
         let days = key.map_or(self.window.days.len(), |key| key.day() + 1);
-        let mut end = key.map(RunKey::place);
+
+        let mut caught = None;
         for (index, day) in self.window.days.iter().enumerate().take(days).rev() {
-            let end = end.take();
+            let end = key.filter(|key| key.day() == index).map(RunKey::place);
             let Some(runs) = day.line(self.line)? else { continue };
             for place in (0..end.unwrap_or(runs.places())).rev() {
-                if let Some(run) = runs.run(place)?
-                    && self.allows(day, &run)?
-                {
-                    return Ok(Some(KeyedRun { key: RunKey::new(index as i32, place), run }));
+                let Some(departure) = runs.time(place, position, Event::Departure)? else { continue };
+                let key = RunKey::new(index as i32, place);
+                if departure < time {
+                    return Ok(Step { caught, missed: Some(key) });
+                }
+                if self.sieve.is_none() || self.allows(day, &self.run(key)?.run)? {
+                    caught = Some(key);
                 }
             }
         }
-        Ok(None)
+        Ok(Step { caught, missed: None })
+    }
+
+    #[inline(always)]
+    pub(super) fn run(&self, key: RunKey) -> Checked<KeyedRun<'a>> {
+        Ok(KeyedRun { key, run: self.window.run(self.line, key)? })
     }
 }

@@ -2,13 +2,16 @@
 
 use super::board::Platforms;
 use super::change::change;
-use super::labels::Stage;
+use super::deadlines;
+use super::labels::{Deadlines, Stage};
 use super::progress::{Caught, Exit, Progress, Reached, Ready, Ride, Round};
 use super::ride::ride;
 use crate::database::Window;
 use crate::model::{Result, RunKey};
 use crate::query::filters::Sieve;
-use crate::query::search::common::{Alighting, Cutoffs, Engine, Goal, Hop, Level, LowerBounds, Start};
+use crate::query::search::common::{
+    Accesses, Alighting, Cutoffs, Engine, Found, Goal, Hop, Level, LowerBounds, Start,
+};
 use crate::query::search::question::Limits;
 use crate::storage::Checked;
 
@@ -17,11 +20,14 @@ use crate::storage::Checked;
 pub(crate) struct Scratch<const RIDES: usize> {
     reached: Reached<RIDES>,
     platforms: Platforms,
+    deadlines: Deadlines<RIDES>,
 }
 
 pub(crate) struct RoundSearch<'a, const RIDES: usize> {
     progress: Progress<'a, RIDES>,
     platforms: &'a mut Platforms,
+    /// Until they are worked out.
+    deadlines: Option<&'a mut Deadlines<RIDES>>,
     limits: Limits,
     /// That of every first ride.
     first_stage: Stage,
@@ -36,10 +42,12 @@ impl<'a, const RIDES: usize> RoundSearch<'a, RIDES> {
         limits: Limits,
         cutoffs: Cutoffs,
     ) -> Self {
-        let Scratch { reached, platforms } = scratch;
-        let progress = Progress { window, bounds, sieve, cutoffs, reached, level: Level(1), rides: 1 };
+        let Scratch { reached, platforms, deadlines } = scratch;
+        let progress =
+            Progress { window, bounds, sieve, cutoffs, reached, deadlines: None, level: Level(1), rides: 1 };
         let first_stage = if sieve.has_via() { Stage::Before } else { Stage::Past };
-        let mut search = Self { progress, platforms, limits, first_stage };
+        platforms.reset(window.view.stop_count(), window.line_count);
+        let mut search = Self { progress, platforms, deadlines: Some(deadlines), limits, first_stage };
         search.forget();
         search
     }
@@ -84,6 +92,14 @@ impl<'a, const RIDES: usize> Engine<'a> for RoundSearch<'a, RIDES> {
         &mut self.progress.cutoffs
     }
 
+    fn focus_on(&mut self, found: &[Found], last_walks: &Accesses) -> Checked<()> {
+        if let Some(deadlines) = self.deadlines.take().filter(|_| !self.progress.window.view.has_index()) {
+            deadlines::find(deadlines, &self.progress, self.first_stage, found, last_walks)?;
+            self.progress.deadlines = Some(deadlines);
+        }
+        Ok(())
+    }
+
     fn forget(&mut self) {
         let Progress { window, reached, .. } = &mut self.progress;
         let stop_count = window.view.stop_count();
@@ -91,9 +107,9 @@ impl<'a, const RIDES: usize> Engine<'a> for RoundSearch<'a, RIDES> {
         reached.alighted.reset(stop_count, stages);
         reached.ready.reset(stop_count, stages);
         reached.caught.clear();
+        reached.hindered.clear();
         reached.rounds.resize_with(RIDES + 2, Round::default);
         reached.rounds.iter_mut().for_each(Round::clear);
-        self.platforms.reset(stop_count, window.line_count);
     }
 
     fn offer(&mut self, start: &Start, key: RunKey, departure: i32) -> Checked<()> {

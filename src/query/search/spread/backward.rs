@@ -209,7 +209,7 @@ impl<'s, 'a> BackwardSearch<'s, 'a> {
         let window = self.window;
         let party = |line, key| window.day_of(key)?.party(&window.run(line, key)?);
         let Ride { line, key, .. } = self.known.rides[boarding.ride as usize];
-        let to = party(line, key)?;
+        let to = window.day_of(key)?.boarding_party(&window.run(line, key)?)?;
         let due = latest - link.fastest.min(FAR as u32) as i32;
         let next = Some((boarding.ride, boarding.position));
         self.take_last_runs(link.stop, due, next, boarding.is_whole, |line, key, arrival| {

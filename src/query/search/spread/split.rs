@@ -34,10 +34,15 @@ impl TimeSplit {
     /// The parts of a journey, from its departure to its arrival.
     pub fn of(journey: &Journey<'_>) -> Self {
         let mut split = Self::default();
+        let mut on_board_since = journey.departure;
         for leg in &journey.legs {
             match leg {
                 Leg::Walk(walk) => split.walking += between(walk.departure, walk.arrival),
-                Leg::Ride(ride) => split.riding += between(ride.departure, ride.arrival),
+                Leg::Ride(ride) => {
+                    let from = if ride.stay_seated { on_board_since } else { ride.departure };
+                    split.riding += between(from, ride.arrival);
+                    on_board_since = ride.arrival;
+                }
             }
         }
         split.waiting =

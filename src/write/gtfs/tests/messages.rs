@@ -90,7 +90,7 @@ fn features_that_routing_does_not_use_are_named_once() {
     let draft =
         tables.with("fare_rules.txt", "fare_id\nf\n").with("fare_attributes.txt", "fare_id\nf\n").draft();
     assert_eq!((warnings(&draft), draft.warnings[0].note), (vec![("unused-features", 1)], true));
-    assert_eq!(draft.warnings[0].message, "does not affect routing: block_id, pathways, fares, GTFS-Flex");
+    assert_eq!(draft.warnings[0].message, "does not affect routing: pathways, fares, GTFS-Flex");
 }
 
 #[test]

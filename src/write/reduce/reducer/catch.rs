@@ -181,7 +181,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 let departure = start.wrapping_add(times.departure);
                 let slack = departure.wrapping_sub(alighting.arrival);
                 let allowed = |rules: &RuleSet<'_>| {
-                    rules.change_to(run.timing.party).is_some_and(|seconds| seconds <= slack)
+                    rules.change_to(run.timing.boarding_party).is_some_and(|seconds| seconds <= slack)
                 };
                 missed += usize::from((departure < ready.time) & (missed + 1 == index));
                 if departure < ready.time || !ready.rules.as_ref().is_none_or(allowed) {

@@ -185,6 +185,7 @@ impl Reading<'_, '_> {
                 .members
                 .get(timetable.courses.get(line.courses.start as usize)?.members.start as usize)?;
             if member.trip.index() < timetable.trips.len()
+                && member.id().chain().is_none()
                 && stops.iter().all(|stop| along.any(|on| on == stop))
             {
                 found.push((line.slots.len, timetable.trip(member.trip)?.route));

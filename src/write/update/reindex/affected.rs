@@ -107,7 +107,7 @@ fn predecessor<'a>(
             let record = patch.patch_runs.get(number as usize)?;
             let line = patch.patch_lines.get(record.line.index())?;
             if let Some(rank) = record.rank.checked_sub(1) {
-                found.push(patch.timing(line, patch.run_of(line, rank as usize)?.1)?);
+                found.push(patch.timing(timetable, line, patch.run_of(line, rank as usize)?.1)?);
             }
             (record.base_line, usize::MAX)
         }

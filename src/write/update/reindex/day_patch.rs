@@ -254,5 +254,5 @@ impl<'a> DayPatch<'a> {
 }
 
 fn identity(run: &PatchRun) -> (Date, RunId) {
-    (Date(run.service_date), RunId { trip: run.trip, start: run.scheduled_start })
+    (Date(run.service_date), run.id())
 }

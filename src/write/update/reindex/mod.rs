@@ -29,10 +29,11 @@ use self::earlier::Gone;
 use self::pending::Pending;
 use self::placed::Placed;
 use self::recompute::Recomputed;
+use super::through;
 use super::transaction::{Parts, Touched};
 use crate::database::overlay::{AddedStops, Extent, part};
 use crate::database::{RunRef, View};
-use crate::format::edits::{AddedStop, to_json};
+use crate::format::edits::{AddedStop, network_run, to_json};
 use crate::format::patch::{Patch, PatchParams};
 use crate::model::{DayId, Result};
 use crate::storage::Checked;
@@ -54,6 +55,9 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     let mut rewritten = Rewritten { view, days: BTreeMap::new() };
     let mut changes = Changes::default();
     let mut changed_runs = 0;
+    for run in through::touched_with(view, &touched)? {
+        rewritten.move_run(&run, &mut changes)?;
+    }
     for run in touched {
         changed_runs += u64::from(rewritten.move_run(&run, &mut changes)?);
     }
@@ -146,8 +150,8 @@ impl<'a> Rewritten<'_, 'a> {
         if before == after {
             return Ok(false);
         }
-        let in_base =
-            Placed::new(timetable, view.base_edits()?.on(run.date)?.live_run(timetable, run.id)?.as_ref())?;
+        let folded = |date, id| view.base_edits()?.on(date)?.live_run(timetable, id);
+        let in_base = Placed::new(timetable, network_run(timetable, run.date, run.id, folded)?.as_ref())?;
         let base_course =
             in_base.as_ref().map(|placed| placed.find_course(timetable, run.date, run.id)).transpose()?;
         let source_in_base = |placed: &Placed| base_course.filter(|_| Some(placed) == in_base.as_ref());

@@ -48,8 +48,15 @@ impl Placed {
         }))
     }
 
+    /// For ordering it among others. The runs that one changes to are read from the patch.
     pub(super) fn timing(&self) -> Timing<'_> {
-        Timing { start: self.start, times: &self.times, margins: &self.margins, party: self.party }
+        Timing {
+            start: self.start,
+            times: &self.times,
+            margins: &self.margins,
+            party: self.party,
+            boarding_party: self.party,
+        }
     }
 
     /// Whether a run with these stops and doors can be boarded and left wherever this one can.

@@ -174,7 +174,8 @@ impl<'a> Day<'a> {
             RunRef::Patch(number) => {
                 let patch = self.patch()?.0;
                 let run = patch.patch_runs.get(number as usize)?;
-                let timing = patch.timing(patch.patch_lines.get(run.line.index())?, run)?;
+                let timing =
+                    patch.timing(&self.view.timetable, patch.patch_lines.get(run.line.index())?, run)?;
                 (Run { timing, lanes: 1, course: run.rank }, None)
             }
         })

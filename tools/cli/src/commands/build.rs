@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::ValueHint;
 use serde::Serialize;
-use tripbase::{BuildSummary, Builder, Date, Error, Info, Interpolate, Pages};
+use tripbase::{BuildSummary, Builder, Date, Error, Info, Interpolate, Pages, StaySeated};
 
 use crate::failure::Failure;
 use crate::output::format::{bytes, count, plural};
@@ -45,6 +45,9 @@ pub struct Args {
     /// The longest journey that queries may ask for, up to 14d [default: 72h]
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     max_duration: Option<Duration>,
+    /// What lets a passenger stay seated from one trip into the next [default: blocks]
+    #[arg(long, value_name = "none|transfers|blocks", value_parser = stay_seated)]
+    stay_seated: Option<StaySeated>,
     /// `none` writes the timetable alone: quick to build and small, with slower queries [default: full]
     #[arg(long, value_name = "full|none", value_parser = index)]
     index: Option<bool>,
@@ -69,6 +72,15 @@ pub struct Args {
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
+}
+
+fn stay_seated(text: &str) -> Result<StaySeated, String> {
+    match text {
+        "none" => Ok(StaySeated::None),
+        "transfers" => Ok(StaySeated::Transfers),
+        "blocks" => Ok(StaySeated::Blocks),
+        _ => Err(format!("{text:?} is not none, transfers or blocks")),
+    }
 }
 
 pub fn index(text: &str) -> Result<bool, String> {
@@ -127,6 +139,7 @@ fn builder(args: &Args) -> Builder {
     builder = set(builder, args.walk_speed, Builder::walk_speed);
     builder = set(builder, args.walk_radius, Builder::walk_radius);
     builder = set(builder, args.max_duration, Builder::max_duration);
+    builder = set(builder, args.stay_seated, Builder::stay_seated);
     builder = set(builder, args.index, Builder::index);
     builder = set(builder, args.pages, Builder::pages);
     builder = set(builder, args.page_budget, Builder::page_budget);

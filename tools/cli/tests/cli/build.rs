@@ -25,7 +25,7 @@ fn every_flag_reaches_the_database() {
     );
     let options = json!({
         "change_seconds": 90, "walk_speed": 1.5, "walk_radius": 400.0, "max_duration_seconds": 432_000,
-        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000, "only_worthwhile_pages": false, "interpolate": "evenly", "index": true,
+        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000, "only_worthwhile_pages": false, "interpolate": "evenly", "index": true, "stay_seated": "blocks",
     });
     assert_eq!(summary["options"], options);
     assert_eq!((&summary["first_date"], &summary["last_date"]), (&json!("2027-05-01"), &json!("2027-05-31")));

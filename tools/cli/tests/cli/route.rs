@@ -122,3 +122,17 @@ fn errors_name_the_cause_and_the_way_out() {
     sandbox.fails("route demo ALD FEN", 1, "looks like a feed");
     sandbox.fails("route demo/stops.txt ALD FEN", 1, "demo/stops.txt: not a tripbase database");
 }
+
+#[test]
+fn staying_seated_is_said_and_is_no_change() {
+    let sandbox = Sandbox::demo();
+    sandbox.write("demo/transfers.txt", "from_trip_id,to_trip_id,transfer_type\nR408,R309,4\n");
+    sandbox.ok("build demo -o demo.tripbase");
+    let round_trip = format!("{ROUTE} FEN FEN --via BIR --at 2027-05-04T08:00 --max-transfers 0");
+    let text = sandbox.ok(&round_trip);
+    assert!(text.contains("direct") && text.contains("stay on board"), "{text}");
+    let legs = &sandbox.json(&round_trip)["journeys"][0]["legs"];
+    assert_eq!([&legs[0]["stay_seated"], &legs[1]["stay_seated"]], [false, true]);
+    sandbox.ok("build demo -o demo.tripbase --stay-seated none");
+    assert_contains(&sandbox.ok(&round_trip), "No journey found");
+}

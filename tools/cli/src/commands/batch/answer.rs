@@ -86,7 +86,8 @@ impl<'a> Answerer<'a> {
             routes.clear();
             for leg in legs {
                 if let Leg::Ride(ride) = leg {
-                    routes.extend([if routes.is_empty() { "" } else { " > " }, ride.route.name]);
+                    let joint = if ride.stay_seated { " + " } else { " > " };
+                    routes.extend([if routes.is_empty() { "" } else { joint }, ride.route.name]);
                 }
             }
             let seconds = arrival.unix() - departure.unix();

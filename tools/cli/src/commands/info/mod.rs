@@ -3,7 +3,7 @@ mod chart;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tripbase::{BuildOptions, DayTrips, FeedInfo, Info, Interpolate, LogInfo, Time};
+use tripbase::{BuildOptions, DayTrips, FeedInfo, Info, Interpolate, LogInfo, StaySeated, Time};
 
 use super::build::{content_fields, paged_dates};
 use crate::failure::Failure;
@@ -115,6 +115,14 @@ fn options(options: &BuildOptions) -> Table {
         if options.interpolate == Interpolate::Evenly { "evenly" } else { "by distance" },
     );
     table.field("max duration", duration(options.max_duration_seconds.into()));
+    table.field(
+        "stay seated",
+        match options.stay_seated {
+            StaySeated::Blocks => "by blocks and transfers",
+            StaySeated::Transfers => "by transfers",
+            _ => "never",
+        },
+    );
     if !options.index {
         table.field("index", "none");
         return table;

@@ -65,7 +65,12 @@ impl<W: Write> Itinerary<'_, W> {
 
     fn ride(&mut self, ride: &Ride<'_>) -> io::Result<()> {
         if let Some(arrival) = self.alighted.replace(ride.arrival) {
-            writeln!(self.out, "    :    {DIM}change, {}{DIM:#}", span(arrival, ride.departure))?;
+            let wait = span(arrival, ride.departure);
+            if ride.stay_seated {
+                writeln!(self.out, "    |    {STRONG}stay on board{STRONG:#} {DIM}({wait}){DIM:#}")?;
+            } else {
+                writeln!(self.out, "    :    {DIM}change, {wait}{DIM:#}")?;
+            }
         }
         self.stop(ride.from, ride.departure, ride.scheduled_departure)?;
         let room = room(ride);
