@@ -8,6 +8,7 @@ pub mod support;
 mod building;
 mod calendars;
 mod changes;
+mod detours;
 mod filters;
 mod journeys;
 mod random_queries;

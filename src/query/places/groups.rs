@@ -68,7 +68,7 @@ impl<'v, 'a> Groups<'v, 'a> {
     }
 
     /// The sites of the place in which `stop` lies, the busiest first.
-    pub(super) fn place_of(&mut self, stop: StopId) -> Checked<Rc<[StopId]>> {
+    pub(crate) fn place_of(&mut self, stop: StopId) -> Checked<Rc<[StopId]>> {
         let site = self.site(stop)?;
         if let Some(place) = self.places.get(&site) {
             return Ok(place.clone());

@@ -27,6 +27,7 @@ mod resolve;
 mod search;
 mod spelling;
 
+pub(crate) use groups::Groups;
 pub(crate) use local_time::*;
 pub use on_foot::OnFoot;
 pub(crate) use on_foot::on_foot;

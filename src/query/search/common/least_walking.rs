@@ -22,7 +22,7 @@ pub(crate) fn goes_via(sieve: &Sieve<'_>, rides: &Rides<'_>) -> bool {
 }
 
 /// Makes a move, unless the journey then misses the stop that it must go through.
-fn try_move(sieve: &Sieve<'_>, rides: &mut Rides<'_>, change: impl FnOnce(&mut Rides<'_>)) {
+pub(super) fn try_move(sieve: &Sieve<'_>, rides: &mut Rides<'_>, change: impl FnOnce(&mut Rides<'_>)) {
     let before = sieve.has_via().then(|| rides.clone());
     change(rides);
     if let Some(before) = before.filter(|_| !goes_via(sieve, rides)) {

@@ -1,5 +1,6 @@
 //! Builds the legs of journeys.
 
+use super::detours::cut_detours;
 use super::ends::{Access, Accesses, DirectWalk};
 use super::engine::Found;
 use super::least_walking::{change_seconds, walk_less};
@@ -22,7 +23,8 @@ pub(crate) struct Ends<'q, 'a> {
 
 impl<'a> Ends<'_, 'a> {
     pub(crate) fn journey(&self, window: &Window<'_>, found: &Found) -> Checked<Journey<'a>> {
-        let rides = walk_less(window, self.sieve, found, &self.first_walks, &self.last_walks)?;
+        let mut rides = walk_less(window, self.sieve, found, &self.first_walks, &self.last_walks)?;
+        cut_detours(window, self.sieve, &mut rides)?;
         let mut legs = Vec::with_capacity(2 * rides.len() + 1);
         let mut last_ride: Option<(Stop<'a>, Time)> = None;
         for (index, (hop, run)) in rides.iter().enumerate() {

@@ -4,6 +4,7 @@
 mod cutoffs;
 mod departures;
 mod destination;
+mod detours;
 mod drivers;
 mod ends;
 mod engine;
