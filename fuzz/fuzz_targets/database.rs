@@ -9,6 +9,7 @@
 mod exercise;
 #[path = "../../tests/damage/message.rs"]
 mod message;
+mod scratch;
 #[allow(dead_code)]
 #[path = "../../tests/damage/seal.rs"]
 mod seal;
@@ -21,10 +22,8 @@ use tripbase::Database;
 
 /// Leave the checksums as they are.
 const UNSEALED: u8 = 1;
-/// Verify, update and compact too, which takes several times as long as the questions.
-const WRITES: u8 = 2;
 
-static SOUND: LazyLock<Files> = LazyLock::new(|| Files::build(tempfile::tempdir().unwrap().path()));
+static SOUND: LazyLock<Files> = LazyLock::new(|| Files::build(scratch::folder()));
 
 fuzz_target!(|input: &[u8]| {
     let Some((&flags, changes)) = input.split_first() else { return };
@@ -37,9 +36,8 @@ fuzz_target!(|input: &[u8]| {
         seal::seal_container(&mut files.base);
         seal::seal_log(&mut files.log);
     }
-    let folder = tempfile::tempdir().unwrap();
-    let path = files.write(folder.path());
-    if flags & WRITES != 0 {
+    let path = files.write(scratch::folder());
+    if scratch::is_thorough(input) {
         use_in_every_way(&path);
     } else if let Ok(database) = Database::open(&path) {
         ask(&database.snapshot());
@@ -48,10 +46,10 @@ fuzz_target!(|input: &[u8]| {
 
 fn changed(mut changes: &[u8]) -> Files {
     let mut bytes = [&SOUND.base[..], &SOUND.log].concat();
-    while let Some((&[low, high, width], rest)) = changes.split_first_chunk() {
-        let width = 1 << (width % 4);
+    while let Some((&[low, middle, high], rest)) = changes.split_first_chunk() {
+        let width = 1 << (high % 4);
         let Some((new, rest)) = rest.split_at_checked(width) else { break };
-        let offset = usize::from(u16::from_le_bytes([low, high])) % bytes.len() / width * width;
+        let offset = u32::from_le_bytes([low, middle, high / 4, 0]) as usize % bytes.len() / width * width;
         bytes[offset..].iter_mut().zip(new).for_each(|(old, &new)| *old = new);
         changes = rest;
     }

@@ -4,6 +4,8 @@
 //! An input is a zip if it starts with `PK`. Otherwise a line such as `#stops.txt` starts each table.
 #![no_main]
 
+mod scratch;
+
 use std::fs;
 use std::path::Path;
 
@@ -24,8 +26,8 @@ const TABLES: [&str; 10] = [
 ];
 
 fuzz_target!(|input: &[u8]| {
-    let folder = tempfile::tempdir().unwrap();
-    let (feed, output) = (folder.path().join("feed"), folder.path().join("feed.tripbase"));
+    let folder = scratch::folder();
+    let (feed, output) = (folder.join("feed"), folder.join("feed.tripbase"));
     if input.starts_with(b"PK") {
         fs::write(&feed, input).unwrap();
     } else {

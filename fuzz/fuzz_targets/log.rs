@@ -5,6 +5,7 @@
 #![no_main]
 
 mod sample;
+mod scratch;
 
 use std::fs;
 use std::ops::Range;
@@ -12,7 +13,7 @@ use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
 use sample::Sample;
-use tripbase::Updater;
+use tripbase::{RealtimeOptions, Updater};
 
 /// Make the checksums fit again, so that the damage reaches those who read the parts.
 const RESEAL: u8 = 1;
@@ -22,7 +23,7 @@ const CUT: u8 = 2;
 const OPERATIONS: &str = include_str!("../seeds/operations/all.jsonl");
 const ONE_MORE: &str = r#"{"op":"delay","trip_id":"a","date":"2026-05-04","seconds":900}"#;
 
-/// A checkpoint and two batches after it.
+/// A checkpoint and three batches after it.
 static LOG: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let sample = Sample::new();
     let database = sample.open().unwrap();
@@ -30,13 +31,15 @@ static LOG: LazyLock<Vec<u8>> = LazyLock::new(|| {
     updater.apply_json_lines(OPERATIONS.as_bytes()).unwrap();
     updater.checkpoint().unwrap();
     updater.apply_realtime("source", include_bytes!("../seeds/realtime/all.pb")).unwrap();
+    let obeyed = RealtimeOptions::new().obey_alerts(true);
+    updater.apply_realtime_with("source", include_bytes!("../seeds/realtime/alerts.pb"), &obeyed).unwrap();
     updater.apply_json_lines(&br#"{"op":"cancel","trip_id":"n","date":"2026-05-07"}"#[..]).unwrap();
     let log = fs::read(sample.path("tripbase-log")).unwrap();
     assert!(log.len() <= 1 << 16, "an offset has 16 bits");
     let mut resealed = log.clone();
     reseal(&mut resealed);
     assert!(resealed == log, "the layout is not the one that this target knows");
-    sample::assert_exact(&database, &mut updater);
+    sample::assert_exact(&database, &mut updater, true);
     log
 });
 
@@ -65,7 +68,9 @@ fuzz_target!(|input: &[u8]| {
     if let Ok(applied) = updater.apply_json_lines(ONE_MORE.as_bytes()) {
         assert_eq!(sample.open().unwrap().snapshot().sequence(), applied.sequence);
     }
-    let _ = updater.compact();
+    if scratch::is_thorough(input) {
+        let _ = updater.compact();
+    }
 });
 
 /// Follows `format-spec/log.md` for as long as the lengths make sense.

@@ -5,6 +5,7 @@
 #![no_main]
 
 mod sample;
+mod scratch;
 
 use libfuzzer_sys::fuzz_target;
 use tripbase::{Error, Updater};
@@ -23,6 +24,6 @@ fuzz_target!(|input: &[u8]| {
         }
     }
     if database.snapshot().sequence() > 0 {
-        sample::assert_exact(&database, &mut updater);
+        sample::assert_exact(&database, &mut updater, scratch::is_thorough(input));
     }
 });

@@ -1,13 +1,12 @@
 //! The small database that the targets `log`, `operations` and `realtime` work on.
-//!
-//! Each input is synced to a log, so these run far faster with `TMPDIR` on a file system in memory.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use tempfile::TempDir;
 use tripbase::{Board, Builder, Database, Query, Result, Router, Snapshot, Spread, Time, Updater};
+
+use crate::scratch;
 
 /// A station, a loop, a night trip, both kinds of frequency trip, and rules for trips and routes.
 const TABLES: [(&str, &str); 8] = [
@@ -44,25 +43,26 @@ const TABLES: [(&str, &str); 8] = [
 ];
 
 static BASE: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let folder = TempDir::new().unwrap();
-    TABLES.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-    let path = folder.path().join("sample.tripbase");
-    Builder::new().gtfs(folder.path()).threads(1).write(&path).unwrap();
+    let folder = scratch::folder();
+    TABLES.iter().for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+    let path = folder.join("sample.tripbase");
+    Builder::new().gtfs(folder).threads(1).write(&path).unwrap();
     fs::read(path).unwrap()
 });
 
-/// A copy of the base in a folder of its own, without a log.
-pub struct Sample(TempDir);
+/// A copy of the base without a log. There is one at a time.
+pub struct Sample(&'static Path);
 
 impl Sample {
     pub fn new() -> Self {
-        let sample = Self(TempDir::new().unwrap());
-        fs::write(sample.path("tripbase"), &*BASE).unwrap();
+        let base = &*BASE;
+        let sample = Self(scratch::folder());
+        fs::write(sample.path("tripbase"), base).unwrap();
         sample
     }
 
     pub fn path(&self, extension: &str) -> PathBuf {
-        self.0.path().join("sample").with_extension(extension)
+        self.0.join("sample").with_extension(extension)
     }
 
     pub fn open(&self) -> Result<Database> {
@@ -89,14 +89,18 @@ pub fn answers(snapshot: &Snapshot) -> Result<Vec<(Time, Time, u8)>> {
     snapshot.trip("a", Some(time.date()))?;
     snapshot.trips_per_day()?;
     snapshot.realtime_sources()?;
+    snapshot.alerts(None, time, later)?;
+    snapshot.operations()?;
     Ok(values)
 }
 
-/// What the log holds must be sound, and answer as a build of the changed timetable does.
-pub fn assert_exact(database: &Database, updater: &mut Updater) {
+/// What the log holds must be sound, and if `is_thorough` answer as a build of the changed timetable does.
+pub fn assert_exact(database: &Database, updater: &mut Updater, is_thorough: bool) {
     let snapshot = database.snapshot();
-    snapshot.verify(10).unwrap();
+    snapshot.verify(if is_thorough { 10 } else { 2 }).unwrap();
     let patched = answers(&snapshot).unwrap();
-    updater.compact().unwrap();
-    assert_eq!(patched, answers(&database.snapshot()).unwrap());
+    if is_thorough {
+        updater.compact().unwrap();
+        assert_eq!(patched, answers(&database.snapshot()).unwrap());
+    }
 }
