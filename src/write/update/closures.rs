@@ -88,6 +88,7 @@ impl Transaction<'_> {
         let state = self.state.sources.get(source).and_then(|state| state.alerts.as_ref());
         let Some(first_date) = state.and_then(|state| state.obeyed_from) else { return Ok(Vec::new()) };
         let from = i64::from(first_date.0) * i64::from(DAY);
+        let is_dated = state.is_some_and(|state| state.timestamp.is_some());
         let mut rules = Vec::new();
         for alert in alerts.iter().filter(|alert| alert.effect == "no_service") {
             let closes = |selector: &&Selector| {
@@ -97,7 +98,7 @@ impl Transaction<'_> {
             for selector in alert.about.iter().filter(closes) {
                 let platforms =
                     selector.stop.map(|stop| self.platforms(stop)).transpose()?.unwrap_or_default();
-                for times in alert.periods.iter().map(|period| obeyed_part(period, from)) {
+                for times in alert.periods.iter().map(|period| obeyed_part(period, from, is_dated)) {
                     let rule = || Rule {
                         source,
                         alert: &alert.id,
@@ -219,7 +220,12 @@ impl Transaction<'_> {
     }
 }
 
-fn obeyed_part(period: &Period, from: i64) -> Range<i64> {
+/// A period that is over is left out, unless its message has no timestamp to tell that by.
+fn obeyed_part(period: &Period, from: i64, is_dated: bool) -> Range<i64> {
+    let from = period
+        .end
+        .filter(|&end| end <= from && !is_dated)
+        .map_or(from, |end| end.saturating_sub(OBEYED_SECONDS));
     let start = period.start.map_or(from, |start| start.max(from));
     start..period.end.unwrap_or(i64::MAX).min(start.saturating_add(OBEYED_SECONDS))
 }

@@ -128,6 +128,8 @@ fn updated_runs(runs: &[UpdatedRun]) -> Table {
 
 fn changes(changes: &[RunChange<'_>]) -> Table {
     let mut table = Table::new(["from", "says"]).indent(2);
+    let mut changes = Vec::from_iter(changes);
+    changes.sort_by_key(|change| change.origin != ChangeOrigin::Operator);
     for change in changes {
         let origin = match &change.origin {
             ChangeOrigin::Realtime { source, .. } => format!("realtime source {source}"),

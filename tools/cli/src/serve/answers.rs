@@ -7,16 +7,19 @@ use tripbase::{Board, BoardEntry, Place, Router, Snapshot, Spread, StopMatch, Ti
 
 use super::parameters::Parameters;
 use super::problem::Problem;
+use crate::commands::isochrone::isochrones;
 use crate::commands::reach;
 use crate::commands::routes::Listed;
 use crate::filters;
 use crate::request::{self, Answer, MOST_TRANSFERS, Request, RequestError, When};
+use crate::spread_request::SpreadRequest;
 use crate::values;
 
 const MOST_JOURNEYS: u32 = 100;
 const MOST_MATCHES: u32 = 100;
 const MOST_BOARD_ENTRIES: u32 = 500;
 const MOST_REACHED: u32 = 20_000;
+const MOST_ISOCHRONES: usize = 6;
 const MOST_METRES: f64 = 5000.0;
 
 pub struct Question<'a> {
@@ -45,6 +48,9 @@ const ROUTE_PARAMETERS: [&str; request::PARAMETERS.len() + 2] = {
 const REACH_PARAMETERS: [&str; 15] =
     request::and_filters(&["from", "depart", "max_duration", "max_transfers", "radius", "limit", "offset"]);
 
+const ISOCHRONE_PARAMETERS: [&str; 14] =
+    request::and_filters(&["from", "depart", "arrive_by", "within", "max_transfers", "radius"]);
+
 pub const ENDPOINTS: &[Endpoint] = &[
     Endpoint { path: "/v1/route", parameters: &ROUTE_PARAMETERS, answer: route },
     Endpoint { path: "/v1/stops", parameters: &["q", "limit"], answer: stops },
@@ -54,6 +60,7 @@ pub const ENDPOINTS: &[Endpoint] = &[
         answer: departures,
     },
     Endpoint { path: "/v1/reach", parameters: &REACH_PARAMETERS, answer: reach },
+    Endpoint { path: "/v1/isochrone", parameters: &ISOCHRONE_PARAMETERS, answer: isochrone },
     Endpoint { path: "/v1/alerts", parameters: &["place", "at", "lang"], answer: alerts },
     Endpoint { path: "/v1/network", parameters: &["area"], answer: network },
     Endpoint { path: "/v1/routes", parameters: &["q"], answer: routes },
@@ -167,6 +174,22 @@ fn reach(question: Question<'_>) -> Result<Vec<u8>, Problem> {
     let all = all.map_err(|cause| RequestError::blame("depart", cause))?;
     let stops = all.iter().skip(offset).take(limit).map(|&reached| reach::Row::new(reached, false)).collect();
     json(&Page { departure: time, total: all.len(), stops, warnings })
+}
+
+fn isochrone(question: Question<'_>) -> Result<Vec<u8>, Problem> {
+    let Question { parameters, snapshot, .. } = &question;
+    let within = parameters.value("within", |text| {
+        text.split(['|', ',']).map(values::duration).collect::<Result<Vec<_>, _>>()
+    })?;
+    let within = within.filter(|within| within.len() <= MOST_ISOCHRONES);
+    let within = within.ok_or_else(|| {
+        Problem::invalid("within", format_args!("give 1 to {MOST_ISOCHRONES} times, as in 15m|30m"))
+    })?;
+    let place = request::place(snapshot, "from", parameters.text("from"), question.radius()?)?;
+    let request = SpreadRequest::read(snapshot, |name| parameters.text(name))?;
+    let mut search = request.around(snapshot, place)?;
+    search.spread = search.spread.deadline(question.deadline);
+    json(&isochrones(snapshot, &request, &search, &within)?)
 }
 
 fn alerts(Question { parameters, snapshot, .. }: Question<'_>) -> Result<Vec<u8>, Problem> {

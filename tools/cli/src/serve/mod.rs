@@ -7,6 +7,7 @@ mod answers;
 mod connections;
 mod follow;
 mod metrics;
+mod page;
 mod parameters;
 mod problem;
 mod realtime;
@@ -25,6 +26,7 @@ use tokio::net::TcpListener;
 use self::connections::ConnectionLimits;
 use self::follow::Follower;
 use self::metrics::Metrics;
+use self::page::PageArgs;
 use self::realtime::{Feeds, RealtimeArgs};
 use self::routes::Server;
 use self::workers::Workers;
@@ -62,6 +64,8 @@ pub struct Args {
     limits: Limits,
     #[command(flatten)]
     realtime: RealtimeArgs,
+    #[command(flatten)]
+    page: PageArgs,
 }
 
 #[derive(clap::Args)]
@@ -126,7 +130,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 async fn serve(
-    Args { database, listen, allow_origin, json, limits, .. }: Args,
+    Args { database, listen, allow_origin, json, limits, page, .. }: Args,
     feeds: Feeds,
 ) -> Result<(), Failure> {
     let database = database.open_with(database.options().check_replacements(true))?;
@@ -149,6 +153,6 @@ async fn serve(
     // Nobody need be reading.
     let _ = writeln!(out, "{line}").and_then(|()| out.flush());
     let limits = ConnectionLimits { most, idle, drain: timeout + LAST_READS };
-    connections::serve(listener, routes::routes(server), limits, &metrics, stop).await;
+    connections::serve(listener, routes::routes(server, &page), limits, &metrics, stop).await;
     Ok(())
 }

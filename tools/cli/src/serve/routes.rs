@@ -17,36 +17,17 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, Any, CorsLayer};
 use super::answers::{ENDPOINTS, Endpoint, Question};
 use super::follow::Follower;
 use super::metrics::Metrics;
+use super::page::PageArgs;
 use super::parameters::Parameters;
 use super::problem::{Code, Problem};
 use super::validators::{Known, entity_tag};
 use super::workers::Workers;
 
 const JSON: &str = "application/json";
-const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-    connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
-    require-trusted-types-for 'script'; trusted-types 'none'";
+
 /// Answers larger than this share a budget until they are sent, so that slow readers cannot fill the heap.
 const SMALL_ANSWER_BYTES: usize = 32 << 10;
 const LARGE_ANSWERS_BYTES: usize = 32 << 20;
-
-macro_rules! asset {
-    ($name:literal, $kind:literal) => {
-        (concat!("/assets/", $name), $kind, include_str!(concat!("page/", $name)))
-    };
-}
-
-const FILES: &[(&str, &str, &str)] = &[
-    ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
-    ("/openapi.json", JSON, include_str!("openapi.json")),
-    asset!("icon.svg", "image/svg+xml"),
-    asset!("form.css", "text/css; charset=utf-8"),
-    asset!("journeys.css", "text/css; charset=utf-8"),
-    asset!("planner.js", "text/javascript; charset=utf-8"),
-    asset!("common.js", "text/javascript; charset=utf-8"),
-    asset!("place-field.js", "text/javascript; charset=utf-8"),
-    asset!("journeys.js", "text/javascript; charset=utf-8"),
-];
 
 pub struct Server {
     pub follower: Arc<Follower>,
@@ -58,7 +39,7 @@ pub struct Server {
     pub allow_origin: Vec<HeaderValue>,
 }
 
-fn table() -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
+fn table(page: &PageArgs) -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
     let mut table = vec![("/healthz", get(health)), ("/metrics", get(metrics))];
     let budget = Arc::new(Semaphore::new(LARGE_ANSWERS_BYTES));
     for endpoint in ENDPOINTS {
@@ -67,21 +48,21 @@ fn table() -> Vec<(&'static str, MethodRouter<Arc<Server>>)> {
             move |State(server), RawQuery(query), headers| answer(server, endpoint, query, headers, budget);
         table.push((endpoint.path, get(handler)));
     }
-    for &(path, kind, text) in FILES {
+    for (path, kind, bytes) in page.files() {
         let headers = [
-            (header::CONTENT_TYPE, kind),
-            (header::CONTENT_SECURITY_POLICY, CONTENT_POLICY),
-            (header::REFERRER_POLICY, "no-referrer"),
+            (header::CONTENT_TYPE, HeaderValue::from_static(kind)),
+            (header::CONTENT_SECURITY_POLICY, page.content_policy()),
+            (header::REFERRER_POLICY, page.referrer_policy()),
+            (header::ETAG, entity_tag(&bytes)),
         ];
-        let tag = [(header::ETAG, entity_tag(text.as_bytes()))];
-        table.push((path, get(move || async move { (headers, tag, text) })));
+        table.push((path, get(move || async move { (headers, bytes) })));
     }
     table
 }
 
-pub fn routes(server: Server) -> axum::Router {
+pub fn routes(server: Server, page: &PageArgs) -> axum::Router {
     let server = Arc::new(server);
-    let routes = table()
+    let routes = table(page)
         .into_iter()
         .fold(axum::Router::new(), |routes, (path, handler)| routes.route(path, handler))
         .fallback(async || {
@@ -193,7 +174,10 @@ mod tests {
     fn the_openapi_document_lists_exactly_the_routes_and_their_parameters() {
         let document: serde_json::Value = serde_json::from_str(include_str!("openapi.json")).unwrap();
         let paths = document["paths"].as_object().unwrap();
-        let served = table().into_iter().map(|route| route.0).filter(|path| !path.starts_with("/assets/"));
+        let served = table(&PageArgs::default())
+            .into_iter()
+            .map(|route| route.0)
+            .filter(|path| !path.starts_with("/assets/"));
         assert_eq!(served.collect::<BTreeSet<_>>(), paths.keys().map(String::as_str).collect());
         for endpoint in ENDPOINTS {
             let listed = paths[endpoint.path]["get"]["parameters"].as_array().into_iter().flatten();

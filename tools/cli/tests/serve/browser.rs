@@ -10,6 +10,8 @@ use crate::server::{Process, Reply, agent, eventually};
 pub const TAB: &str = "\u{e004}";
 pub const ENTER: &str = "\u{e007}";
 pub const ESCAPE: &str = "\u{e00c}";
+pub const LEFT: &str = "\u{e012}";
+pub const RIGHT: &str = "\u{e014}";
 pub const DOWN: &str = "\u{e015}";
 
 pub struct Browser {
@@ -70,6 +72,38 @@ impl Browser {
         let found = self.send("element", json!({"using": "css selector", "value": selector}));
         let id = found.as_object().unwrap().values().next().unwrap().as_str().unwrap();
         self.send(&format!("element/{id}/click"), json!({}));
+    }
+
+    /// Presses Tab until the element has the focus.
+    #[track_caller]
+    pub fn tab_to(&self, selector: &str) {
+        let focused = format!("document.activeElement.matches({})", json!(selector));
+        let step = |_| {
+            self.press(&[TAB]);
+            self.evaluate(&focused) == true
+        };
+        assert!((0..80).any(step), "{selector}");
+    }
+
+    /// Waits until the map has many pixels of about this colour.
+    #[track_caller]
+    pub fn await_on_map(&self, color: [u8; 3]) {
+        assert!(eventually(|| self.pixels_on_map(color) > 200), "{color:?}; errors: {:?}", self.errors());
+    }
+
+    /// Those that are at least half opaque.
+    pub fn pixels_on_map(&self, color: [u8; 3]) -> u64 {
+        let count = format!(
+            "((canvas) => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.filter(
+                (alpha, at, all) => at % 4 == 3 && alpha > 128 && {color:?}.every((part, n) => Math.abs(all[at - 3 + n] - part) < 4)
+            ).length)(document.querySelector('canvas'))"
+        );
+        self.evaluate(&count).as_u64().unwrap()
+    }
+
+    /// The addresses that the page has asked for, other than those of its own server.
+    pub fn foreign_requests(&self) -> Value {
+        self.evaluate("performance.getEntriesByType('resource').map((it) => it.name).filter((url) => !url.startsWith(origin + '/'))")
     }
 
     /// The text of each visible element that `selector` matches.

@@ -65,7 +65,9 @@ impl<'d> Checker<'d> {
     }
 
     fn unmet(&self, node: &Value, unmet: &mut Vec<String>) {
-        let fields = node["properties"].as_object().into_iter().flatten();
+        // In GeoJSON, `properties` is also the name of a field.
+        let fields =
+            node["properties"].as_object().filter(|_| !node["type"].is_object()).into_iter().flatten();
         unmet.extend(fields.filter(|field| !self.met.contains(&(field.1 as _))).map(|field| field.0.clone()));
         let children = node.as_object().into_iter().flat_map(|object| object.values());
         children.chain(items(node)).for_each(|child| self.unmet(child, unmet));

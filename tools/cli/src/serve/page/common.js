@@ -8,8 +8,12 @@ export class Refusal extends Error {
   }
 }
 
+export const byId = (id) => document.getElementById(id);
+
+export const urlOf = (route, parameters) => `v1/${route}?${new URLSearchParams(parameters)}`;
+
 export async function get(route, parameters = {}, signal = undefined) {
-  const response = await fetch(`v1/${route}?${new URLSearchParams(parameters)}`, { signal });
+  const response = await fetch(urlOf(route, parameters), { signal });
   const body = await response.json();
   if (!response.ok) throw new Refusal(body.error);
   return body;
@@ -34,3 +38,25 @@ export function shortDate(date, more = {}) {
 }
 
 export const longDate = (date) => shortDate(date, { weekday: "short" });
+
+export const MINUTE = 60_000;
+
+// The server writes each time in the zone of its stop, so its digits are what a clock there shows.
+export const clock = (time) => time.slice(11, 16);
+export const dateOf = (time) => time.slice(0, 10);
+export const between = (start, end) => Date.parse(end) - Date.parse(start);
+
+export function minutesText(minutes) {
+  const [hours, rest] = [Math.floor(minutes / 60), minutes % 60];
+  return hours === 0 ? `${rest} min` : rest === 0 ? `${hours} h` : `${hours} h ${rest} min`;
+}
+
+export const duration = (start, end) => minutesText(Math.round(between(start, end) / MINUTE));
+
+export const stopName = (stop) => stop.name || stop.id || `${stop.lat.toFixed(4)}, ${stop.lon.toFixed(4)}`;
+
+/** Tells what came of a search. With `isUnseen`, only to those who listen to the page. */
+export function say(text, isUnseen = false) {
+  const status = Object.assign(byId("status"), { textContent: text, className: isUnseen ? "unseen" : "notice" });
+  if (text && !isUnseen) status.scrollIntoView({ block: "nearest" });
+}

@@ -1,35 +1,28 @@
 // Draws journeys: a time axis for each day, a bar for each journey, and its legs beneath.
 
-import { counted, element, feedText, longDate } from "./common.js";
+import { MINUTE, between, clock, counted, dateOf, duration, element, feedText, longDate, stopName } from "./common.js";
+import { alertList, colored, delayBadge, destination, lineSign } from "./runs.js";
 
-const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
 const TICK_MINUTES = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440];
-const MOST_TICKS = 6;
-/** For routes that have no colour in the feed. */
-const PALETTE = ["2563EB", "0F766E", "9333EA", "B45309", "BE185D", "4D7C0F", "0E7490"];
+const MOST_TICKS = 5;
+const TO_GET_ON = { phone: "Book by phone to get on", driver: "Signal the driver to get on" };
+const TO_GET_OFF = { phone: "Book by phone to get off", driver: "Tell the driver to get off" };
 
-// The server writes each time in the zone of its stop, so its digits are what a clock there shows.
-const clock = (time) => time.slice(11, 16);
-const dateOf = (time) => time.slice(0, 10);
-const between = (start, end) => Date.parse(end) - Date.parse(start);
 const offsetOf = (time) => between(time, `${time.slice(0, 19)}Z`);
 const isRide = (leg) => leg.kind === "ride";
 
-export function duration(start, end) {
-  const minutes = Math.round(between(start, end) / MINUTE);
-  const [hours, rest] = [Math.floor(minutes / 60), minutes % 60];
-  return hours === 0 ? `${rest} min` : rest === 0 ? `${hours} h` : `${hours} h ${rest} min`;
-}
-
-/** One section for each date on which some of `journeys` leave. `opened` holds those that show their legs. */
-export function drawJourneys(journeys, opened) {
+/**
+ * One section for each date on which some of `journeys` leave. `opened` holds those that show their legs,
+ * and `choose` gets each that is clicked or tabbed to.
+ */
+export function drawJourneys(journeys, opened, choose) {
   const dates = new Set(journeys.map((journey) => dateOf(journey.departure)));
   return [...dates].map((date) => {
     const ofDate = journeys.filter((journey) => dateOf(journey.departure) === date);
     const axis = new Axis(ofDate);
     const heading = element("div", "heading", element("h2", "", longDate(date)), axis.labels());
-    return element("section", "day", heading, ...ofDate.map((journey) => drawJourney(journey, axis, opened)));
+    return element("section", "day", heading, ...ofDate.map((journey) => drawJourney(journey, axis, opened, choose)));
   });
 }
 
@@ -67,10 +60,11 @@ class Axis {
   }
 }
 
-function drawJourney(journey, axis, opened) {
+function drawJourney(journey, axis, opened, choose) {
   const row = element("details", "journey", element("summary", "", facts(journey), track(journey, axis)), legs(journey));
   row.open = opened.has(journey);
   row.addEventListener("toggle", () => (row.open ? opened.add(journey) : opened.delete(journey)));
+  for (const type of ["focusin", "click"]) row.addEventListener(type, () => choose(journey));
   return row;
 }
 
@@ -83,22 +77,22 @@ function facts(journey) {
     "span",
     "facts",
     element("strong", "", times, days > 0 && element("sup", "", ` +${days}`)),
-    delayBadge(rides),
+    ridesBadge(rides),
+    rides.some((ride) => ride.alerts) && element("span", "badge alerted", "alert"),
     element("small", "", `${duration(journey.departure, journey.arrival)} · ${changes}`),
     element("span", "unseen", `by ${rides.map((ride) => ride.route_name).join(", ")}`),
   );
 }
 
-/** The largest deviation of `rides` from the schedule, if an update speaks of any. */
-function delayBadge(rides) {
-  if (!rides.some((ride) => ride.updated)) return null;
+/** The largest deviation of `rides` from the schedule. They are on time only if each is predicted to be. */
+function ridesBadge(rides) {
   const delays = rides.flatMap((ride) => [
     between(ride.scheduled_departure, ride.departure),
     between(ride.scheduled_arrival, ride.arrival),
   ]);
-  const minutes = Math.round(delays.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)) / MINUTE);
-  if (minutes === 0) return element("span", "badge", "on time");
-  return element("span", "badge late", `${Math.abs(minutes)} min ${minutes > 0 ? "late" : "early"}`);
+  const largest = delays.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+  const deviating = rides.filter((ride) => ride.departure !== ride.scheduled_departure);
+  return delayBadge(largest, (Math.abs(largest) < MINUTE / 2 ? rides : deviating).every((ride) => ride.predicted));
 }
 
 function track(journey, axis) {
@@ -113,25 +107,12 @@ function track(journey, axis) {
   return Object.assign(element("span", "track", ...parts), { ariaHidden: "true" });
 }
 
-/** The ink is chosen here, as many feeds give a text colour that cannot be read on their own. */
-function colored(node, ride) {
-  const hash = [...ride.route_id].reduce((sum, letter) => sum + letter.codePointAt(0), 0);
-  const color = ride.route_color && ride.route_color !== "FFFFFF" ? ride.route_color : PALETTE[hash % PALETTE.length];
-  const [red, green, blue] = color.match(/../g).map((part) => (parseInt(part, 16) / 255) ** 2.2);
-  node.style.setProperty("--color", `#${color}`);
-  node.style.setProperty("--ink", 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.2 ? "#000" : "#fff");
-  return node;
-}
-
-function lineSign(ride) {
-  return Object.assign(colored(element("span", "line", feedText(ride.route_name)), ride), { title: ride.route_name });
-}
-
 function legs(journey) {
   const items = [];
   journey.legs.forEach((leg, index) => {
     const [before, after] = [journey.legs[index - 1], journey.legs[index + 1]];
-    if (isRide(leg) && before && isRide(before)) items.push(pause(`Change, ${duration(before.arrival, leg.departure)}`));
+    if (leg.stay_seated) items.push(pause(element("strong", "", "Stay on board")));
+    else if (isRide(leg) && before && isRide(before)) items.push(pause(`Change, ${duration(before.arrival, leg.departure)}`));
     if (isRide(leg)) return items.push(rideItem(leg));
     const walk = `Walk ${duration(leg.departure, leg.arrival)}`;
     if (!before) items.push(end(leg.from, leg.departure), pause(walk));
@@ -140,8 +121,6 @@ function legs(journey) {
   });
   return element("ol", "legs", ...items);
 }
-
-const stopName = (stop) => stop.name || stop.id || `${stop.lat}, ${stop.lon}`;
 
 function step(className, times, content) {
   return element("div", `step ${className}`, element("span", "", ...times), element("span", "rail"), content);
@@ -160,7 +139,9 @@ function stopStep(stop, time, scheduled) {
 }
 
 function rideItem(ride) {
-  const about = element("div", "about", lineSign(ride), "to ", feedText(ride.headsign), delayBadge([ride]), calls(ride));
+  const about = element("div", "about", lineSign(ride), "to ", ...destination(ride), ridesBadge([ride]), calls(ride));
+  const requests = [TO_GET_ON[ride.pickup], TO_GET_OFF[ride.drop_off]].filter(Boolean);
+  about.append(...requests.map((request) => element("p", "request", request)), alertList(ride.alerts));
   const from = stopStep(ride.from, ride.departure, ride.scheduled_departure);
   const to = stopStep(ride.to, ride.arrival, ride.scheduled_arrival);
   return colored(element("li", "", from, step("", [], about), to), ride);

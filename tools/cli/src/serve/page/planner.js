@@ -1,21 +1,20 @@
-// The form, the search and its pages. The address of the page holds the search, so it can be shared.
+// The form, and the view that answers it. The address of the page holds the search, so it can be shared.
 
-import { Refusal, counted, element, feedText, get, shortDate } from "./common.js";
-import { drawJourneys, duration } from "./journeys.js";
-import { PlaceField } from "./place-field.js";
+import { BoardView } from "./board-view.js";
+import { Refusal, byId, element, feedText, get, say, shortDate } from "./common.js";
+import { Filters } from "./filters.js";
+import { JourneysView } from "./journeys-view.js";
+import { NetworkMap } from "./map.js";
+import { ReachView } from "./reach-view.js";
+import { SuggestField } from "./suggest-field.js";
 
-const PAGE = 5;
-/** More would crowd the axis, so paging drops journeys at the other end. */
-const MOST_SHOWN = 15;
-
-const byId = (id) => document.getElementById(id);
-const [form, date, time, now] = ["search", "date", "time", "now"].map(byId);
-const [results, status, problem] = ["results", "status", "problem"].map(byId);
-const fields = { from: new PlaceField(byId("from")), to: new PlaceField(byId("to")) };
-const opened = new WeakSet();
+const [form, date, time, now, problem] = ["search", "date", "time", "now", "problem"].map(byId);
+const fields = { from: new SuggestField(byId("from")), to: new SuggestField(byId("to")) };
+const filters = new Filters(searchIfReady);
+const map = new NetworkMap(byId("map"));
+const views = { journeys: new JourneysView(map, attempt), board: new BoardView(map), reach: new ReachView(map) };
 
 let timetable = null;
-let shown = { places: {}, journeys: [] };
 let asking = new AbortController();
 
 function setNow(isNow) {
@@ -35,30 +34,67 @@ function setDefaultTime() {
   }
 }
 
+/** Shows the fields of the chosen view. The others are disabled, so that none of them is required. */
+function arrangeForm() {
+  const view = form.elements.view.value;
+  for (const part of form.querySelectorAll("[data-views]")) {
+    part.hidden = !part.dataset.views.split(" ").includes(view);
+    for (const control of part.querySelectorAll("#to, #within")) control.disabled = part.hidden;
+  }
+  const isArrival = form.elements.mode.value === "arrive_by";
+  fields.from.input.labels[0].textContent = { journeys: "From", board: "Stop", reach: isArrival ? "To" : "From" }[view];
+  form.dataset.view = view;
+}
+
+function clearAnswer() {
+  asking.abort();
+  for (const view of Object.values(views)) view.section.hidden = true;
+  problem.replaceChildren();
+  byId("answer").ariaBusy = false;
+  say("");
+}
+
 function readAddress() {
   const address = new URLSearchParams(location.hash.slice(1));
-  for (const [end, field] of Object.entries(fields)) {
-    const [value, name] = [address.get(end) ?? "", address.get(`${end}_name`)];
-    field.place = name ? { id: value, name } : { id: "", name: value };
-  }
+  Object.values(fields).forEach((field) => field.read(address));
+  filters.read(address);
+  form.elements.view.value = Object.hasOwn(views, address.get("view")) ? address.get("view") : "journeys";
   form.elements.mode.value = address.has("arrive_by") ? "arrive_by" : "depart";
+  byId("within").value = address.get("within");
+  byId("within").value ||= 60;
   const when = address.get(form.elements.mode.value)?.match(/^(.{10})[T ](.{5})/);
   setDefaultTime();
   if (when) [now.ariaPressed, date.value, time.value] = [false, when[1], when[2]];
+  arrangeForm();
+  clearAnswer();
   if (form.checkValidity()) search();
-  else results.hidden = true;
+  else map.show();
 }
 
 function question() {
-  const [from, to] = [fields.from.place, fields.to.place];
-  const when = now.ariaPressed === "true" ? "now" : `${date.value}T${time.value}`;
-  return { places: { from: from.id || from.name, to: to.id || to.name }, mode: form.elements.mode.value, when };
+  const view = form.elements.view.value;
+  return {
+    view,
+    places: { from: fields.from.value, ...(view === "journeys" && { to: fields.to.value }) },
+    name: fields.from.place.name,
+    mode: form.elements.mode.value,
+    when: now.ariaPressed === "true" ? "now" : `${date.value}T${time.value}`,
+    filters: view === "board" ? {} : filters.parameters,
+  };
 }
 
 function writeAddress() {
-  const { places, mode, when } = question();
-  const address = new URLSearchParams({ ...places, [mode]: when });
-  for (const [end, { place }] of Object.entries(fields)) if (place.id) address.set(`${end}_name`, place.name);
+  const { view, places, mode, when } = question();
+  const address = new URLSearchParams({
+    ...(view !== "journeys" && { view }),
+    ...places,
+    [mode]: when,
+    ...(view === "reach" && { within: byId("within").value }),
+    ...filters.parameters,
+    ...fields.from.names,
+    ...(places.to && fields.to.names),
+    ...filters.names,
+  });
   if (location.hash !== `#${address}`) history.pushState(null, "", `#${address}`);
 }
 
@@ -66,83 +102,34 @@ function writeAddress() {
 async function attempt(task) {
   asking.abort();
   const { signal } = (asking = new AbortController());
-  const ask = async (parameters) => {
-    const { journeys } = await get("route", { ...shown.places, ...parameters, stops: true }, signal);
-    return { rides: journeys.filter((journey) => journey.rides > 0), walk: journeys.find((journey) => !journey.rides) };
-  };
   problem.replaceChildren();
-  results.ariaBusy = true;
-  await task(ask).catch((error) => signal.aborted || showProblem(error));
-  if (!signal.aborted) results.ariaBusy = false;
+  byId("answer").ariaBusy = true;
+  await task(signal).catch((error) => signal.aborted || showProblem(error));
+  if (!signal.aborted) byId("answer").ariaBusy = false;
 }
-
-const justAfter = (journey) => new Date(Date.parse(journey.departure) + 1000).toISOString();
 
 function search() {
-  const { places, mode, when } = question();
-  Object.values(fields).forEach((field) => field.close());
-  shown = { places, journeys: [] };
-  return attempt(async (ask) => {
-    const { rides, walk } = await (mode === "depart" ? ask({ depart: when, next: PAGE }) : arrivingBy(ask, when));
-    show(rides);
-    if (walk) say(`You can walk there in ${duration(walk.departure, walk.arrival)}.`);
-    else if (rides.length === 0) say("No journey was found between these places.");
-    else say(`${counted(rides.length, "journey")} found.`, "unseen");
-  });
+  const asked = question();
+  [...Object.values(fields), filters.via].forEach((field) => field.close());
+  return attempt((signal) => views[asked.view].search(asked, signal));
 }
 
-/** The page of journeys that ends with the last one to arrive in time. */
-async function arrivingBy(ask, when) {
-  const latest = await ask({ arrive_by: when });
-  if (latest.rides.length === 0) return latest;
-  const { rides } = await ask({ depart: justAfter(latest.rides.at(-1)), previous: PAGE });
-  // A slow journey with fewer rides can leave earlier and still come too late.
-  const inTime = Math.max(...latest.rides.map((journey) => Date.parse(journey.arrival)));
-  return { walk: latest.walk, rides: rides.filter((journey) => Date.parse(journey.arrival) <= inTime) };
-}
-
-function turnPage(later) {
-  const { journeys } = shown;
-  if (results.ariaBusy === "true") return;
-  const page = later ? { depart: justAfter(journeys.at(-1)), next: PAGE } : { depart: journeys[0].departure, previous: PAGE };
-  attempt(async (ask) => {
-    const { rides } = await ask(page);
-    const word = later ? "later" : "earlier";
-    if (rides.length === 0) return say(`The timetable has no ${word} journey.`);
-    show(later ? trimmed([...journeys, ...rides].reverse()).reverse() : trimmed([...rides, ...journeys]));
-    say(`${counted(rides.length, `${word} journey`)} added.`, "unseen");
-    byId(word).scrollIntoView({ block: "nearest" });
-  });
-}
-
-/** The first few, never parting journeys that leave together, which the next page would then miss. */
-function trimmed(journeys) {
-  const edge = journeys[MOST_SHOWN - 1]?.departure;
-  return journeys.filter((journey, index) => index < MOST_SHOWN || journey.departure === edge);
-}
-
-function show(journeys) {
-  shown.journeys = journeys;
-  byId("journeys").replaceChildren(...drawJourneys(journeys, opened));
-  results.hidden = journeys.length === 0;
-}
-
-function say(text, className = "notice") {
-  Object.assign(status, { textContent: text, className });
-  if (className === "notice") status.scrollIntoView({ block: "nearest" });
+function searchIfReady() {
+  if (form.checkValidity()) form.requestSubmit();
 }
 
 function showProblem(error) {
   const details = error instanceof Refusal ? error.details : { message: "The server did not answer. Try again." };
+  if (!(error instanceof Refusal)) console.error(error);
   const { code, parameter, candidates = [] } = details;
-  const field = fields[parameter];
-  const lead = {
-    ambiguous_place: `Which “${field?.place.name}” do you mean?`,
-    unknown_place: `No stop is called “${field?.place.name}”.${candidates.length ? " Did you mean:" : ""}`,
-  };
+  const field = { ...fields, stop: fields.from, via: filters.via }[parameter];
+  const lead = field && {
+    ambiguous_place: `Which “${field.place.name}” do you mean?`,
+    unknown_place: `No stop is called “${field.place.name}”.${candidates.length ? " Did you mean:" : ""}`,
+  }[code];
   const message = details.message.replace(`${parameter}: `, "").replace(/^./, (letter) => letter.toUpperCase());
-  const choices = candidates.map((stop) => {
-    const choice = element("button", "", feedText(stop.name), " ", element("small", "", stop.id));
+  const choices = (field ? candidates : []).map((stop) => {
+    const choice = element("button", "", feedText(stop.name), " ", element("small", "", feedText(stop.hint ?? stop.id)));
     choice.addEventListener("click", () => {
       field.place = stop;
       field.input.focus();
@@ -150,32 +137,52 @@ function showProblem(error) {
     });
     return choice;
   });
-  results.hidden = shown.journeys.length === 0;
-  status.textContent = "";
-  problem.replaceChildren(element("p", "", lead[code] ?? message), ...choices);
+  say("");
+  problem.replaceChildren(element("p", "", lead ?? message), ...choices);
+  if (parameter in filters.parameters) byId("filters").open = true;
   field?.input.setAttribute("aria-invalid", true);
   (choices[0] ?? field?.input)?.focus();
   problem.scrollIntoView({ block: "nearest" });
 }
 
+/** A pick on the map fills the origin, or once there is one the destination. */
+map.onPick = ({ id = "", name, lat, lon }) => {
+  const field = form.elements.view.value === "journeys" && fields.from.value ? fields.to : fields.from;
+  field.place = { id, name: name ?? `${lat.toFixed(5)},${lon.toFixed(5)}` };
+  say(`${field.input.labels[0].textContent}: ${field.place.name}`, true);
+  searchIfReady();
+};
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   writeAddress();
-  search();
+  // On a small screen, the answer would lie out of sight below the form.
+  const isBelow = event.submitter && byId("map").offsetTop > form.offsetTop + form.offsetHeight;
+  search().then(() => isBelow && !problem.firstChild && byId("map").scrollIntoView({ block: "start" }));
+});
+form.addEventListener("change", ({ target }) => {
+  if (target.name !== "view" && target.name !== "mode" && target.id !== "within") return;
+  arrangeForm();
+  if (target.name === "view") clearAnswer();
+  if (!form.checkValidity()) map.show();
+  searchIfReady();
 });
 byId("swap").addEventListener("click", () => {
   [fields.from.place, fields.to.place] = [fields.to.place, fields.from.place];
-  if (!results.hidden) form.requestSubmit();
+  if (!views.journeys.section.hidden) form.requestSubmit();
 });
 now.addEventListener("click", () => setNow(true));
 for (const input of [date, time]) input.addEventListener("input", () => setNow(false));
-byId("earlier").addEventListener("click", () => turnPage(false));
-byId("later").addEventListener("click", () => turnPage(true));
 addEventListener("popstate", readAddress);
 
-timetable = await get("info").catch(showProblem);
+async function startMap() {
+  const { tiles, credit } = await (await fetch("assets/settings.json")).json();
+  Object.assign(byId("credit"), { textContent: credit, hidden: !credit });
+  filters.offerModes(await map.start(tiles));
+}
+
+[timetable] = await Promise.all([get("info").catch(showProblem), startMap().catch(showProblem)]);
 if (timetable) {
-  const feeds = timetable.feeds.map((feed) => feed.publisher || feed.name).join(", ");
+  const feeds = [...new Set(timetable.feeds.map((feed) => feed.publisher || feed.name))].join(", ");
   byId("timetable").append(feedText(feeds), ` · ${shortDate(timetable.first_date)} to ${shortDate(timetable.last_date)}`);
 }
 // Without a search in the address, what was typed in the meantime stays.

@@ -1,19 +1,29 @@
-// A text field that suggests stops, after the combobox pattern of WAI-ARIA.
+// A text field that suggests what is typed into it, after the combobox pattern of WAI-ARIA.
 
 import { element, feedText, get } from "./common.js";
 
 const PAUSE_MS = 100;
 const SUGGESTIONS = 8;
 
-export class PlaceField {
+/** Each has the `id` to send, a `name`, and perhaps a `hint` that tells it from others. */
+export async function suggestPlaces(q, signal) {
+  const { stops } = await get("stops", { q, limit: SUGGESTIONS }, signal);
+  return stops.filter((stop) => stop.kind !== "other").map((stop) => {
+    const about = stop.metres !== undefined ? `${stop.metres} m` : stop.kind === "station" && "Station";
+    return { id: stop.key, name: stop.name || stop.id, hint: stop.hint ?? stop.translation ?? about };
+  });
+}
+
+export class SuggestField {
   #list;
-  #stops = [];
+  #choices = [];
   #active = -1;
   #id = "";
   #asking = new AbortController();
 
-  constructor(input) {
-    this.input = input;
+  /** `find` gives the suggestions for a text, and `onPick` gets the one that is taken. */
+  constructor(input, find = suggestPlaces, onPick = () => {}) {
+    Object.assign(this, { input, find, onPick });
     this.#list = document.getElementById(input.getAttribute("aria-controls"));
     input.addEventListener("input", () => this.#edited());
     input.addEventListener("keydown", (event) => this.#pressed(event));
@@ -22,9 +32,25 @@ export class PlaceField {
     this.#list.addEventListener("mousedown", (event) => event.preventDefault());
   }
 
-  /** The stop that was picked, or else the text alone, for the server to make sense of. */
+  /** What was picked, or else the text alone, for the server to make sense of. */
   get place() {
     return { id: this.#id, name: this.input.value.trim() };
+  }
+
+  /** What to send for it. */
+  get value() {
+    return this.place.id || this.place.name;
+  }
+
+  /** The address of the page keeps a name beside an id, to show it again. */
+  read(address) {
+    const value = address.get(this.input.id) ?? "";
+    const name = address.get(`${this.input.id}_name`);
+    this.place = name ? { id: value, name } : { id: "", name: value };
+  }
+
+  get names() {
+    return this.#id ? { [`${this.input.id}_name`]: this.place.name } : {};
   }
 
   set place({ id, name }) {
@@ -52,25 +78,28 @@ export class PlaceField {
     const q = this.place.name;
     await new Promise((resume) => setTimeout(resume, PAUSE_MS));
     // A failure only means no suggestions. A search would report it.
-    const found = q ? await get("stops", { q, limit: 3 * SUGGESTIONS }, signal).catch(() => null) : null;
-    if (!signal.aborted) this.#show(worthSuggesting(found?.stops ?? []));
+    const found = q ? await this.find(q, signal).catch(() => []) : [];
+    if (!signal.aborted) this.#show(found);
   }
 
-  #show(stops) {
-    this.#stops = stops;
-    this.#list.replaceChildren(...stops.map((stop, index) => this.#option(stop, index)));
-    this.#list.hidden = stops.length === 0;
-    this.input.setAttribute("aria-expanded", stops.length > 0);
+  #show(choices) {
+    this.#choices = choices;
+    this.#list.replaceChildren(...choices.map((choice, index) => this.#option(choice, index)));
+    this.#list.hidden = choices.length === 0;
+    this.input.setAttribute("aria-expanded", choices.length > 0);
     this.#activate(-1);
   }
 
-  #option(stop, index) {
-    const hasNamesake = this.#stops.some((other) => other !== stop && other.name === stop.name);
-    const hint = hasNamesake ? stop.id : stop.kind === "station" ? "Station" : "";
-    const option = element("li", "", feedText(stop.name || stop.id), hint && element("small", "", hint));
+  #pick(choice) {
+    this.place = choice;
+    this.onPick(choice);
+  }
+
+  #option(choice, index) {
+    const option = element("li", "", feedText(choice.name), choice.hint && element("small", "", feedText(choice.hint)));
     option.id = `${this.#list.id}-${index}`;
     option.setAttribute("role", "option");
-    option.addEventListener("click", () => (this.place = stop));
+    option.addEventListener("click", () => this.#pick(choice));
     return option;
   }
 
@@ -84,7 +113,7 @@ export class PlaceField {
 
   #pressed(event) {
     if (event.isComposing) return;
-    const count = this.#stops.length;
+    const count = this.#choices.length;
     if (event.key === "ArrowDown" || event.key === "ArrowUp") {
       event.preventDefault();
       const next = event.key === "ArrowDown" ? this.#active + 1 : Math.max(this.#active, 0) + count - 1;
@@ -94,14 +123,7 @@ export class PlaceField {
       this.close();
     } else if ((event.key === "Enter" || event.key === "Tab") && this.#active >= 0) {
       if (event.key === "Enter") event.preventDefault();
-      this.place = this.#stops[this.#active];
+      this.#pick(this.#choices[this.#active]);
     }
   }
-}
-
-/** Leaves out entrances, and platforms whose station is there under the same name. */
-function worthSuggesting(stops) {
-  const stations = new Set(stops.filter((stop) => stop.kind === "station").map((stop) => stop.name));
-  const repeats = (stop) => stop.kind === "platform" && stations.has(stop.name);
-  return stops.filter((stop) => stop.kind !== "other" && !repeats(stop)).slice(0, SUGGESTIONS);
 }
