@@ -1,18 +1,11 @@
 //! Holds `docs/commands.md` against the binary.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, console_examples, fits};
 
 const MANUAL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/commands.md");
 
 fn manual() -> String {
     std::fs::read_to_string(MANUAL).unwrap().replace("\r\n", "\n")
-}
-
-/// In `pattern`, `…` stands for any text, line breaks included.
-fn fits(pattern: &str, text: &str) -> bool {
-    let Some((start, rest)) = pattern.split_once('…') else { return pattern == text };
-    let Some(text) = text.strip_prefix(start) else { return false };
-    (0..=text.len()).filter_map(|skipped| text.get(skipped..)).any(|text| fits(rest, text))
 }
 
 #[test]
@@ -38,11 +31,9 @@ fn the_examples_of_filters_print_what_the_manual_shows() {
 fn assert_examples_hold(manual: &str, at_least: usize) {
     let sandbox = Sandbox::empty();
     let mut wrong = Vec::new();
-    let blocks = manual.split("```console").skip(1).map(|block| block.split_once("\n```").unwrap().0);
-    let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    let examples = console_examples(manual);
     assert!(examples.len() >= at_least);
-    for example in examples {
-        let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
+    for (command, expected) in examples {
         let outcome = sandbox.shell(&format!("exec 2>&1; {command}"));
         let status = i32::from(expected.contains("error:"));
         if outcome.status != status || !fits(expected.trim_end(), outcome.stdout.trim_end()) {

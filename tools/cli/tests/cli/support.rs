@@ -100,11 +100,16 @@ impl Sandbox {
     /// Runs a line of `sh`, with the binary on the `PATH`.
     #[cfg(unix)]
     pub fn shell(&self, line: &str) -> Outcome {
+        Outcome::of(self.shell_command(line), b"")
+    }
+
+    #[cfg(unix)]
+    pub fn shell_command(&self, line: &str) -> Command {
         let path =
             format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = self.program("sh");
         command.args(["-c", line]).env("PATH", path);
-        Outcome::of(command, b"")
+        command
     }
 
     fn program(&self, program: &str) -> Command {
@@ -153,4 +158,23 @@ pub fn records(text: &str) -> Vec<Record> {
 
 pub fn json_lines(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+/// In `pattern`, `…` stands for any text, line breaks included.
+pub fn fits(pattern: &str, text: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('…') else { return pattern == text };
+    let Some(text) = text.strip_prefix(start) else { return false };
+    (0..=text.len()).filter_map(|skipped| text.get(skipped..)).any(|text| fits(rest, text))
+}
+
+/// Each `$` command in the `console` blocks of a page, with the output that follows it.
+pub fn console_examples(page: &str) -> Vec<(&str, &str)> {
+    let blocks = page.split("```console").skip(1).map(|block| block.split_once("\n```").unwrap().0);
+    let examples = blocks.flat_map(|block| block.split("\n$ ").skip(1));
+    let command_end = |example: &str| {
+        example.match_indices('\n').map(|(at, _)| at).find(|&at| !example[..at].ends_with('\\'))
+    };
+    examples
+        .map(|example| command_end(example).map_or((example, ""), |at| (&example[..at], &example[at + 1..])))
+        .collect()
 }

@@ -3,6 +3,7 @@
 mod browser;
 mod feed_server;
 mod following;
+mod guides;
 mod limits;
 mod openapi;
 mod page;
