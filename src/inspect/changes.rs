@@ -21,6 +21,8 @@ pub struct RunChange<'a> {
     pub cancelled: bool,
     /// The delay at the last stop for which it gives one.
     pub delay_seconds: Option<i64>,
+    /// That delay runs on from the vehicle's run before.
+    pub inferred: bool,
     /// The stops that it takes out.
     pub skipped: Vec<Stop<'a>>,
     /// The stops and platforms at which it has the run call, and the plan does not.
@@ -63,6 +65,7 @@ impl RunChange<'_> {
             added: false,
             cancelled: false,
             delay_seconds: None,
+            inferred: false,
             skipped: Vec::new(),
             new_stops: Vec::new(),
         }
@@ -120,6 +123,7 @@ fn of_layer<'a>(view: &View<'a>, layer: &Layer, planned: &[LiveCall]) -> Checked
     Ok(RunChange {
         cancelled: layer.change.is_cancellation(),
         delay_seconds: last_predicted.map(|call| i64::from(call.arrival) - i64::from(call.planned_arrival)),
+        inferred: layer.inferred,
         skipped: describe(left_out.map(|plan| plan.stop).collect())?,
         new_stops: describe(calls.iter().filter(is_new).map(|call| call.stop).collect())?,
         ..RunChange::blank(ChangeOrigin::of(layer.source.as_ref()))

@@ -1,6 +1,6 @@
 //! How the predictions of a trip update are carried along its run.
 
-use crate::feed_message::message;
+use crate::feed_message::{differential, message};
 use crate::live::{Live, ON_TIME, reasons};
 use crate::scenario::NOTHING;
 
@@ -229,4 +229,33 @@ fn boards_show_new_headsigns_and_where_a_shortened_run_ends() {
     assert_eq!([shown("A"), shown("C")].concat(), [("Depot".to_owned(), None), ("Fair".to_owned(), None)]);
     live.apply(&["'op':'divert','trip_id':'t','stop_id':'C','stops':[{'stop_id':'A','arrival':'08:50'}]"]);
     assert_eq!(shown("C"), [("Fair".to_owned(), Some("A".to_owned()))]);
+}
+
+#[test]
+fn a_delay_runs_on_along_the_vehicles_runs_until_pauses_absorb_it() {
+    let live = Live::new(
+        "t: A 08:00, B 08:10\nu: B 08:12, C 08:30\nv: C 08:35, D 08:50\nw: D 08:55, E 09:10
+        #trips.txt\ntrip_id,route_id,service_id,block_id\nt,t,daily,k\nu,u,daily,k\nv,v,daily,k\nw,w,daily,k",
+    );
+    let starts = || ["u", "v", "w"].map(|trip| live.run(trip)[2..7].to_owned());
+    let late = "trip { trip_id=t } delay=600";
+    live.feed(&[late]);
+    assert_eq!(starts(), ["08:20", "08:38", "08:55"]);
+    live.apply(&["'op':'delay','trip_id':'v','seconds':60"]);
+    live.feed(&[late]);
+    assert_eq!(starts(), ["08:20", "08:36", "08:55"], "the feed only repeats itself");
+    live.apply(&["'op':'restore','trip_id':'v'"]);
+    live.feed(&[late, "trip { trip_id=u } delay=0"]);
+    assert_eq!(starts(), ["08:12", "08:35", "08:55"], "another vehicle has stepped in");
+
+    live.feed(&[]);
+    live.receive("feed", &differential("07:56", &format!("entity {{ id=a trip_update {{ {late} }} }}")));
+    live.receive(
+        "feed",
+        &differential("07:57", "entity { id=b trip_update { trip { trip_id=w } delay=60 } }"),
+    );
+    assert_eq!(starts(), ["08:20", "08:38", "08:56"]);
+    live.receive("feed", &differential("07:58", "entity { id=a is_deleted=1 }"));
+    live.apply(&["'op':'delay','trip_id':'t','seconds':600"]);
+    assert_eq!(starts(), ["08:12", "08:35", "08:56"], "an operation moves only its own run");
 }

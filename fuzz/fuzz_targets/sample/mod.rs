@@ -8,7 +8,7 @@ use tripbase::{Board, Builder, Database, Query, Result, Router, Snapshot, Spread
 
 use crate::scratch;
 
-/// A station, a loop, a night trip, both kinds of frequency trip, and rules for trips and routes.
+/// A station, a loop, a night trip, a block, both kinds of frequency trip, and rules for trips and routes.
 const TABLES: [(&str, &str); 8] = [
     ("agency.txt", "agency_name,agency_timezone\nAgency,Europe/Berlin"),
     (
@@ -19,7 +19,8 @@ const TABLES: [(&str, &str); 8] = [
     ("routes.txt", "route_id,route_type\nR,2\nQ,3"),
     (
         "trips.txt",
-        "trip_id,route_id,service_id,direction_id\na,R,s,0\nb,R,s,0\nc,Q,s,0\nn,Q,s,1\nf,Q,s,1\nx,R,s,1",
+        "trip_id,route_id,service_id,direction_id,block_id\na,R,s,0,k\nb,R,s,0,\nc,Q,s,0,\nn,Q,s,1,\nf,Q,s,1,\nx,R,s,1,\n\
+         y,Q,s,0,k",
     ),
     (
         "calendar_dates.txt",
@@ -30,7 +31,7 @@ const TABLES: [(&str, &str); 8] = [
         "trip_id,stop_sequence,stop_id,arrival_time,departure_time\n\
          a,1,A,8:00,8:00\na,2,B,8:10,8:12\na,3,D,8:30,8:30\nb,1,A,8:20,8:20\nb,2,B,8:30,8:32\nb,3,D,8:50,8:50\n\
          c,1,C,8:15,8:15\nc,2,E,8:25,8:25\nc,3,C,8:35,8:36\nc,4,A,8:50,8:50\nn,1,E,23:30,23:30\nn,2,A,25:00,25:00\n\
-         f,1,D,9:00,9:00\nf,2,A,9:20,9:20\nx,1,E,9:00,9:00\nx,2,B,9:20,9:20",
+         f,1,D,9:00,9:00\nf,2,A,9:20,9:20\nx,1,E,9:00,9:00\nx,2,B,9:20,9:20\ny,1,D,8:32,8:32\ny,2,A,8:55,8:55",
     ),
     (
         "frequencies.txt",

@@ -26,6 +26,9 @@ pub(crate) struct Layer {
     /// The operator's layer adds up with a feed's. Without this, as in format 1, the last layer stands alone.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub firm: bool,
+    /// The source said nothing of this run, but made the vehicle's run before it late.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inferred: bool,
     /// The id of the entity that said it, by which a later message may delete it.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub entity: String,
@@ -80,6 +83,7 @@ impl Layer {
             source: source.map(str::to_owned),
             change,
             firm: false,
+            inferred: false,
             entity: String::new(),
             headsigns: Headsigns::default(),
         }

@@ -6,6 +6,7 @@ mod dating;
 mod extra;
 mod matching;
 mod message;
+mod onward;
 mod options;
 mod predict;
 mod reading;

@@ -234,7 +234,7 @@ impl<'t, 'a> Reading<'t, 'a> {
         }
     }
 
-    fn withdraw_unless_spoken(&mut self, date: Date, run: RunId) -> Result<()> {
+    pub(super) fn withdraw_unless_spoken(&mut self, date: Date, run: RunId) -> Result<()> {
         if !self.spoken.contains(&(date, run)) {
             self.tally.withdrawn += self.transaction.withdraw(self.source, date, |other| other == run)?;
         }

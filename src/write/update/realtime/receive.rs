@@ -60,6 +60,7 @@ impl<'m> Receipt<'m> {
         let other_version = self.other_version(feed);
         self.check_fit(&reading.tally, other_version.as_deref())?;
         if self.speaks_of_trips() {
+            reading.pass_delays_on()?;
             reading.withdraw_the_rest()?;
         }
         let Reading { tally, alerts, .. } = reading;

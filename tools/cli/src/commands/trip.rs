@@ -142,6 +142,7 @@ fn changes(changes: &[RunChange<'_>]) -> Table {
         };
         let delay = match change.delay_seconds {
             Some(0) => "on time".to_owned(),
+            Some(seconds) if change.inferred => format!("{}, from the run before", format::delay(seconds)),
             seconds => format::delay(seconds.unwrap_or(0)),
         };
         let [added, cancelled] = [(change.added, "added"), (change.cancelled, "cancelled")]

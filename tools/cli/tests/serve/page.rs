@@ -202,3 +202,18 @@ fn the_map_draws_the_network_unless_it_is_given_tiles() {
     );
     assert_eq!(browser.errors(), [""; 0]);
 }
+
+#[test]
+#[ignore = "needs chromedriver"]
+fn a_passenger_who_stays_seated_is_told_so_and_makes_no_change() {
+    let sandbox = Sandbox::demo();
+    sandbox.write("demo/transfers.txt", "from_trip_id,to_trip_id,transfer_type\nR308,R409,4\n");
+    sandbox.ok("build demo -o demo.tripbase");
+    let server = Server::start(&sandbox, "");
+    let browser =
+        Browser::open(&format!("{}/#from=BIR&to=ELS&via=FEN&depart=2027-05-04T08:40", server.url), 375, 700);
+    browser.await_text(TIMES, "08:46");
+    assert_contains(&browser.texts(".facts small")[0], "direct");
+    browser.click(".journey > summary");
+    assert_eq!(browser.texts(".between"), ["Stay on board"]);
+}
