@@ -57,6 +57,8 @@ pub fn ask(snapshot: &Snapshot) -> Vec<Result<String>> {
         shown(snapshot.info().map(|info| (info.stops, info.page_dates, info.feeds))),
         shown(snapshot.trips_per_day()),
         shown(snapshot.served_stops()),
+        shown(snapshot.sketch(None)),
+        shown(snapshot.timetable_end()),
         shown(snapshot.page(march(27))),
         shown(snapshot.search_stops("m", 9)),
         shown(snapshot.search_places("hafen", 9)),

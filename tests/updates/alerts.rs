@@ -48,6 +48,8 @@ fn an_alert_reaches_the_calls_that_meet_all_of_a_selector() {
     }
     let applied = live.receive("feed", &alerts("07:00", &[&about("route_id=R stop_id=nowhere"), &about("")]));
     assert_eq!(reasons(&applied), ["the alert names nothing that is in the timetable"]);
+    let huge = "active_period { } informed_entity { stop_id=A } ".repeat(317);
+    assert!(reasons(&live.receive("feed", &alerts("07:00", &[&huge])))[0].contains("more than 100000 pairs"));
 }
 
 #[test]

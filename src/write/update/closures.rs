@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Transaction;
+use super::{Transaction, rejected};
 use crate::format::alerts::{Period, Selector, StoredAlert, Subject};
 use crate::format::edits::{AddedTrip, Closure, LiveCall};
 use crate::model::{DAY, Date, Id, Result, RunId, StopId, Time, TripId};
@@ -17,6 +17,9 @@ use crate::model::{DAY, Date, Id, Result, RunId, StopId, Time, TripId};
 const OBEYED_SECONDS: i64 = 31 * DAY as i64;
 /// Runs that are scheduled this near to a period get its closure, in case they are late or early.
 const MARGIN: i64 = 3 * 3600;
+
+/// Each may be tried on every trip.
+const MAX_RULES: usize = 100_000;
 
 /// One selector of an alert in one of its periods.
 struct Rule<'r> {
@@ -108,6 +111,11 @@ impl Transaction<'_> {
                     };
                     rules.extend((!times.is_empty()).then(rule));
                 }
+            }
+            if rules.len() > MAX_RULES {
+                return Err(rejected(format!(
+                    "its alerts hold more than {MAX_RULES} closures, which are too many to obey"
+                )));
             }
         }
         Ok(rules)

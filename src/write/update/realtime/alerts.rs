@@ -9,6 +9,8 @@ use crate::write::update::rejected;
 
 /// Every reader holds the alerts on its heap.
 const MAX_ALERTS: usize = 10_000;
+/// Each ride may weigh every period of an alert for each thing that it names.
+const MAX_PAIRS: usize = 100_000;
 
 /// The names of each enum, in the order of their numbers from 1.
 const CAUSES: [&str; 13] = [
@@ -65,6 +67,11 @@ impl Reading<'_, '_> {
     fn stored_alert(&mut self, id: &str, alert: &Alert) -> Result<StoredAlert> {
         if self.alerts.len() >= MAX_ALERTS {
             return Err(rejected(format!("a source has at most {MAX_ALERTS} alerts")));
+        }
+        if alert.about.len().saturating_mul(alert.periods.len().max(1)) > MAX_PAIRS {
+            return Err(rejected(format!(
+                "the alert has more than {MAX_PAIRS} pairs of a period and a thing that it names"
+            )));
         }
         let mut about = Vec::new();
         for selector in &alert.about {

@@ -114,7 +114,8 @@ impl Reading<'_, '_> {
     /// Whether the source spoke of this run within the last hour. Many list a cancelled trip all day.
     fn repeats(&self, date: Date, run: RunId) -> Result<bool> {
         let state = self.transaction.state.sources.get(self.source);
-        let is_recent = state.and_then(|state| state.timestamp).is_none_or(|last| self.now - last <= HOUR);
+        let is_recent =
+            state.and_then(|state| state.timestamp).is_none_or(|last| self.now.saturating_sub(last) <= HOUR);
         let edit = self.transaction.view.edits_on(date)?.edit(run)?;
         Ok(is_recent && edit.is_some_and(|edit| edit.layer_of(Some(self.source)).is_some()))
     }

@@ -12,6 +12,8 @@ use crate::model::{DAY, Date, Id, Result, RunId};
 /// How far from the run that a message names. Runs without pauses would pass a delay on for ever.
 const FARTHEST: i64 = DAY as i64;
 
+type Runs = BTreeSet<(Date, RunId)>;
+
 /// A run that cannot leave on time. They sort by their scheduled start.
 type Held = (i64, Date, RunId);
 
@@ -52,14 +54,14 @@ impl Reading<'_, '_> {
 
     /// The runs of which the source now states something. For a differential message, also those to
     /// which its earlier ones passed a delay on.
-    fn runs_of_source(&mut self) -> Result<(BTreeSet<(Date, RunId)>, Vec<(Date, RunId)>)> {
+    fn runs_of_source(&mut self) -> Result<(Runs, Runs)> {
         let mut stated = self.spoken.clone();
-        let mut inferred = Vec::new();
+        let mut inferred = Runs::new();
         let state = self.transaction.state.sources.get(self.source).filter(|_| !self.is_full);
         for date in state.map(|state| state.dates.clone()).unwrap_or_default() {
             for (&run, edit) in &self.transaction.day(date)?.runs {
                 match edit.layer_of(Some(self.source)) {
-                    Some(layer) if layer.inferred => inferred.push((date, run)),
+                    Some(layer) if layer.inferred => _ = inferred.insert((date, run)),
                     Some(_) => _ = stated.insert((date, run)),
                     None => {}
                 }

@@ -63,7 +63,8 @@ export class Filters {
     const items = (name) => address.get(name)?.split("|") ?? [];
     for (const box of this.#boxes) box.checked = !address.get("modes") || items("modes").includes(box.value);
     for (const name of SELECTS) {
-      const [select, value] = [byId(name), address.get(name) ?? ""];
+      const select = byId(name);
+      const value = address.get(name) ?? "";
       if (![...select.options].some((option) => option.value === value)) select.add(new Option(value, value));
       select.value = value;
     }

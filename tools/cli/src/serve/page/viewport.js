@@ -3,7 +3,9 @@
 
 const RADIANS = Math.PI / 180;
 const EQUATOR_METRES = 40_075_017;
-const [LEAST_ZOOM, MOST_ZOOM, MOST_FITTED_ZOOM] = [1, 19, 15];
+const LEAST_ZOOM = 1;
+const MOST_ZOOM = 19;
+const MOST_FITTED_ZOOM = 15;
 /** Room for the labels of what is fitted. */
 const MARGIN_PIXELS = 44;
 
