@@ -58,7 +58,8 @@ impl Checksums {
         if blocks.1 - blocks.0 <= 1 && self.is_checked(blocks.0) & self.is_checked(blocks.1) {
             return Ok(());
         }
-        self.check_blocks(section, blocks.0..blocks.1 + 1)
+        // An empty section at the end may lie past the last block.
+        if part.is_empty() { Ok(()) } else { self.check_blocks(section, blocks.0..blocks.1 + 1) }
     }
 
     #[inline(always)]
@@ -80,5 +81,19 @@ impl Checksums {
         let bytes = (block * BLOCK_BYTES).max(HEADER_BYTES)..((block + 1) * BLOCK_BYTES).min(checksums);
         let stored = &self.bytes[checksums + block * 4..][..4];
         self.bytes.get(bytes).is_some_and(|bytes| crc32fast::hash(bytes).as_bytes() == stored)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_at_the_very_end_is_no_damage() {
+        static LAST: Section = Section::named("last");
+        let bytes = Bytes::copy_from(&[0; BLOCK_BYTES + 4]);
+        let checksums = Checksums::new(bytes.clone(), BLOCK_BYTES).unwrap();
+        assert!(checksums.check(&LAST, &bytes[BLOCK_BYTES..BLOCK_BYTES]).is_ok());
+        assert!(checksums.check(&LAST, &bytes[BLOCK_BYTES - 1..BLOCK_BYTES]).is_err());
     }
 }
