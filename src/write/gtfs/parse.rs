@@ -104,11 +104,11 @@ pub(super) fn date(text: &str) -> Parsed<Date> {
         Some((day, clock)) if time(clock.trim_end_matches('Z')) == Ok(0) => day,
         _ => text,
     };
-    let day = day
-        .split_once(['.', ','])
-        .filter(|(whole, _)| whole.len() == 8 && integer(day).is_ok())
-        .map_or(day, |parts| parts.0);
-    read_date(day).map_err(|cause| match cause {
+    // With an exponent and fewer than eight digits, a number has lost its last ones.
+    let has_all_digits =
+        day.bytes().take_while(|byte| !b"eE".contains(byte)).filter(u8::is_ascii_digit).count() >= 8;
+    let number = integer(day).ok().filter(|_| has_all_digits).map(|number| number.to_string());
+    read_date(number.as_deref().unwrap_or(day)).map_err(|cause| match cause {
         NoDate::Unknown => "expected a date such as 20260504",
         NoDate::NoSuchDay => "the calendar has no such date; write dates as YYYYMMDD, such as 20260504",
         NoDate::Ambiguous => {

@@ -39,7 +39,7 @@ pub(super) fn read(source: &mut Source, feed_zone: &str) -> Result<(Vec<Stop>, I
                 stops.push(Stop {
                     id: id.text.to_owned(),
                     name: name.label(),
-                    code: code.label(),
+                    code: stop_code(code),
                     platform_code: platform.label(),
                     position: position(lat, lon, warnings)?,
                     kind: kind.code(4, warnings).unwrap_or(0),
@@ -67,6 +67,12 @@ pub(super) fn read(source: &mut Source, feed_zone: &str) -> Result<(Vec<Stop>, I
     }
     zone::inherit(&mut stops, feed_zone);
     Ok((stops, ids))
+}
+
+/// A data frame turns a column of numbers into decimals when it has gaps.
+fn stop_code(code: Field<'_>) -> String {
+    let whole = code.text.strip_suffix(".0").filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()));
+    whole.map_or_else(|| code.label(), str::to_owned)
 }
 
 fn position(lat: Field<'_>, lon: Field<'_>, warnings: &mut Warnings) -> Result<Option<Position>> {

@@ -149,7 +149,15 @@ fn times() {
 
 #[test]
 fn dates_of_one_reading() {
-    for written in ["2026-05-04", "2026/5/4", "20260504.0", "2026-05-04 00:00:00", "04.05.2026", "4-May-26"] {
+    for written in [
+        "2026-05-04",
+        "2026/5/4",
+        "20260504.0",
+        "2026-05-04 00:00:00",
+        "04.05.2026",
+        "2.0260504E+07",
+        "4-May-26",
+    ] {
         feed().replace("calendar.txt", "20260504", written).reads_clean(&[]);
     }
     for (written, cause) in [
@@ -199,4 +207,10 @@ fn empty_optional_files() {
     let tables = feed().with("transfers.txt", "").with("frequencies.txt", "trip_id\n");
     let tables = tables.with("calendar_dates.txt", "\u{feff}\r\n").with("pathways.txt", "pathway_id\n");
     tables.with("feed_info.txt", ",,\n").reads_clean(&[]);
+}
+
+#[test]
+fn a_stop_code_loses_the_decimal_point_of_a_data_frame() {
+    let draft = feed().with("stops.txt", "stop_id,stop_code\nA,5501.0\nB,\nC,K1.0\n").draft();
+    assert_eq!(draft.stops.iter().map(|stop| &*stop.code).collect::<Vec<_>>(), ["5501", "", "K1.0"]);
 }

@@ -45,8 +45,8 @@ fn geometry(feature: &Value) -> &Value {
 }
 
 fn entry(feature: &Value, name: &str) -> Row {
-    let position =
-        centroid(geometry(feature)).ok_or_else(|| format!("{name}: it has no geometry with coordinates"))?;
+    let position = centroid(geometry(feature))
+        .ok_or_else(|| format!("{name}: it has no geometry, or its coordinates are not numbers"))?;
     if position.lat.abs() > 90.0 || position.lon.abs() > 180.0 {
         let Position { lat, lon } = position;
         return Err(format!(
@@ -109,7 +109,10 @@ fn nested(value: &Value, depth: usize) -> Vec<&Value> {
 }
 
 fn points(value: &Value, depth: usize) -> Option<Vec<[f64; 2]>> {
-    nested(value, depth).into_iter().map(|point| Some([point[0].as_f64()?, point[1].as_f64()?])).collect()
+    let number = |value: &Value| {
+        value.as_f64().or_else(|| value.as_str()?.parse().ok()).filter(|number| number.is_finite())
+    };
+    nested(value, depth).into_iter().map(|point| Some([number(&point[0])?, number(&point[1])?])).collect()
 }
 
 #[cfg(test)]
