@@ -128,6 +128,28 @@ pub fn run(args: Args) -> Result<(), Failure> {
     Ok(print_summary(&args.output, &summary, args.json)?)
 }
 
+fn command() -> clap::Command {
+    <Args as clap::Args>::augment_args(clap::Command::new("build").no_binary_name(true))
+}
+
+/// Whether a flag of this name, without its hyphens, says how to build.
+pub fn has_flag(name: &str) -> bool {
+    !["output", "json"].contains(&name) && command().get_arguments().any(|flag| flag.get_long() == Some(name))
+}
+
+/// The builder that the command would use for these feeds and flags.
+pub fn builder_from(feeds: &[String], flags: &[String]) -> Result<Builder, String> {
+    if feeds.is_empty() {
+        return Ok(Builder::new());
+    }
+    let words = flags.iter().map(String::as_str).chain(["--output=unused", "--"]);
+    let matches = command().try_get_matches_from(words.chain(feeds.iter().map(String::as_str)));
+    let args = matches.and_then(|matches| <Args as clap::FromArgMatches>::from_arg_matches(&matches));
+    let first_line =
+        |error: clap::Error| error.to_string().lines().next().unwrap_or("").replacen("error: ", "", 1);
+    Ok(builder(&args.map_err(first_line)?))
+}
+
 fn builder(args: &Args) -> Builder {
     fn set<T>(builder: Builder, value: Option<T>, setter: fn(Builder, T) -> Builder) -> Builder {
         value.into_iter().fold(builder, setter)
