@@ -11,7 +11,8 @@
 //! # let path = folder.path().join("demo.tripbase");
 //! # tripbase::Builder::new().gtfs("tools/cli/demo").write(&path)?;
 //! let snapshot = Database::open(&path)?.snapshot();
-//! let (from, to) = (snapshot.place("Alderhaven Central")?, snapshot.place("Fennick Sands")?);
+//! let from = snapshot.place("Alderhaven Central")?;
+//! let to = snapshot.place("Fennick Sands")?;
 //! let time = snapshot.local_time("2027-05-04 08:00", &from)?;
 //! let journeys = Router::new().route(&snapshot, &Query::depart_at(from, to, time))?;
 //! for journey in &journeys {
@@ -62,9 +63,9 @@ mod write;
 pub use database::{Database, OpenOptions, Snapshot};
 pub use format::timetable::{BuildOptions, Interpolate, StaySeated};
 pub use inspect::{
-    AlertDetails, AlertScope, ChangeOrigin, DayTrips, Headway, Info, KeptTransfer, LogInfo, PageDetails,
-    PageLine, PatchSummary, RunChange, SectionInfo, Sketch, SketchLine, StopDetails, StopLink, TripDetails,
-    UpdatedRun, Verified,
+    AlertDetails, AlertScope, ChangeOrigin, DayMemory, DayTrips, Headway, Info, KeptTransfer, LogInfo,
+    PageDetails, PageLine, Part, PatchSummary, RunChange, SectionInfo, Sketch, SketchLine, StopDetails,
+    StopLink, TripDetails, UpdatedRun, Verified,
 };
 pub use model::{Assurance, Date, FeedInfo, Location, Mode, Position, Time, Warning};
 pub use model::{Error, Result};

@@ -15,7 +15,21 @@ const PAGE_BYTES: usize = 4096;
 /// The parts of a base, each with its sections. The first has the sections that no other names.
 const PARTS: &[(&str, &[&str])] = &[
     ("stops and routes", &[]),
-    ("trips", &["text", "trips", "calls", "times", "frequencies", "trips_by_id", "day_sets", "day_words"]),
+    (
+        "trips",
+        &[
+            "text",
+            "trips",
+            "calls",
+            "times",
+            "frequencies",
+            "trips_by_id",
+            "day_sets",
+            "day_words",
+            "chains",
+            "chains_by_trip",
+        ],
+    ),
     ("walks", &["transfer_rows", "stop_links", "links", "stop_links_in", "links_in", "rules"]),
     (
         "lines",
@@ -30,6 +44,7 @@ const PARTS: &[(&str, &[&str])] = &[
             "courses",
             "members",
             "margins",
+            "line_traits",
         ],
     ),
     (TRANSFERS, &["transfers", "layouts", "index_params", "index_stops", "targets"]),
@@ -49,6 +64,8 @@ const READ_BY_RUN: &[&str] = &[
     "calls",
     "times",
     "trips_by_id",
+    "transfer_rows",
+    "chains_by_trip",
     "running",
     "courses",
     "members",

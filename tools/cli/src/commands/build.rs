@@ -51,7 +51,7 @@ pub struct Args {
     /// `none` writes the timetable alone: quick to build and small, with slower queries [default: full]
     #[arg(long, value_name = "full|none", value_parser = index)]
     index: Option<bool>,
-    /// The days that get a stored page of transfers [default: as many as fit in 1GiB]
+    /// The days that get a stored page of transfers [default: where it saves most]
     #[arg(long, value_name = "all|none|FROM..TO", value_parser = pages)]
     pages: Option<Pages>,
     /// The most that stored pages may take

@@ -8,6 +8,7 @@ mod look;
 mod manners;
 mod manual;
 mod route;
+mod sizes;
 mod spread;
 mod support;
 mod update;

@@ -1,23 +1,24 @@
 mod chart;
+mod sizes;
 
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tripbase::{BuildOptions, DayTrips, FeedInfo, Info, Interpolate, LogInfo, StaySeated, Time};
+use tripbase::{BuildOptions, Date, DayTrips, FeedInfo, Info, Interpolate, LogInfo, StaySeated, Time};
 
+use self::sizes::Sizes;
 use super::build::{content_fields, paged_dates};
 use crate::failure::Failure;
 use crate::open::FileArgs;
 use crate::output::format::{bytes, count, duration, plural, stretches};
 use crate::output::{self, Table};
-
-/// Smaller sections are shown as one, since `inspect` lists them all.
-const LARGEST_SECTIONS: usize = 8;
+use crate::values;
 
 /// Show what a database holds
 ///
-/// Its feeds, build options, dates, counts, size by section, pages, warnings and log, and a calendar
-/// chart of trips per day.
+/// Its feeds, build options, dates, counts, sizes, pages, warnings and log, and a calendar
+/// chart of trips per day. Beside the size of each part stands how much of it one day's queries can read:
+/// the page cache that a server needs.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tripbase info demo.tripbase
@@ -25,6 +26,9 @@ const LARGEST_SECTIONS: usize = 8;
 pub struct Args {
     #[command(flatten)]
     files: FileArgs,
+    /// Show the memory that this date needs, besides that of the busiest day
+    #[arg(long, value_name = "DATE", value_parser = values::date)]
+    date: Option<Date>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -37,14 +41,18 @@ struct Report {
     /// The log belongs to another build, so nothing here includes it.
     foreign_log: bool,
     trips_per_day: Vec<DayTrips>,
+    #[serde(flatten)]
+    sizes: Sizes,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.files.open()?.snapshot();
+    let trips_per_day = snapshot.trips_per_day()?;
     let report = Report {
+        sizes: Sizes::of(&snapshot, &trips_per_day, args.date)?,
         info: snapshot.info()?,
         foreign_log: snapshot.ignores_log(),
-        trips_per_day: snapshot.trips_per_day()?,
+        trips_per_day,
     };
     if args.json {
         return Ok(output::json::print(&report)?);
@@ -52,19 +60,27 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let info = &report.info;
     let mut out = output::text();
     output::title(&mut out, args.files.path.display())?;
-    overview(&report).write(&mut out)?;
+    overview(&report, &args.files).write(&mut out)?;
     output::section(&mut out, "Feeds", &feeds(&info.feeds))?;
     output::section(&mut out, "Built with", &options(&info.options))?;
-    output::section(&mut out, "Bytes by section", &sections(info))?;
+    output::section(
+        &mut out,
+        "Bytes in the file, and the most that a day's queries read",
+        &report.sizes.table(info.bytes),
+    )?;
     chart::write(&mut out, &report.trips_per_day, Time::now().date())?;
     write_warnings(&mut out, info)?;
     Ok(out.flush()?)
 }
 
-fn overview(Report { info, foreign_log, .. }: &Report) -> Table {
+fn overview(Report { info, foreign_log, .. }: &Report, files: &FileArgs) -> Table {
     let mut table = Table::default().indent(2);
     table.field("id", format!("{} (format {})", info.id, info.format_version));
-    table.field("time zone", &info.time_zone);
+    if info.format_version == 1 {
+        table.field("format 1", files.upgrade_advice());
+    }
+    let rules = info.tzdb_version.as_ref().map(|version| format!(" (rules of {version})"));
+    table.field("time zone", format!("{}{}", info.time_zone, rules.unwrap_or_default()));
     content_fields(&mut table, info);
     let paged = paged_dates(info);
     if !paged.is_empty() {
@@ -129,19 +145,8 @@ fn options(options: &BuildOptions) -> Table {
     }
     let dates = options.page_dates.map_or("none".to_owned(), |dates| stretches(&[dates]));
     let budget = options.page_budget.filter(|_| options.page_dates.is_some());
+    let dates = if options.only_worthwhile_pages { "where they save most".to_owned() } else { dates };
     table.field("pages", budget.map_or(dates.clone(), |budget| format!("{dates}, up to {}", bytes(budget))));
-    table
-}
-
-fn sections(info: &Info) -> Table {
-    let mut sizes: Vec<_> = info.sections.iter().map(|section| (section.name, section.bytes)).collect();
-    sizes.sort_by_key(|section| std::cmp::Reverse(section.1));
-    sizes.truncate(LARGEST_SECTIONS);
-    sizes.push(("all else", info.bytes.saturating_sub(sizes.iter().map(|section| section.1).sum())));
-    let mut table = Table::default().right(&[1, 2]).indent(2);
-    for (name, size) in sizes {
-        table.row([name, &bytes(size), &format!("{:.0}%", 100.0 * size as f64 / info.bytes as f64)]);
-    }
     table
 }
 
