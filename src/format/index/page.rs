@@ -83,7 +83,6 @@ impl<'a> Extractor<'a> {
                 return Ok(bytes);
             }
             let list = self.source.list(self.timetable, id, course, Wait::Short)?;
-
             needed.clear();
             for (position, &stop) in stops.iter().enumerate() {
                 list.for_each_at(self.index, (position, stop), |fields, transfer| {

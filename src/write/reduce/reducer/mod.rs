@@ -1,8 +1,4 @@
 //! Computes and reduces the transfers of a run, for the builder and the updater alike.
-//!
-//! A transfer is kept on the days when it lets a passenger *alight* somewhere earlier than staying
-//! seated, or than any transfer from a later stop, does. Walks from there are left out of that test:
-//! it keeps a few more transfers, but is several times cheaper, and holds for any set of last walks.
 
 mod catch;
 mod target;
@@ -162,11 +158,13 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         self.candidates.clear();
         self.considered.clear();
         let calls = path.stops.iter().zip(path.slots).zip(source.timing.times).enumerate().skip(first.into());
+        // Backwards, since only what lies ahead of a passenger can stand in for a transfer.
         for (from, ((&stop, _), times)) in calls.rev().filter(|(_, ((_, slot), _))| slot.doors & ALIGHTS != 0)
         {
             let arrival = source.timing.start.wrapping_add(times.arrival);
             let penalty = source.timing.margins.get(from).map_or(0, |margin| margin.penalty);
             self.arrivals.improve(stop, arrival.wrapping_add(penalty), source.lanes);
+            // Staying on is like boarding this very run here, which beats all later runs of its line.
             let seated =
                 Boarded { order: order(0, source.course), position: from as u16, lanes: source.lanes };
             self.targets[own_line as usize].board(seated);
@@ -206,7 +204,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
     /// Keeps the candidates that improve some arrival.
     #[inline(always)]
     fn ride_candidates(&mut self, kept: &mut Vec<Kept<L>>, last_of: impl Fn(u32) -> Option<u16>) {
-        // The earliest departures tend to make the later ones useless.
+        // Any order is right, as each is held only against those kept. The earliest first leaves the fewest.
         let turns =
             (0..).zip(&self.candidates).map(|(index, found)| i64::from(found.departure) << 32 | index);
         self.turns.extend(turns);
@@ -244,6 +242,7 @@ fn ride<L: LaneSet>(
         }
         let mut arrival = candidate.start.wrapping_add(times.arrival);
         if let Some(margin) = run.margins.get(position) {
+            // It is judged by the best that the rules can do for it, and judges others by the worst.
             needed = needed | arrivals.later_than(stop, arrival.wrapping_sub(margin.advantage), lanes);
             arrival = arrival.wrapping_add(margin.penalty);
         }

@@ -24,6 +24,8 @@ pub(super) fn order(shift: i32, course: u32) -> i32 {
 
 impl<L: LaneSet> Target<'_, L> {
     /// The lanes on which no run as early was boarded as soon, and the last position that is new on them.
+    ///
+    /// The runs of a line never overtake, so from where an earlier one was boarded, this one improves nothing.
     #[inline(always)]
     pub(super) fn board(&mut self, new: Boarded<L>) -> (L, u16) {
         let mut lanes = new.lanes;

@@ -152,6 +152,7 @@ fn feeders<'a>(
         for link in patched.links_to(run.stops[position])? {
             let slowest =
                 timetable.rules.span(link.rules)?.iter().map(|rule| rule.seconds).fold(link.change, u32::max);
+            // Whoever arrives before this catches the predecessor even under the slowest rule, and needs no other.
             let missing = earlier
                 .and_then(leaves)
                 .map_or(-FAR, |earlier| earlier.saturating_sub_unsigned(slowest).saturating_add(1));

@@ -1,10 +1,32 @@
 //! Brings the patches in line with changed runs.
 //!
-//! The transfers of a run are *enough* if every run that it could change to alights nowhere earlier
-//! than one that it has a transfer to. Removing a run can only break that for those with a transfer
-//! to it, and adding one only for those that catch it but not the run before it. Just these are
-//! reduced again, on the changed timetable, by the routine that built the base, and only toward the
-//! stops that the removed and added runs go on to.
+//! ```text
+//! train 1    B 08:15 ── D 08:30      is delayed to B 08:35 ── D 08:50
+//! train 2    B 08:25 ── D 08:40
+//! train 3    B 08:45 ── D 09:00
+//!
+//! bus x      at B 08:10      has a transfer to train 1
+//! bus y      at B 08:20      has a transfer to train 2
+//! bus z      at B 08:30      has a transfer to train 3
+//! ```
+//!
+//! A delay removes train 1 and adds it again. Bus x has lost its transfer, and now needs one to train 2. Bus z
+//! can now catch train 1, and needs a transfer to it. Bus y could too, but it also catches train 2, the
+//! *predecessor* of the delayed run, which gets everywhere sooner. So y is left alone.
+//!
+//! That is all that an update can affect. The transfers of a run are *enough* if every run that it could change
+//! to alights nowhere earlier than one that it has a transfer to. Removing a run can only break that for those
+//! with a transfer to it, and adding one only for those that catch it but not its predecessor. Just these are
+//! reduced again, on the changed timetable, by the routine that built the base.
+//!
+//! This is the section "Updating Timetable Data" of Witt's *Extending the Time Horizon* (2021). We depart from it
+//! in three ways:
+//!
+//! - **The base is never rewritten,** since others have it mapped. Bus z keeps its transfer to train 3, which is
+//!   needless but harms nobody, and a search skips that of x to the removed run. The patch holds what is needed besides.
+//! - **Only the days touched** are reduced again, not the whole calendar.
+//! - **Only toward the stops** that the removed and added runs go on to, here D. The reduction judges each stop
+//!   by itself, so for all others the old transfers are still enough.
 
 mod affected;
 mod around;
