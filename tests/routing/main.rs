@@ -11,6 +11,7 @@ mod changes;
 mod detours;
 mod filters;
 mod journeys;
+mod large;
 mod random_queries;
 mod random_storage;
 mod scenario;

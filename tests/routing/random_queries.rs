@@ -4,19 +4,33 @@ use fastrand::Rng;
 use tripbase::{Pages, Router, Snapshot};
 
 use crate::support::{
-    DAY, End, Filter, HOUR, Network, Question, Reference, Timetable, When, for_each_seed, pick, ridden,
+    DAY, End, Filter, HOUR, Network, Question, Reference, Timetable, When, fault_in, for_each_seed, pick,
+    ridden,
 };
 
 /// Puts random questions about one random network to `test`, in turn with an index and without.
 fn ask(rng: &mut Rng, count: usize, mut test: impl FnMut(&mut Rng, &Reference, &Snapshot, Question)) {
     let network = Network::random(rng);
     let pages = if rng.bool() { Pages::All } else { Pages::None };
-    let databases = [true, false].map(|index| network.build(|builder| builder.pages(pages).index(index)));
+    let build = |network: &Network, index| network.build(|builder| builder.pages(pages).index(index));
+    let databases = [true, false].map(|index| (index, build(&network, index)));
     let timetable = network.timetable();
     let reference = Reference::new(&timetable);
-    for built in databases.iter().cycle().take(count) {
+    for (index, built) in databases.iter().cycle().take(count) {
         let question = Question::random(rng, &reference, &network.busy_dates);
-        test(rng, &reference, &built.database.snapshot(), question);
+        let rng_before = rng.clone();
+        if let Some(fault) = fault_in(|| test(rng, &reference, &built.database.snapshot(), question.clone()))
+        {
+            network.fail_at_smallest(fault, |smaller| {
+                let snapshot = build(smaller, *index).database.snapshot();
+                test(
+                    &mut rng_before.clone(),
+                    &Reference::new(&smaller.timetable()),
+                    &snapshot,
+                    question.clone(),
+                );
+            });
+        }
     }
 }
 

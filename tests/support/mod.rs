@@ -14,7 +14,9 @@ mod random_network;
 mod random_question;
 mod reference;
 mod seated;
+mod shrink;
 mod timetable;
+mod town;
 
 use std::ops::Range;
 use std::thread;
@@ -28,6 +30,7 @@ pub use gtfs::{clock, write_tables};
 pub use network::{Frequency, Network, Route, Trip, day_start};
 pub use question::{End, Question, Value, When};
 pub use reference::Reference;
+pub use shrink::fault_in;
 pub use timetable::{Call, Options, Run, Side, Stop, Timetable, Transfer};
 
 pub const HOUR: i64 = 3600;

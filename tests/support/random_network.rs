@@ -332,9 +332,9 @@ impl Maker<'_> {
             let there: Vec<_> = halts.iter().copied().filter(|halt| stop_or_its_station(halt.1)).collect();
             pick(rng, if wanted.is_none() || there.is_empty() { &halts } else { &there })
         };
-        let rival = network.transfers.last().filter(|_| network.transfers.len() % 3 != 0);
+        let rival = network.transfers.last().filter(|_| !network.transfers.len().is_multiple_of(3));
         let from = halt_at(rival.and_then(|row| row.from.stop));
-        let same_stop = (network.transfers.len() % 2 == 0).then_some(from.1);
+        let same_stop = network.transfers.len().is_multiple_of(2).then_some(from.1);
         let to = halt_at(rival.map_or(same_stop, |row| row.to.stop));
         let kind = pick(rng, &[0, 0, 1, 1, 2, 2, 2, 3, 3, 3, 4, 5]);
         let stops_only = rng.u8(..10) < 3;

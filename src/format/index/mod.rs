@@ -12,6 +12,8 @@ mod list;
 mod page;
 mod sections;
 mod source;
+#[cfg(all(test, feature = "build"))]
+mod tests;
 
 pub(crate) use bits::SLACK_BYTES;
 #[cfg(feature = "build")]

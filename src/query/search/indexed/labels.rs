@@ -111,3 +111,65 @@ fn lower<const RIDES: usize>(
     }
     labels.len()
 }
+
+#[cfg(test)]
+mod tests {
+    use zerocopy::FromZeros;
+
+    use super::*;
+
+    const STOPS: usize = 8;
+
+    fn ride((day, place): (i32, usize), board: u16, rides: u8) -> Segment {
+        Segment { line: LineId(1), key: RunKey::new(day, place), board, rides, ..Segment::new_zeroed() }
+    }
+
+    fn marked(segment: &Segment, by_time_alone: bool) -> Labels<4> {
+        let mut labels = Labels::default();
+        labels.reset(3, by_time_alone);
+        assert_eq!(usize::from(labels.mark(segment, STOPS)), STOPS - 1);
+        labels
+    }
+
+    #[test]
+    fn a_ride_beats_later_runs_boarded_later_with_more_rides() {
+        let labels = marked(&ride((0, 5), 3, 2), false);
+        for beaten in [ride((0, 5), 3, 2), ride((0, 6), 3, 2), ride((1, 0), 6, 4)] {
+            assert!(!labels.is_new(&beaten));
+        }
+        let other_line = Segment { line: LineId(2), ..ride((0, 6), 3, 2) };
+        for new in [ride((0, 4), 6, 4), ride((0, 9), 2, 4), ride((0, 9), 6, 1), other_line] {
+            assert!(labels.is_new(&new));
+        }
+    }
+
+    #[test]
+    fn by_time_alone_fewer_rides_are_no_gain() {
+        assert!(!marked(&ride((0, 5), 3, 2), true).is_new(&ride((0, 9), 6, 1)));
+    }
+
+    #[test]
+    fn a_later_run_is_ridden_only_up_to_where_an_earlier_one_was_boarded() {
+        let mut labels = marked(&ride((0, 5), 4, 1), false);
+        let later = ride((0, 6), 1, 2);
+        assert_eq!(labels.mark(&later, STOPS), 4);
+        assert!(!labels.is_beaten(&later));
+        labels.mark(&ride((0, 2), 0, 2), STOPS);
+        assert!(labels.is_beaten(&later));
+    }
+
+    #[test]
+    fn the_last_day_of_a_window_comes_after_the_first() {
+        let last = (crate::model::KEY_DAYS as i32 - 1, 0);
+        assert!(marked(&ride(last, 0, 1), false).is_new(&ride((0, 9), 0, 1)));
+        assert!(!marked(&ride((0, 9), 0, 1), false).is_new(&ride(last, 0, 1)));
+    }
+
+    #[test]
+    fn a_reset_forgets_all() {
+        let segment = ride((0, 5), 3, 2);
+        let mut labels = marked(&segment, false);
+        labels.reset(3, false);
+        assert!(labels.is_new(&segment));
+    }
+}

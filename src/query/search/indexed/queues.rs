@@ -89,3 +89,49 @@ impl<const RIDES: usize> Queues<RIDES> {
         &mut self.unmarked[index][..std::mem::take(&mut self.lens[index])]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbered(parent: u32) -> Segment {
+        Segment { parent, ..Segment::new_zeroed() }
+    }
+
+    /// The numbers of the marked rides of a level, and of the others.
+    fn take(queues: &mut Queues<4>, level: usize) -> [Vec<u32>; 2] {
+        let mut marked = vec![numbered(u32::MAX)];
+        let unmarked = queues.take(Level(level), &mut marked).to_vec();
+        [marked, unmarked].map(|segments| segments.iter().map(|segment| segment.parent).collect())
+    }
+
+    #[test]
+    fn rides_wait_unmarked_in_their_own_level() {
+        let mut queues = Queues::<4>::default();
+        queues.reserve(4, |_| Err("marked too soon")).unwrap();
+        for (number, wanted, level) in [(0, true, 2), (1, false, 2), (2, true, 4), (3, true, 2)] {
+            queues.push_if(wanted, Level(level), numbered(number));
+        }
+        assert_eq!([1, 2, 3, 4].map(|level| queues.is_empty(Level(level))), [true, false, true, false]);
+        assert_eq!(take(&mut queues, 2), [vec![], vec![0, 3]]);
+        assert!(queues.is_empty(Level(2)));
+        queues.clear();
+        assert!(queues.is_empty(Level(4)));
+    }
+
+    #[test]
+    fn a_full_queue_spills_the_rides_that_are_of_use_and_loses_none() {
+        for at_once in [1, 7, Queues::<4>::MOST_AT_ONCE as u32] {
+            let mut queues = Queues::<4>::default();
+            let count = (5 * CAPACITY as u32).next_multiple_of(at_once);
+            for first in (0..count).step_by(at_once as usize) {
+                queues.reserve(at_once as usize, |segment| Ok::<_, ()>(segment.parent % 2 == 0)).unwrap();
+                (first..first + at_once).for_each(|number| queues.push_if(true, Level(1), numbered(number)));
+            }
+            let [marked, unmarked] = take(&mut queues, 1);
+            let spilled = count - unmarked.len() as u32;
+            assert_eq!(marked, Vec::from_iter((0..spilled).step_by(2)));
+            assert_eq!(unmarked, Vec::from_iter(spilled..count));
+        }
+    }
+}

@@ -14,7 +14,8 @@ static CHOSEN_LANES: [[u8; GROUP]; 1 << GROUP] = {
     let mut table = [[0; GROUP]; 1 << GROUP];
     let mut cell = 0;
     while cell < GROUP << GROUP {
-        let (set, lane) = (cell / GROUP, cell % GROUP);
+        let set = cell / GROUP;
+        let lane = cell % GROUP;
         if set >> lane & 1 != 0 {
             table[set][(set & ((1 << lane) - 1)).count_ones() as usize] = lane as u8;
         }
