@@ -51,11 +51,12 @@ def programs() -> dict[str, Path]:
     return {found["target"]["name"]: Path(found["executable"]) for found in messages if found.get("executable")}
 
 
-def command(program: str, *arguments: Word) -> list[str]:
-    return [str(programs()[program]), *map(str, arguments)]
+def command(program: str | Path, *arguments: Word) -> list[str]:
+    """A name is that of one of ours, and a path any other program."""
+    return [str(programs()[program] if isinstance(program, str) else program), *map(str, arguments)]
 
 
-def run(program: str, *arguments: Word) -> Finished:
+def run(program: str | Path, *arguments: Word) -> Finished:
     """Stops the script if the program fails."""
     started = time.perf_counter()
     with subprocess.Popen(command(program, *arguments), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -70,9 +71,9 @@ def run(program: str, *arguments: Word) -> Finished:
     return Finished(stdout, stderr, seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
-def build(feeds: Sequence[Path], output: Path, *flags: Word) -> Built:
+def build(feeds: Sequence[Path], output: Path, *flags: Word, program: str | Path = "tripbase") -> Built:
     print(f"building {output.name}", file=sys.stderr)
-    done = run("tripbase", "build", *feeds, "-o", output, "--json", *flags)
+    done = run(program, "build", *feeds, "-o", output, "--json", *flags)
     return Built(output, json.loads(done.stdout), done.seconds, done.cpu_seconds, done.peak_bytes)
 
 

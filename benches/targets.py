@@ -48,12 +48,19 @@ class Queries:
         return path
 
 
-def run_batch(database: Path, queries: Path, threads: int = 1, *flags: str, data_limit: int | None = None) -> Batch:
+def run_batch(
+    database: Path,
+    queries: Path,
+    threads: int = 1,
+    *flags: str,
+    data_limit: int | None = None,
+    program: str | Path = "tripbase",
+) -> Batch:
     def limit() -> None:
         if data_limit:
             resource.setrlimit(resource.RLIMIT_DATA, (data_limit, data_limit))
 
-    words = command("tripbase", "batch", database, queries, "--threads", threads, "--stats", *flags)
+    words = command(program, "batch", database, queries, "--threads", threads, "--stats", *flags)
     peaks = {"RssAnon": 0, "RssFile": 0}
     with tempfile.TemporaryFile("w+") as messages:
         started = time.perf_counter()
@@ -81,12 +88,13 @@ def in_turns(cases: Sequence[Case], runs: int, measure: Callable[[Case], Outcome
 def evict(database: Path) -> None:
     """Drops the file from the page cache."""
     with database.open("rb") as file:
+        os.fsync(file.fileno())
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def process_milliseconds(database: Path, query: Path) -> float:
+def process_milliseconds(database: Path, query: Path, program: str | Path = "tripbase") -> float:
     """The least of a few runs, from starting the process until it has ended."""
-    words, times = command("tripbase", "batch", database, query, "--threads", 1), []
+    words, times = command(program, "batch", database, query, "--threads", 1), []
     for _ in range(5):
         started = time.perf_counter()
         subprocess.run(words, stdout=subprocess.DEVNULL, check=True)

@@ -12,9 +12,11 @@ use tripbase::{Board, Database, Date, OpenOptions, Operation, Query, Router, Sna
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str = "usage: cargo bench --bench updates -- DB [--date YYYY-MM-DD] [--no-queries] [--json]
+const USAGE: &str =
+    "usage: cargo bench --bench updates -- DB [--date YYYY-MM-DD] [--no-queries | --on-top] [--json]
 
 Delays random runs of the date, by default the busiest, and times updates and queries.
+--on-top times only single delays on top of 2,000.
 The log lies in a temporary folder (TMPDIR), so DB stays as it is.";
 
 /// The size of a batch, and how many of that size are timed.
@@ -24,6 +26,13 @@ const ENOUGH: (Duration, usize) = (Duration::from_secs(10), 3);
 const LOGGED_DELAYS: usize = 2_000;
 const DELAY_SECONDS: std::ops::RangeInclusive<i32> = 60..=1_800;
 const HOUR: i64 = 3_600;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    All,
+    NoQueries,
+    OnTop,
+}
 
 #[derive(Serialize)]
 struct Report {
@@ -82,13 +91,14 @@ fn main() -> Result<()> {
     let mut path = None;
     let mut date = None;
     let mut json = false;
-    let mut with_queries = true;
+    let mut scope = Scope::All;
     let mut arguments = std::env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--bench" => {}
             "--json" => json = true,
-            "--no-queries" => with_queries = false,
+            "--no-queries" => scope = Scope::NoQueries,
+            "--on-top" => scope = Scope::OnTop,
             "--date" => date = Some(arguments.next().ok_or("--date needs a value")?.parse()?),
             _ if argument.starts_with('-') => return Err(format!("unknown option {argument}").into()),
             _ => path = Some(argument),
@@ -100,7 +110,7 @@ fn main() -> Result<()> {
     };
     let folder = tempfile::tempdir()?;
     let database = OpenOptions::new().log(folder.path().join("bench.tripbase-log")).open(&path)?;
-    let report = Experiment::new(database, date)?.run(path, with_queries)?;
+    let report = Experiment::new(database, date)?.run(path, scope)?;
     if json {
         println!("{}", serde_json::to_string(&report)?);
     } else {
@@ -124,20 +134,24 @@ impl Experiment {
         Ok(Self { database, updater, scheduled, date, runs, logged: 0, rng: Rng::with_seed(1) })
     }
 
-    fn run(mut self, database: String, with_queries: bool) -> Result<Report> {
+    fn run(mut self, database: String, scope: Scope) -> Result<Report> {
         let runs = self.runs.len();
         let mut batches = Vec::new();
         let mut queries = Vec::new();
-        for (size, count) in BATCHES.into_iter().filter(|batch| batch.0 <= runs) {
+        for (size, count) in BATCHES.into_iter().filter(|batch| batch.0 <= runs && scope != Scope::OnTop) {
             batches.push(self.time_batches(size, count)?);
         }
-        if with_queries {
+        if scope != Scope::NoQueries {
             let logged = LOGGED_DELAYS.min(runs / 2);
             self.delay(logged)?;
             self.logged = logged;
+        }
+        if scope == Scope::All {
             queries.push(self.time_queries("depart", 1_000, Query::depart_at)?);
             let range = |from, to, at: Time| Query::range(from, to, at, at.plus_seconds(HOUR));
             queries.push(self.time_queries("range", 200, range)?);
+        }
+        if scope != Scope::NoQueries {
             batches.push(self.time_batches(1, 40)?);
         }
         let threads = std::thread::available_parallelism()?.get();

@@ -28,7 +28,6 @@ const UNREACHED: Vector = [u16::MAX; WIDTH];
 /// As many cells as fit in a small share of the file.
 pub(super) fn cell_count(row_len: usize, transfers: u64) -> usize {
     let bytes = (transfers / 2).clamp(6 << 20, 256 << 20);
-    let bytes = std::env::var("BB").map_or(bytes, |text| text.parse().unwrap());
     (bytes as usize / (size_of::<u16>() * row_len)).clamp(1, MOST_CELLS)
 }
 
