@@ -7,9 +7,10 @@ use std::sync::LazyLock;
 use crate::fixture::{PATCH, SOUND};
 use crate::seal::{number, table_entries};
 
-const PAGES: [&str; 4] = [
+const PAGES: [&str; 5] = [
     include_str!("../../format-spec/base.md"),
     include_str!("../../format-spec/timetable.md"),
+    include_str!("../../format-spec/seated.md"),
     include_str!("../../format-spec/index.md"),
     include_str!("../../format-spec/updates.md"),
 ];

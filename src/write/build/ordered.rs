@@ -95,7 +95,11 @@ mod tests {
         let produce = |_: &mut (), index: usize| {
             if index < 700 { Ok(index) } else { Err(Error::invalid("index", index.to_string())) }
         };
-        let outcome = on_three_threads(|| stream(COUNT, || (), produce, |index| Ok(seen.push(index))));
+        let note = |index| {
+            seen.push(index);
+            Ok(())
+        };
+        let outcome = on_three_threads(|| stream(COUNT, || (), produce, note));
         assert_eq!(outcome.unwrap_err().to_string(), "index: 700");
         assert_eq!(seen, Vec::from_iter(0..700));
     }

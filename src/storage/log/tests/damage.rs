@@ -114,7 +114,7 @@ fn bytes_or_records_missing_from_the_middle_are_damage() {
 fn other_files_and_newer_versions_are_named_as_such() {
     let (fixture, _) = sample(false);
     let mut newer = fixture.bytes();
-    newer[8] = 2;
+    newer[8] += 1;
     assert!(matches!(fixture.open_bytes(&newer), Err(Error::NewerFormat { .. })));
     assert!(matches!(fixture.open_bytes(b"a,b\n"), Err(Error::NotTripbase { .. })));
     assert!(matches!(Log::open(fixture.folder.path(), FIRST), Err(Error::NotTripbase { .. })));

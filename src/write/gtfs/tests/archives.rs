@@ -111,8 +111,8 @@ fn deflate64() {
         &repeat.to_le_bytes()[..5],
     ];
     let text = format!("{start}{}", "x".repeat(1_000));
-    let (checksum, size) =
-        (crc32fast::hash(text.as_bytes()).to_le_bytes(), (text.len() as u32).to_le_bytes());
+    let checksum = crc32fast::hash(text.as_bytes()).to_le_bytes();
+    let size = (text.len() as u32).to_le_bytes();
     let tables = feed().with("agency.txt", stream.concat());
     let draft = read_zip(&patched(&tables, &[(METHOD, &[9]), (CHECKSUM, &checksum), (SIZE, &size)])).unwrap();
     assert_eq!(draft.agencies[0].name, "x".repeat(1_001));

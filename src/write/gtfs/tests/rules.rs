@@ -26,10 +26,13 @@ fn every_field_of_a_clean_feed() {
         .replace("stop_times.txt", ",1\n", ",1,Lake\n")
         .with("feed_info.txt", "feed_publisher_name,feed_version\nPublisher,v7\n")
         .draft();
-    let (info, agency) = (&draft.feeds[0], &draft.agencies[0]);
+    let info = &draft.feeds[0];
+    let agency = &draft.agencies[0];
     assert_eq!([&info.name, &info.publisher, &info.version], ["toy", "Publisher", "v7"]);
     assert_eq!([&agency.name, &agency.url, &agency.zone], ["Agency", "https://example.org", "Europe/Zurich"]);
-    let (stop, route, trip) = (&draft.stops[1], &draft.routes[0], &draft.trips[0]);
+    let stop = &draft.stops[1];
+    let route = &draft.routes[0];
+    let trip = &draft.trips[0];
     assert_eq!([&stop.id, &stop.name, &stop.code, &stop.platform_code], ["A", "Alpha", "17", "4b"]);
     assert_eq!(stop.position, Some(Position { lat: 47.51, lon: 8.51 }));
     assert_eq!((stop.kind, stop.parent, stop.wheelchair, draft.stops[0].kind), (0, Some(StopId(0)), 2, 1));
@@ -235,7 +238,8 @@ fn transfers_of_every_type_are_kept() {
         kind,
         ..Transfer::default()
     };
-    let (route, [t, u]) = (Some(RouteId(0)), [0, 1].map(|trip| Some(TripId(trip))));
+    let route = Some(RouteId(0));
+    let [t, u] = [0, 1].map(|trip| Some(TripId(trip)));
     let expected = [
         Transfer { seconds: Some(0), ..between(0, 2, 0) },
         Transfer { seconds: Some(180), from_route: route, to_route: route, ..between(1, 2, 2) },
@@ -244,7 +248,7 @@ fn transfers_of_every_type_are_kept() {
         Transfer { from_trip: t, to_trip: u, ..between(1, 2, 5) },
     ];
     assert_eq!(draft.transfers, expected);
-    assert_eq!(warnings(&draft), [("invalid-transfer", 3), ("unused-features", 1)]);
+    assert_eq!(warnings(&draft), [("invalid-transfer", 3)]);
 }
 
 #[test]
@@ -257,7 +261,8 @@ fn several_feeds_get_prefixes_and_keep_their_references() {
     assert_eq!(content(Draft::merge(vec![named("x")]).unwrap()), content(named("x")));
 
     let draft = Draft::merge(vec![named("x"), named("y")]).unwrap();
-    let (trip, transfer) = (&draft.trips[2], draft.transfers[1]);
+    let trip = &draft.trips[2];
+    let transfer = draft.transfers[1];
     let route = &draft.routes[trip.route.index()];
     assert_eq!([&draft.trips[0].id, &trip.id, &route.id], ["x:t", "y:t", "y:r"]);
     assert_eq!(draft.agencies[route.agency.index()].id, "y:a");
