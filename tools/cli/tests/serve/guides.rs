@@ -34,7 +34,7 @@ fn follow(name: &str, least_examples: usize) {
         let command = command.replace("tripbase serve ", "tripbase serve --realtime-interval 100ms ");
         let command = command
             .replace("cargo run ", &format!("'{}' run --manifest-path '{ROOT}/Cargo.toml' ", env!("CARGO")));
-        let setup = "export no_proxy='*' NO_PROXY='*'; exec 2>&1;";
+        let setup = "export no_proxy='*' NO_PROXY='*' CARGO_PROFILE_DEV_OPT_LEVEL=0; exec 2>&1;";
         if let Some(server) = command.strip_suffix(" &") {
             let server =
                 sandbox.shell_command(&format!("{setup} exec {server}")).stdout(Stdio::null()).spawn();
