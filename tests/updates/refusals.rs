@@ -85,7 +85,8 @@ fn what_is_not_json_is_named_with_its_line() {
 
 #[test]
 fn a_refused_batch_leaves_no_trace_in_the_next() {
-    let (live, today) = (Live::line(""), day(TODAY));
+    let live = Live::line("");
+    let today = day(TODAY);
     let batch =
         [Operation::add_stop("N", "N", None), Operation::cancel("t", today), Operation::cancel("x", today)];
     let applied = live.update(|updater| {

@@ -85,7 +85,8 @@ impl<'q, 'a> Lookup<'q, 'a> {
             let Some(station) = (if in_base { timetable.stop(stop)?.parent.some() } else { None }) else {
                 return Ok(Hit::place(stop));
             };
-            let (own, other) = (timetable.stop_name(stop)?, timetable.stop_name(station)?);
+            let own = timetable.stop_name(stop)?;
+            let other = timetable.stop_name(station)?;
             Ok(Hit { stop, alone: own != other && Folded::new(own).text != Folded::new(other).text })
         };
         stops.into_iter().map(hit).collect()

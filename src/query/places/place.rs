@@ -149,7 +149,8 @@ pub(crate) fn stops_within(
     centre: Position,
     radius: f64,
 ) -> Checked<Vec<(StopId, Position)>> {
-    let (timetable, by_latitude) = (&view.timetable, Places::open(&view.base.container)?.stops_by_latitude);
+    let timetable = &view.timetable;
+    let by_latitude = Places::open(&view.base.container)?.stops_by_latitude;
     let band = ((radius + 1.0) / EARTH_RADIUS).to_degrees();
     let bound = |lat: f64| by_latitude.partition_point(|&stop| Ok(timetable.stop(stop)?.lat < lat));
     // Most of the band lies far to the east or west, which is quicker to see than the distance.

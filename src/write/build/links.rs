@@ -35,7 +35,9 @@ pub(super) fn store(tables: &mut TimetableTables, options: &BuildOptions) -> Res
         statements: &statements,
         grid: Grid::new(&timetable, options.walk_radius)?,
     };
-    let (mut stop_links, mut links, mut rules) = (Vec::new(), Vec::new(), Vec::new());
+    let mut stop_links = Vec::new();
+    let mut links = Vec::new();
+    let mut rules = Vec::new();
     for first in (0..tables.stops.len()).step_by(BATCH) {
         let stops = (first..tables.stops.len().min(first + BATCH)).into_par_iter();
         let batch: Vec<_> = stops.map(|stop| linker.links_from(StopId::at(stop))).collect();
@@ -138,8 +140,10 @@ struct Linker<'a> {
 impl Linker<'_> {
     /// The links from a stop, with spans into the rules that come with them.
     fn links_from(&self, from: StopId) -> Result<(Vec<Link>, Vec<Rule>)> {
-        let (timetable, stop) = (&self.timetable, self.timetable.stop(from)?);
-        let (mut links, mut rules) = (Vec::new(), Vec::new());
+        let timetable = &self.timetable;
+        let stop = self.timetable.stop(from)?;
+        let mut links = Vec::new();
+        let mut rules = Vec::new();
         if !timetable.is_boardable(from)? {
             return Ok((links, rules));
         }
@@ -169,7 +173,8 @@ impl Linker<'_> {
                 let general = usable.filter_map(|statement| statement.rule).filter(is_general);
                 general.max_by_key(|rule| (rule.rank, rule.seconds)).map_or(default, |rule| rule.seconds)
             };
-            let (change, walk) = (settle(false), if to == from { 0 } else { settle(true) });
+            let change = settle(false);
+            let walk = if to == from { 0 } else { settle(true) };
             let own = Span::append(
                 &mut rules,
                 stated.iter().filter_map(|statement| statement.rule).filter(|rule| !is_general(rule)),
@@ -184,7 +189,8 @@ impl Linker<'_> {
 
     /// The stops that a default link leads to, sorted. Past the limit, it stops looking.
     fn default_ends(&self, from: StopId, stated: &[Statement]) -> Result<Vec<StopId>> {
-        let (stop, enough) = (self.timetable.stop(from)?, MAX_WALKS_PER_STOP + 2);
+        let stop = self.timetable.stop(from)?;
+        let enough = MAX_WALKS_PER_STOP + 2;
         let mut ends = vec![from];
         let position = stop.position().filter(|_| !stop.is_pathway_node());
         ends.extend(position.iter().flat_map(|&at| self.grid.around(at)).take(enough));
@@ -219,7 +225,8 @@ impl Grid {
     }
 
     fn cube(&self, position: Position) -> [i64; 3] {
-        let (lat, lon) = (position.lat.to_radians(), position.lon.to_radians());
+        let lat = position.lat.to_radians();
+        let lon = position.lon.to_radians();
         let edge = self.radius + 0.01;
         [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()]
             .map(|unit| (unit * EARTH_RADIUS / edge).floor() as i64)

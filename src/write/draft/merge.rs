@@ -75,7 +75,8 @@ impl Draft {
 
 /// Moves `more` to the end of `all`, and returns the number that the first of them gets.
 fn append<T>(what: &str, all: &mut Vec<T>, more: &mut Vec<T>) -> Result<u32> {
-    let (first, limit) = (all.len(), u64::from(u32::MAX - 1));
+    let first = all.len();
+    let limit = u64::from(u32::MAX - 1);
     if (first + more.len()) as u64 > limit {
         return Err(Error::Limit { what: format!("the number of {what}"), limit });
     }

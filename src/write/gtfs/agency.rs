@@ -15,7 +15,8 @@ const SCHEMA: Schema<4> = Schema {
 
 /// Returns at least one agency.
 pub(super) fn read(source: &mut Source) -> Result<(Vec<Agency>, Ids)> {
-    let (mut agencies, mut ids) = (Vec::new(), Ids::new(&UNKNOWN_AGENCY));
+    let mut agencies = Vec::new();
+    let mut ids = Ids::new(&UNKNOWN_AGENCY);
     let mut first_blank_zone = None;
     source.required(&SCHEMA, |[zone, id, name, url], warnings| {
         // The id of a feed's only agency may be blank.

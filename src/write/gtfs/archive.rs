@@ -90,7 +90,8 @@ impl Archive {
                 if !METHODS.contains(&file.compression()) {
                     return Err(cannot_unpack("its compression method is not deflate"));
                 }
-                let (size, packed) = (file.size(), file.compressed_size());
+                let size = file.size();
+                let packed = file.compressed_size();
                 (Box::new(file), size, packed)
             }
             Store::Folder(paths) => {

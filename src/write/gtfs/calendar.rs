@@ -60,10 +60,12 @@ struct Service {
 }
 
 pub(super) fn read(source: &mut Source) -> Result<Calendar> {
-    let (mut ids, mut services) = (Ids::new(&UNKNOWN_SERVICE), Vec::new());
+    let mut ids = Ids::new(&UNKNOWN_SERVICE);
+    let mut services = Vec::new();
     source.optional(&WEEKLY, |[id, start, end, days @ ..], warnings| {
         if ids.define(id, warnings) {
-            let (first, last) = (start.required(parse::date)?, end.required(parse::date)?);
+            let first = start.required(parse::date)?;
+            let last = end.required(parse::date)?;
             if last < first {
                 end.warn(&BACKWARD_DATES, warnings);
             }
@@ -116,7 +118,8 @@ impl Calendar {
         window: Window,
     ) -> Result<Vec<DaySet>> {
         self.report_misspellings(source, trips);
-        let (mut used, mut numbers) = (Vec::new(), vec![None; self.services.len()]);
+        let mut used = Vec::new();
+        let mut numbers = vec![None; self.services.len()];
         for trip in trips {
             let stated = trip.service as usize;
             trip.service = *numbers[stated].get_or_insert_with(|| {

@@ -84,7 +84,9 @@ fn any_time(text: &str) -> Option<i32> {
     let (clock, half) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let (clock, fraction) = clock.trim_end().split_once(['.', ',']).unwrap_or((clock.trim_end(), ""));
     let mut parts = clock.split(':').map(|part| digits(part.trim()));
-    let (hour, minute, second) = (parts.next()??, parts.next()??, parts.next());
+    let hour = parts.next()??;
+    let minute = parts.next()??;
+    let second = parts.next();
     // `05:30.0` is how a spreadsheet shows minutes and seconds.
     let fraction_fits = fraction.is_empty() || (second.is_some() && digits(fraction).is_some());
     let second = second.unwrap_or(Some(0))?;

@@ -26,7 +26,8 @@ const SCHEMA: Schema<7> = Schema {
 const BUS: u16 = 3;
 
 pub(super) fn read(source: &mut Source, agencies: &Ids) -> Result<(Vec<Route>, Ids)> {
-    let (mut routes, mut ids) = (Vec::new(), Ids::new(&UNKNOWN_ROUTE));
+    let mut routes = Vec::new();
+    let mut ids = Ids::new(&UNKNOWN_ROUTE);
     source.required(&SCHEMA, |[id, agency, short_name, long_name, kind, color, text_color], warnings| {
         if ids.define(id, warnings) {
             let agency =

@@ -42,7 +42,8 @@ pub(super) fn read(
 ) -> Result<Vec<String>> {
     let mut stated = Stated { by_trip: vec![Vec::new(); trips.list.len()], trip: 0, latest: Vec::new() };
     let mut headsigns = Headsigns::default();
-    let (mut on_demand, mut timed) = (0, false);
+    let mut on_demand = 0;
+    let mut timed = false;
     let rows = source.required(
         &SCHEMA,
         |[trip, sequence, stop, arrival, departure, pickup, drop_off, headsign, window], warnings| {
@@ -56,7 +57,8 @@ pub(super) fn read(
                 return Ok(());
             }
             let Some(stop) = stop_ids.resolve(stop, warnings) else { return Ok(()) };
-            let (arrival, departure) = (arrival.optional(parse::time)?, departure.optional(parse::time)?);
+            let arrival = arrival.optional(parse::time)?;
+            let departure = departure.optional(parse::time)?;
             if arrival.or(departure).is_none() && !window.is_blank() {
                 on_demand += 1;
                 window.warn(&FLEX_WINDOW, warnings);

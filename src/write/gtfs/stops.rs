@@ -28,7 +28,8 @@ const SCHEMA: Schema<10> = Schema {
 };
 
 pub(super) fn read(source: &mut Source, feed_zone: &str) -> Result<(Vec<Stop>, Ids)> {
-    let (mut stops, mut ids) = (Vec::new(), Ids::new(&UNKNOWN_STOP));
+    let mut stops = Vec::new();
+    let mut ids = Ids::new(&UNKNOWN_STOP);
     // A parent may come after its children. Each stop's line, and the parent named there.
     let mut parents = Vec::new();
     source.required(

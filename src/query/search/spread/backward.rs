@@ -227,7 +227,8 @@ impl<'s, 'a> BackwardSearch<'s, 'a> {
         is_whole: bool,
         connect: impl Fn(LineId, RunKey, i32) -> Checked<bool>,
     ) -> Checked<()> {
-        let (window, sieve) = (self.window, self.sieve);
+        let window = self.window;
+        let sieve = self.sieve;
         if !sieve.serves(stop) {
             return Ok(());
         }
@@ -291,7 +292,8 @@ impl<'s, 'a> BackwardSearch<'s, 'a> {
         self.known.rides.push(ride);
         for position in (0..ride.alight).rev() {
             let at = usize::from(position);
-            let (stop, time) = (run.stop(at), run.departure(at).min(FAR));
+            let stop = run.stop(at);
+            let time = run.departure(at).min(FAR);
             is_whole |= self.sieve.is_via(stop);
             if time < self.earliest
                 || !self.known.aboard.raise(state.first_slot + at, is_whole, self.round, ride.key.0.into())

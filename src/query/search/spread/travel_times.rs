@@ -152,7 +152,8 @@ impl Table {
 }
 
 fn on_foot(sweep: &Sweep<'_, '_>, other: &Place) -> Checked<Option<i32>> {
-    let (view, own) = (sweep.window.view, &sweep.spread.place);
+    let view = sweep.window.view;
+    let own = &sweep.spread.place;
     let walk = match (sweep.spread.direction, own.kind, other.kind) {
         (Direction::Leaving, ..) => DirectWalk::between(view, own, &sweep.walks, other)?,
         // Between two points, the stops around them play no part.

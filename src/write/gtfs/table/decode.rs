@@ -73,7 +73,8 @@ impl<R: Read> Decoder<R> {
         let read = self.reader.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut self.bytes)?;
         self.finished = read < BLOCK_BYTES;
         self.settle_mode()?;
-        let (before, produced) = (text.len(), self.produced);
+        let before = text.len();
+        let produced = self.produced;
         let misfit = |length: usize| self.misfits.push_back(produced + (length - before) as u64);
         let used = match &mut self.mode {
             Mode::Other(decoder) => decode_other(decoder, &self.bytes, self.finished, text, misfit),

@@ -62,7 +62,8 @@ pub(super) fn normal_name(name: &str) -> String {
 
 /// The lines that hold more than padding and delimiters: the number from 0, the end and the text of each.
 pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = (u64, usize, &str)> {
-    let (mut start, mut number) = (0, 0);
+    let mut start = 0;
+    let mut number = 0;
     let lines = std::iter::from_fn(move || {
         let rest = text.get(start..).filter(|rest| !rest.is_empty())?;
         let (line, ending) = rest.split_at(rest.find(['\r', '\n']).unwrap_or(rest.len()));

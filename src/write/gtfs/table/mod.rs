@@ -154,7 +154,8 @@ impl<R: Read> Table<R> {
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
         while !self.failed {
             let Some(length) = self.split_row().inspect_err(|_| self.failed = true)? else { break };
-            let (start, line) = (self.start, self.line);
+            let start = self.start;
+            let line = self.line;
             self.start += length;
             self.line += 1 + self.fields.inner_lines;
             let misencoded = self.decoder.take_misfits(self.text.len() - self.start);
@@ -212,7 +213,8 @@ impl<R: Read> Table<R> {
     /// Splits the row at `start` and returns its length, or `None` at the end of the table.
     fn split_row(&mut self) -> Result<Option<usize>> {
         loop {
-            let (rest, last) = (&self.text[self.start..], self.decoder.is_finished());
+            let rest = &self.text[self.start..];
+            let last = self.decoder.is_finished();
             if last && rest.is_empty() {
                 return Ok(None);
             }

@@ -119,7 +119,8 @@ impl Fields {
     }
 
     fn unescape(&mut self, inner: &str, delimiter: u8) -> Span {
-        let (start, lines) = (self.unescaped.len(), self.inner_lines);
+        let start = self.unescaped.len();
+        let lines = self.inner_lines;
         let mut characters = inner.chars().peekable();
         while let Some(mut character) = characters.next() {
             match character {

@@ -104,7 +104,8 @@ impl Transaction<'_> {
 
     /// Those of the operation's dates that the timetable has.
     fn dates(&self, fields: &Fields) -> Result<Vec<crate::model::Date>> {
-        let ((from, to), (first, last)) = (fields.dates()?, self.service_dates()?);
+        let (from, to) = fields.dates()?;
+        let (first, last) = self.service_dates()?;
         if to < first || from > last {
             let dates = if from == to { from.to_string() } else { format!("{from} to {to}") };
             return Err(rejected(format!(

@@ -74,7 +74,8 @@ impl Operation {
         date: Date,
         stops: impl IntoIterator<Item = StopTime>,
     ) -> Self {
-        let (route_id, stops) = (Some(route_id.into()), Some(Vec::from_iter(stops)));
+        let route_id = Some(route_id.into());
+        let stops = Some(Vec::from_iter(stops));
         Self(Fields { route_id, stops, ..on_trip(Kind::AddTrip, trip_id, date) })
     }
 

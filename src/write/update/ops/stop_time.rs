@@ -29,7 +29,8 @@ pub struct StopTime {
 impl StopTime {
     /// A call with open doors.
     pub fn new(stop_id: &str, arrival: Duration, departure: Duration) -> Self {
-        let (arrival, departure) = (Some(arrival.into()), Some(departure.into()));
+        let arrival = Some(arrival.into());
+        let departure = Some(departure.into());
         Self {
             stop_id: Some(stop_id.into()),
             stop_sequence: None,
