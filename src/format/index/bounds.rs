@@ -8,7 +8,6 @@ pub(crate) struct StopBound(pub u16);
 impl StopBound {
     const STEP: u32 = 16;
 
-    #[cfg(feature = "build")]
     pub(crate) fn new(rides: u16, seconds: u32) -> Self {
         Self(((seconds / Self::STEP).min(0x1fff) as u16) << 3 | rides.min(7))
     }
@@ -49,6 +48,10 @@ impl LineBound {
     #[inline(always)]
     pub(crate) fn new(rides: u16, position: u16) -> Self {
         Self(rides.min(15) << 12 | !position & Self::POSITIONS)
+    }
+
+    pub(crate) fn plus_rides(self, rides: usize) -> Self {
+        Self((usize::from(self.0 >> 12) + rides).min(15) as u16 * 0x1000 + (self.0 & Self::POSITIONS))
     }
 
     /// The rides that must follow one that is boarded at `position`.

@@ -85,6 +85,10 @@ impl<'a> Sieve<'a> {
         self.filters.via.is_some()
     }
 
+    pub(crate) fn via(&self) -> &[StopId] {
+        self.filters.via.as_deref().unwrap_or_default()
+    }
+
     #[inline(always)]
     pub(crate) fn is_via(&self, stop: StopId) -> bool {
         self.filters.via.as_ref().is_some_and(|via| via.binary_search(&stop).is_ok())

@@ -83,7 +83,8 @@ impl<'a> Job<'_, 'a> {
             Task::Range(from, until) => Window::new(view, from, until + span)?,
             Task::ArriveBy(time) => Window::new(view, time - span, time)?,
         };
-        let bounds = LowerBounds::toward(&window, &query.to, query.limits.max_rides(), self.bounds)?;
+        let destination = query.to.stops.iter().map(|&(stop, _)| stop);
+        let bounds = LowerBounds::toward(&window, destination, query.limits.max_rides(), self.bounds)?;
         let plan = Plan { ends: &self.ends, task, span: self.span };
         let mut outcome = None;
         if view.has_index() && !sieve.is_open() {

@@ -1,6 +1,6 @@
 //! Picks the search that answers a question, and holds the memory of each.
 
-use super::common::{Cutoffs, Engine, LowerBounds};
+use super::common::{Cutoffs, Engine, LowerBounds, before_via};
 use super::indexed::{self, FlatDays, IndexedSearch, Sources};
 use super::question::Limits;
 use super::rounds::{self, RoundSearch};
@@ -26,6 +26,7 @@ pub(super) struct Engines {
     long: indexed::Scratch<MAX_RIDES>,
     usual_rounds: rounds::Scratch<USUAL_RIDES>,
     long_rounds: rounds::Scratch<MAX_RIDES>,
+    via_bounds: Vec<u16>,
 }
 
 impl Engines {
@@ -38,15 +39,20 @@ impl Engines {
         limits: Limits,
         errand: E,
     ) -> Result<E::Outcome> {
-        let cutoffs = Cutoffs::new(limits.max_rides(), FAR);
         if window.view.has_index() && sieve.is_open() {
-            self.run_indexed(window, bounds, limits, errand)
-        } else if limits.max_rides() <= USUAL_RIDES {
-            errand
-                .run(RoundSearch::new(window, bounds, sieve, &mut self.usual_rounds, limits, cutoffs), bounds)
+            return self.run_indexed(window, bounds, limits, errand);
+        }
+        let cutoffs = Cutoffs::new(limits.max_rides(), FAR);
+        let first = before_via(window, sieve.via(), bounds, limits.max_rides(), &mut self.via_bounds)?;
+        let by_stage = [bounds, first];
+        if limits.max_rides() <= USUAL_RIDES {
+            errand.run(
+                RoundSearch::new(window, by_stage, sieve, &mut self.usual_rounds, limits, cutoffs),
+                first,
+            )
         } else {
             errand
-                .run(RoundSearch::new(window, bounds, sieve, &mut self.long_rounds, limits, cutoffs), bounds)
+                .run(RoundSearch::new(window, by_stage, sieve, &mut self.long_rounds, limits, cutoffs), first)
         }
     }
 

@@ -2,9 +2,8 @@
 
 use crate::database::Window;
 use crate::format::index::{IndexStop, LineBound, NO_SITE, StopBound};
-use crate::format::timetable::NEVER;
+use crate::format::timetable::{FAR, NEVER};
 use crate::model::{Id, LineId, StopId};
-use crate::query::places::Place;
 use crate::storage::Checked;
 
 /// With no bounds at all, it prunes nothing.
@@ -19,7 +18,7 @@ impl<'a> LowerBounds<'a> {
     /// The row of the destination's cell in place, or else a row made in `scratch`.
     pub(crate) fn toward(
         window: &Window<'a>,
-        to: &Place,
+        stops: impl Iterator<Item = StopId>,
         max_rides: usize,
         scratch: &'a mut Vec<u16>,
     ) -> Checked<Self> {
@@ -29,7 +28,7 @@ impl<'a> LowerBounds<'a> {
             return Ok(Self::default());
         }
         let mut cells = Vec::new();
-        for &(stop, _) in &to.stops {
+        for stop in stops {
             // No run calls at an added stop here, so it is reached on foot from stops of the base.
             let around = view
                 .overlay
@@ -69,6 +68,38 @@ impl<'a> LowerBounds<'a> {
         }
         let (sites, lines) = row.split_at(site_count);
         Ok(Self { index_stops: view.index.index_stops.all()?, sites, lines })
+    }
+
+    /// These bounds for a journey that first makes a `detour` of one ride at least, and needs so much after it.
+    pub(crate) fn with_detour(
+        self,
+        detour: &LowerBounds<'_>,
+        rides: usize,
+        seconds: i32,
+        scratch: &'a mut Vec<u16>,
+    ) -> Self {
+        let site = |(&direct, &detour): (&u16, &u16)| {
+            let [direct, detour] = [direct, detour].map(StopBound);
+            let rides = direct.rides().max(detour.rides().max(1) + rides);
+            StopBound::new(rides as u16, direct.seconds().max(detour.seconds() + seconds) as u32).0
+        };
+        let line = |(&direct, &detour): (&u16, &u16)| direct.max(LineBound(detour).plus_rides(rides).0);
+        scratch.clear();
+        scratch.extend(self.sites.iter().zip(detour.sites).map(site));
+        let site_count = scratch.len();
+        scratch.extend(self.lines.iter().zip(detour.lines).map(line));
+        let (sites, lines) = scratch.split_at(site_count);
+        Self { sites, lines, ..self }
+    }
+
+    pub(crate) fn is_blank(&self) -> bool {
+        self.sites.is_empty()
+    }
+
+    /// The time that is left on getting on at a stop. One who alights there is at most a change worse off.
+    pub(crate) fn on_boarding(&self, window: &Window<'_>, stop: StopId) -> Checked<i32> {
+        let change = window.view.link(stop, stop)?.map_or(FAR, |link| link.fastest.min(FAR as u32) as i32);
+        Ok((self.at_stop(stop).seconds() - change).max(0))
     }
 
     #[inline(always)]

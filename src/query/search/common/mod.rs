@@ -14,6 +14,7 @@ mod least_walking;
 mod legs;
 mod lower_bounds;
 mod start;
+mod via_bounds;
 
 pub(super) use cutoffs::{Cutoffs, Level};
 pub(super) use drivers::Planner;
@@ -24,3 +25,4 @@ pub(super) use goal::{Alighting, Goal};
 pub(super) use legs::Ends;
 pub(super) use lower_bounds::LowerBounds;
 pub(super) use start::Start;
+pub(crate) use via_bounds::before_via;

@@ -4,7 +4,7 @@ use super::cutoffs::{Cutoffs, Level};
 use super::ends::Accesses;
 use super::lower_bounds::LowerBounds;
 use crate::database::{Event, Window};
-use crate::format::timetable::{BOARDS, FAR, Visit};
+use crate::format::timetable::{BOARDS, Visit};
 use crate::model::{LineId, RunKey, StopId};
 use crate::storage::Checked;
 
@@ -30,12 +30,7 @@ impl Start {
     ) -> Checked<Vec<Self>> {
         let mut starts = Vec::with_capacity(64);
         for access in &first_walks.0 {
-            // The bound is for one who alights here, which is at most a change worse than boarding.
-            let change = window
-                .view
-                .link(access.stop, access.stop)?
-                .map_or(FAR, |link| link.fastest.min(FAR as u32) as i32);
-            let rest = (bounds.at_stop(access.stop).seconds() - change).max(0);
+            let rest = bounds.on_boarding(window, access.stop)?;
             window.visits_at(access.stop, BOARDS, |visit, base_line| {
                 let level = Level::new(1, bounds.rides_after(base_line, visit.position));
                 starts.push(Self { stop: access.stop, visit, base_line, walk: access.seconds, level, rest });

@@ -111,7 +111,7 @@ impl Platforms {
             self.stops.push(ready.stop);
             let mut has_more = false;
             window.visits_at(ready.stop, BOARDS, |visit, base_line| {
-                let own = Level::new(rides, bounds.rides_after(base_line, visit.position));
+                let own = Level::new(rides, bounds[stage as usize].rides_after(base_line, visit.position));
                 has_more |= own > level;
                 if (Level(ready.from_level.into())..=level).contains(&own) {
                     self.add_visit(window, sieve, ready.stop, visit)?;

@@ -105,7 +105,10 @@ fn catch_under_rules<'a, const RIDES: usize>(
         if first.key < known[0] {
             known.iter_mut().for_each(|key| *key = first.key.min(*key));
             let ride = Ride { line: visit.line, key: first.key, board: visit.position, after: alighted.exit };
-            let level = Level::new(rides, progress.bounds.rides_after(base_line, visit.position));
+            let level = Level::new(
+                rides,
+                progress.bounds[alighted.stage as usize].rides_after(base_line, visit.position),
+            );
             progress.round().caught.push(Caught {
                 ride,
                 estimate: alighted.estimate,

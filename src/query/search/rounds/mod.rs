@@ -22,7 +22,7 @@
 //! - **Rules for routes and trips.** Where the time of a change depends on the next run, one is ready after the
 //!   longest such time, and the runs before that are tried one by one. A run that such rules favour counts as
 //!   earlier by its margin when it is held against a label, and one that they hinder sets a later label.
-//! - **Two stages for `via`**, before and past the stop, each with its own labels.
+//! - **Two stages for `via`**, before and past the stop, each with its own labels and bounds.
 //! - **Lower bounds lead it, where the file has them.** The rounds are then gone through once for each level, the
 //!   fewest rides that a whole journey could have, and what needs more rides waits for its level. So the search
 //!   meets the destination early. Without bounds, level `n` holds just round `n`.

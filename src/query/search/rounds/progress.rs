@@ -104,7 +104,8 @@ pub(super) struct Reached<const RIDES: usize> {
 
 pub(super) struct Progress<'a, const RIDES: usize> {
     pub window: &'a Window<'a>,
-    pub bounds: LowerBounds<'a>,
+    /// By stage.
+    pub bounds: [LowerBounds<'a>; 2],
     pub sieve: &'a Sieve<'a>,
     pub cutoffs: Cutoffs,
     pub reached: &'a mut Reached<RIDES>,

@@ -80,7 +80,7 @@ impl Seat<'_, '_> {
             }
             let advantage = self.margins.get(position).map_or(0, |margin| margin.advantage);
             if time.wrapping_sub(advantage) < labels.at(stop)
-                && time.wrapping_add(progress.bounds.at_stop(stop).seconds()) < cutoff
+                && time.wrapping_add(progress.bounds[stage as usize].at_stop(stop).seconds()) < cutoff
             {
                 return Some(position);
             }
@@ -104,7 +104,7 @@ impl Seat<'_, '_> {
             return;
         }
         let margin = self.margins.get(position).copied().unwrap_or_default();
-        let bound = progress.bounds.at_stop(stop);
+        let bound = progress.bounds[stage as usize].at_stop(stop);
         let exit = Exit { ride: self.number, position: position as u16 };
         progress.reached.alighted.lower(stop, stage, rides, time.saturating_add(margin.penalty));
         if margin.penalty > 0 {

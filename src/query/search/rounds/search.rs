@@ -36,7 +36,7 @@ pub(crate) struct RoundSearch<'a, const RIDES: usize> {
 impl<'a, const RIDES: usize> RoundSearch<'a, RIDES> {
     pub(crate) fn new(
         window: &'a Window<'a>,
-        bounds: LowerBounds<'a>,
+        bounds: [LowerBounds<'a>; 2],
         sieve: &'a Sieve<'a>,
         scratch: &'a mut Scratch<RIDES>,
         limits: Limits,
