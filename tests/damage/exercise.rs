@@ -20,9 +20,11 @@ pub struct Files {
 
 impl Files {
     pub fn build(folder: &Path) -> Self {
-        for table in include_str!("feed.txt").split('#').skip(1) {
+        // The second adds rows to tables of the first, which other tests share.
+        for table in concat!(include_str!("feed.txt"), include_str!("seated.txt")).split('#').skip(1) {
             let (name, rows) = table.split_once('\n').unwrap();
-            fs::write(folder.join(name), rows).unwrap();
+            let before = fs::read_to_string(folder.join(name)).unwrap_or_default();
+            fs::write(folder.join(name), before + rows).unwrap();
         }
         let path = folder.join("sound.tripbase");
         Builder::new().named_gtfs("town", folder).pages(Pages::All).threads(1).write(&path).unwrap();

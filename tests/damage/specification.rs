@@ -57,6 +57,9 @@ pub static SPECIFICATION: LazyLock<Specification> = LazyLock::new(|| {
 
 impl Specification {
     fn size_of(&self, kind: &str) -> usize {
+        if let Some((count, item)) = kind.split_once(" × ") {
+            return count.parse::<usize>().unwrap() * self.size_of(item);
+        }
         match (kind.strip_suffix(" bytes"), kind[1..].parse::<usize>()) {
             (Some(bytes), _) => bytes.parse().unwrap(),
             (_, Ok(bits)) => bits / 8,

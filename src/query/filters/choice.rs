@@ -31,7 +31,7 @@ use crate::storage::log::BaseId;
 ///     }
 /// }
 /// # }
-/// # Ok::<(), tripbase::Error>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]

@@ -30,7 +30,8 @@ fn info_gives_dates_and_trips_even_beside_the_log_of_another_build() {
     assert_eq!([&info["first_date"], &info["last_date"]], ["2027-01-01", "2027-12-31"]);
     let day = json!({"date": "2027-05-04", "scheduled": 282, "added": 0, "cancelled": 1});
     assert_eq!((&info["trips_per_day"][123], &info["log"]["sequence"]), (&day, &json!(1)));
-    assert_contains(&sandbox.ok("info demo.tripbase"), "page dates  2027-01-01 to 2027-12-31\n");
+    sandbox.ok("build demo -o paged.tripbase --pages all");
+    assert_contains(&sandbox.ok("info paged.tripbase"), "page dates  2027-01-01 to 2027-12-31\n");
 
     sandbox.ok("build demo -o demo.tripbase --to 2027-01-31");
     assert_eq!(sandbox.json("info demo.tripbase")["foreign_log"], true);
@@ -74,6 +75,7 @@ fn boards_and_trips_show_delays_and_cancellations() {
 #[test]
 fn verify_names_the_section_that_inspect_locates() {
     let sandbox = Sandbox::demo();
+    sandbox.ok("build demo -o demo.tripbase --pages all");
     assert!(sandbox.json("verify demo.tripbase --deep 5")["recomputed_runs"].as_u64().unwrap() >= 5);
     let table = sandbox.json("inspect demo.tripbase");
     let pages =

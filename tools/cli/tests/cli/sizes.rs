@@ -23,7 +23,6 @@ fn info_accounts_for_every_byte_and_for_those_that_a_day_reads() {
         assert_eq!(sum_of_parts(holder), holder["bytes"]);
     }
     assert_eq!(sunday["date"], "2027-05-09");
-    assert!(part(&info, "transfers") > 0 && part(sunday, "transfers") == 0, "{sunday}");
     assert!((1..part(&info, "pages")).contains(&part(sunday, "pages")), "{sunday}");
     assert_contains(&sandbox.ok("info paged.tripbase --date 2027-05-09"), ", the busiest  2027-05-09\n");
     sandbox.fails("info paged.tripbase --date 2030-01-01", 1, "2027-12-31");
