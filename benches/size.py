@@ -38,14 +38,14 @@ class Row:
 
 
 def draw_queries(database: Path, dates: Sequence[date], count: int, path: Path) -> Path:
-    """Depart-at queries between random stops, at any minute of the dates."""
+    """Depart-at queries between random stops, from 04:00 to midnight, when no clock changes."""
     stops = [stop["stop_id"] for stop in csv.DictReader(run("tripbase", "stops", database).stdout.splitlines())]
     rng = random.Random(count)
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["id", "from", "to", "depart"])
         for number in range(count):
-            time = f"{rng.choice(dates)}T{rng.randrange(24):02}:{rng.randrange(60):02}"
+            time = f"{rng.choice(dates)}T{rng.randrange(4, 24):02}:{rng.randrange(60):02}"
             writer.writerow([number, *rng.sample(stops, 2), time])
     return path
 
@@ -85,7 +85,7 @@ def one_more_delay(database: Path) -> Iterator[Row]:
 
 
 def real_feeds(args: argparse.Namespace, scratch: Path) -> Iterator[Row]:
-    feeds = {path.stem: [path] for path in sorted(args.feeds.glob("*.zip"))}
+    feeds = {path.stem: [path] for path in sorted(args.feeds.glob("*.zip")) if path.stem not in args.without}
     feeds["nyc"] = sorted(args.feeds.glob("nyc/*.zip"))
     others = [0, 0]
     for name, paths in feeds.items():
@@ -124,6 +124,7 @@ def main() -> None:
     parser.add_argument("feeds", type=Path, metavar="FEEDS")
     parser.add_argument("release", type=Path, help="the binary of the first release")
     parser.add_argument("--only", choices=jobs, nargs="+", default=list(jobs))
+    parser.add_argument("--without", nargs="+", default=[], metavar="NAME", help="feeds that hold no timetable")
     args = parser.parse_args()
     args.release = args.release.resolve()
     with tempfile.TemporaryDirectory() as scratch:

@@ -42,8 +42,8 @@ impl Snapshot {
     ///
     /// A name stands for all stops that have it and lie together. It matches as in [`Self::search_stops`], and
     /// a whole name wins over a part of one. A point walks to the stops within [`Place::DEFAULT_RADIUS`].
-    /// [`Error::Ambiguous`] lists
-    /// the candidates of a name that fits several places, and [`Error::NotFound`] near matches.
+    /// [`Error::Ambiguous`](crate::Error::Ambiguous) lists
+    /// the candidates of a name that fits several places, and [`Error::NotFound`](crate::Error::NotFound) near matches.
     pub fn place(&self, text: &str) -> Result<Place> {
         places::place(self, text)
     }
@@ -144,7 +144,7 @@ impl Snapshot {
         board::board(self, board)
     }
 
-    /// Prepares `places` for [`Router::travel_times`] on this snapshot.
+    /// Prepares `places` for [`Router::travel_times`](crate::Router::travel_times) on this snapshot.
     pub fn destinations(&self, places: &[Place]) -> Result<Destinations> {
         search::destinations(self, places)
     }
