@@ -253,7 +253,7 @@ pub fn optional<'t, T>(
     text.map(parse).transpose().map_err(|message| RequestError::malformed(parameter, message))
 }
 
-/// The filters whose values are `texts`, in the order of their [names](filters::NAMES). An empty one is not set.
+/// The filters whose values are `texts`, in the order of `filters::NAMES`. An empty one is not set.
 pub fn read_filters(
     snapshot: &Snapshot,
     texts: [impl AsRef<str>; filters::NAMES.len()],
