@@ -116,10 +116,10 @@ pub(crate) fn page(snapshot: &Snapshot, date: Date) -> Result<PageDetails<'_>> {
     let day = timetable.day_with(date)?.ok_or(Error::OutsideCalendar { first, last })?;
     let record = timetable.day(day)?;
     let mut lines = Vec::new();
-    let extractor = view.has_index().then(|| Extractor::new(timetable, &view.index, day)).transpose()?;
-    let stored =
-        |extractor| Checked::Ok((DayTransfers::stored(&view.index, record.class as usize)?, extractor));
-    let source = extractor.as_ref().map(stored).transpose()?;
+    let extractor = view.has_index().then(|| Extractor::new(timetable, &view.index, &[day]));
+    let source = extractor
+        .as_ref()
+        .map(|extractor| (DayTransfers::in_place(&view.index, record.class as usize), extractor));
     for line in 0..timetable.lines.len() {
         lines.extend(page_line(&view, record, source, LineId::at(line))?);
     }
@@ -127,7 +127,7 @@ pub(crate) fn page(snapshot: &Snapshot, date: Date) -> Result<PageDetails<'_>> {
     let alike = days.filter(|(other, _)| other.class == record.class);
     Ok(PageDetails {
         date,
-        stored: source.is_some_and(|(source, _)| source.has_page()),
+        stored: view.has_index() && DayTransfers::stored(&view.index, record.class as usize)?.has_page(),
         alike_dates: stretches(alike.map(|(_, day)| Date(params.first_day).plus_days(day))),
         runs: lines.iter().map(|line| line.runs).sum(),
         transfers: lines.iter().map(|line| line.transfers).sum(),
@@ -181,9 +181,10 @@ fn page_line<'a>(
     let line = view.timetable.line(id)?;
     let running = timetable.running_on(day)?;
 
-    let (true, [from, .., to]) =
-        (has_bit(running, line.days.index()), timetable.slot_stops.span(line.slots)?)
-    else {
+    let (true, [from, .., to]) = (
+        has_bit(running, line.days.index()) && !timetable.is_through(line),
+        timetable.slot_stops.span(line.slots)?,
+    ) else {
         return Ok(None);
     };
     let mut runs = 0;
@@ -193,7 +194,7 @@ fn page_line<'a>(
             runs += 1;
             if let Some((source, extractor)) = &source {
                 source.for_each(timetable, id, line.course_at(number), |_, transfer| {
-                    transfers += u64::from(extractor.target_goes(&transfer)?);
+                    transfers += extractor.days_of_target(&transfer)?;
                     Ok(())
                 })?;
             }

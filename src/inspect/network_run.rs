@@ -79,11 +79,28 @@ impl<'a> NetworkRun<'a> {
         self.day_start.saturating_add(self.run.departure(position).into())
     }
 
+    /// The run that has the transfers of this one, if this is a through run of the base.
+    pub(super) fn tail(&self, view: &'a View<'a>) -> Checked<Option<Self>> {
+        let RunRecord::Base(course, ..) = self.record else { return Ok(None) };
+        let timetable = &view.timetable;
+        let Some(tail) = timetable.tail_of(course)? else { return Ok(None) };
+        let source = RunRef::Base(tail.line, timetable.line(tail.line)?.course_at(tail.place.into()));
+        let run = Self::stored(view, self.day.plus(tail.shift.into()), source)?;
+        let fits = |run: &Self| self.stops.len() > run.stops.len() && self.stops.ends_with(run.stops);
+        run.filter(fits).map(Some).ok_or(timetable.tails.damage())
+    }
+
     /// Its transfers to runs that go. One in the log to a run that never was is damage.
     pub(super) fn changes(&self, view: &'a View<'a>) -> Checked<Vec<Change<'a>>> {
         let timetable = &view.timetable;
         let mut changes = Vec::new();
         if !view.has_index() {
+            return Ok(changes);
+        }
+        if let Some(tail) = self.tail(view)? {
+            let before = self.stops.len() - tail.stops.len();
+            changes = tail.changes(view)?;
+            changes.iter_mut().for_each(|change| change.from += before);
             return Ok(changes);
         }
         let in_base = |line: LineId, place: usize| {

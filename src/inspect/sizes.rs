@@ -45,13 +45,14 @@ const PARTS: &[(&str, &[&str])] = &[
             "members",
             "margins",
             "line_traits",
+            "tails",
         ],
     ),
     (TRANSFERS, &["transfers", "layouts", "index_params", "index_stops", "targets"]),
     (LONG_WAITS, &["long_wait_lists"]),
     ("day bitsets", &["day_tables", "day_classes"]),
     ("pages", &["pages"]),
-    ("bounds", &["bounds", "site_cells", "stop_cells"]),
+    ("bounds", &["bounds", "site_cells", "site_spots", "surcharges", "stop_cells"]),
     ("checksums", &[]),
 ];
 const TRANSFERS: &str = "transfers";
@@ -228,6 +229,7 @@ impl<'v> Tally<'v> {
                 if from <= 0 || course.start.saturating_add(end()?) >= from {
                     self.add_run(line, course, timetable.date_of(day)?)?;
                     source
+                        .filter(|_| !timetable.is_through(line))
                         .map(|source| self.add_list(source, LineId::at(id), line.course_at(place)))
                         .transpose()?;
                 }

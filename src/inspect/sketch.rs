@@ -74,7 +74,7 @@ pub(crate) fn sketch(snapshot: &Snapshot, area: Option<[f64; 4]>) -> Result<Sket
     let modes = timetable.route_ids()?.map(|route| Ok(Mode::of_route_type(timetable.route(route)?.kind)));
     let modes = modes.collect::<Checked<BTreeSet<_>>>()?;
     for line in timetable.lines.all()? {
-        if !timetable.is_through(line)? {
+        if !timetable.is_through(line) {
             let route = route_of(timetable, line)?;
             lines.push((look_of(timetable, route)?, route, line));
         }

@@ -146,7 +146,7 @@ fn routes<'a>(view: &View<'a>, stops: &[StopId]) -> Checked<Vec<Route<'a>>> {
 fn add_routes(view: &View<'_>, line: LineId, routes: &mut BTreeSet<RouteId>) -> Checked<()> {
     let timetable = &view.timetable;
     let line = timetable.line(line)?;
-    if timetable.is_through(line)? {
+    if timetable.is_through(line) {
         return Ok(());
     }
     for course in timetable.courses.span(line.courses)? {

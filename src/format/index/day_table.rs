@@ -25,6 +25,11 @@ use crate::storage::Checked;
 /// The row of a list that is for one day.
 pub(super) const WHOLE_ROW: &[u8] = &[u8::MAX; 32];
 
+#[inline(always)]
+pub(super) fn row_has(row: &[u8], set: usize) -> bool {
+    row.get(set / 8).is_some_and(|byte| byte >> (set % 8) & 1 != 0)
+}
+
 fn row_bytes(layout: &Layout) -> usize {
     1usize.wrapping_shl(layout.days_bits.into()).div_ceil(8)
 }

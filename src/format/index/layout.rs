@@ -22,11 +22,15 @@ const WAIT_MINUTES: [i32; 1 << WAIT_BITS] = [
     400, 520, 680, 880, 1140,
 ];
 
+/// The courses that share a list of long waits reach each stop within this time of each other.
+pub(crate) const SHARING_SPAN: i32 = DAY / 2;
+
 /// Transfers are kept in two parts, since a journey of the usual 24 hours has no use for the second.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wait {
     Short,
-    /// More than a day.
+    /// More than a day. Such a wait is for the first run after a gap, which is the same from one course of a
+    /// line as from the next. So courses within [`SHARING_SPAN`] share one list of them.
     Long,
 }
 
@@ -51,7 +55,7 @@ impl Wait {
         }
         match self {
             Self::Short => const { &scaled(0, 60) },
-            Self::Long => const { &scaled(DAY + 1, 240) },
+            Self::Long => const { &scaled(DAY - SHARING_SPAN, 300) },
         }
     }
 
@@ -160,7 +164,7 @@ mod tests {
         for seconds in (0..15 * DAY).step_by(7).chain([DAY, DAY + 1]) {
             let wait = Wait::of(seconds);
             let coded = wait.seconds()[usize::from(wait.code(seconds))];
-            assert!(coded <= seconds && Wait::of(coded) == wait, "{seconds} became {coded}");
+            assert!(coded <= seconds, "{seconds} became {coded}");
             assert!(seconds > DAY || seconds - coded < 60.max(seconds / 4), "{seconds} became {coded}");
         }
     }

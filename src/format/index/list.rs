@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bits::{BitWriter, packed_len, unpack};
-use super::day_table::WHOLE_ROW;
+use super::day_table::{WHOLE_ROW, row_has};
 use super::layout::{Fields, Layout, Wait};
 use super::sections::Index;
 use crate::model::{LineId, StopId};
@@ -117,7 +117,7 @@ impl<'a> List<'a> {
     /// Whether the row picks a transfer. Its target may still not run.
     #[inline(always)]
     pub(crate) fn picks(&self, fields: &Fields) -> bool {
-        self.row.get(usize::from(fields.days) / 8).is_some_and(|byte| byte >> (fields.days % 8) & 1 != 0)
+        row_has(self.row, fields.days.into())
     }
 
     /// All transfers on getting off at `position`, by their wait.

@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use bits::SLACK_BYTES;
 #[cfg(feature = "build")]
 pub(crate) use bits::bits_for;
-pub(crate) use bounds::{LineBound, StopBound};
+pub(crate) use bounds::{LineBound, RowShape, StopBound, Surcharge};
 pub(crate) use cache::DayCache;
 pub(crate) use day_table::day_row;
 #[cfg(feature = "build")]

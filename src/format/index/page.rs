@@ -8,7 +8,8 @@
 //! The paper extracts such a *day view* for each day, on demand (section "Extending the Time Horizon",
 //! under "Query"). Here a page saves memory more than time, so the builder stores those that save most, and
 //! a reader extracts a [`FlatDay`] of the same form for another day once that is in demand. Waits of more
-//! than a day are left out: few queries read them, and without them a Tuesday is mostly a Wednesday.
+//! than a day are left out: few queries read them, and without them a Tuesday is mostly a Wednesday. So days
+//! that are nearly alike share one page, which has what any of them needs.
 //!
 //! A page is a directory with an offset for each line. There lies a *block*, with an offset for each course.
 
@@ -16,6 +17,7 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use super::bits::{BitWriter, SLACK_BYTES};
+use super::day_table::{day_row, row_has};
 use super::layout::{Fields, Wait};
 use super::list::{NO_LIST, Transfer, write_list};
 use super::sections::Index;
@@ -29,69 +31,112 @@ pub(crate) fn write_offsets(bytes: &mut Vec<u8>, offsets: &[u64]) {
     offsets.iter().for_each(|&offset| writer.push(offset, OFFSET_BITS));
 }
 
-/// Makes the lists of one day's page.
+/// Makes the lists of a page. In a set of its days, bit `n` stands for `days[n]`.
 pub(crate) struct Extractor<'a> {
     timetable: &'a Timetable<'a>,
     index: &'a Index<'a>,
-    day: DayId,
-    source: DayTransfers<'a>,
-    /// For each shift, as a byte, a bit for each course that runs on that day.
+    days: Vec<DayId>,
+    /// For each shift, as a byte, and each day set: the days that lie so long before one of the set.
     going: Vec<OnceLock<Checked<Vec<u64>>>>,
 }
 
 impl<'a> Extractor<'a> {
-    pub(crate) fn new(timetable: &'a Timetable<'a>, index: &'a Index<'a>, day: DayId) -> Checked<Self> {
-        let source = DayTransfers::in_place(index, timetable.day(day)?.class as usize);
-        Ok(Self { timetable, index, day, source, going: (0..=u8::MAX).map(|_| OnceLock::new()).collect() })
+    pub(crate) const MOST_DAYS: usize = u64::BITS as usize;
+
+    /// No clock change may lie near one of `days` and not near the others.
+    pub(crate) fn new(timetable: &'a Timetable<'a>, index: &'a Index<'a>, days: &[DayId]) -> Self {
+        debug_assert!(days.len() <= Self::MOST_DAYS);
+        Self {
+            timetable,
+            index,
+            days: days.to_vec(),
+            going: (0..=u8::MAX).map(|_| OnceLock::new()).collect(),
+        }
     }
 
-    /// Whether a course runs so many days after this one.
+    /// The days that lie `shift` days before one on which a course runs.
     #[inline]
-    pub(crate) fn goes(&self, course: CourseId, shift: i32) -> Checked<bool> {
+    pub(crate) fn days_of(&self, course: CourseId, shift: i32) -> Checked<u64> {
+        let timetable = self.timetable;
         let find = || {
-            let day = self.day.plus(shift);
-            if day.index() >= self.timetable.day_count() {
-                return Ok(Vec::new());
+            let mut by_set = vec![0; timetable.day_sets.len()];
+            for (bit, day) in self.days.iter().map(|day| day.plus(shift)).enumerate() {
+                if day.index() < timetable.day_count() {
+                    let running = timetable.running_on(timetable.day(day)?)?;
+                    (0..)
+                        .zip(&mut by_set)
+                        .for_each(|(set, days)| *days |= u64::from(has_bit(running, set)) << bit);
+                }
             }
-            let running = self.timetable.running_on(self.timetable.day(day)?)?;
-            let words = self.timetable.courses.all()?.chunks(64).map(|courses| {
-                courses
-                    .iter()
-                    .rev()
-                    .fold(0, |word, course| word << 1 | u64::from(has_bit(running, course.days.index())))
-            });
-            Ok(words.collect())
+            Ok(by_set)
         };
-        let going = self.going[usize::from(shift as u8)].get_or_init(find);
-        Ok(has_bit(going.as_ref().map_err(|damage| *damage)?, course.index()))
+        let by_set =
+            self.going[usize::from(shift as u8)].get_or_init(find).as_ref().map_err(|damage| *damage)?;
+        Ok(by_set.get(timetable.course(course)?.days.index()).copied().unwrap_or(0))
     }
 
+    /// The days on which the target of a transfer runs.
     #[inline]
-    pub(crate) fn target_goes(&self, transfer: &Transfer) -> Checked<bool> {
-        self.goes(self.timetable.line(transfer.line)?.course_at(transfer.place), transfer.shift)
+    pub(crate) fn days_of_target(&self, transfer: &Transfer) -> Checked<u64> {
+        self.days_of(self.timetable.line(transfer.line)?.course_at(transfer.place), transfer.shift)
+    }
+
+    /// For each set in the day table of a line, the days that pick it.
+    pub(crate) fn picking(&self, line: LineId) -> Checked<Vec<u64>> {
+        let layout = self.index.layout(line, Wait::Short)?;
+        let mut by_set = vec![0; 1 << layout.days_bits.min(u16::BITS as u8)];
+        for (bit, &day) in self.days.iter().enumerate() {
+            let row = day_row(self.index, layout, self.timetable.day(day)?.class as usize)?;
+            (0..).zip(&mut by_set).for_each(|(set, days)| *days |= u64::from(row_has(row, set)) << bit);
+        }
+        Ok(by_set)
+    }
+
+    /// Calls `visit` with the position and the fields of each short wait of a course, and the days that need it.
+    /// `picking` is that of its line.
+    #[inline]
+    pub(crate) fn for_each(
+        &self,
+        (line, course): (LineId, CourseId),
+        picking: &[u64],
+        mut visit: impl FnMut(u16, Fields, u64),
+    ) -> Checked<()> {
+        let running = self.days_of(course, 0)?;
+        let list = DayTransfers::in_place(self.index, 0).list(self.timetable, line, course, Wait::Short)?;
+        for (position, &stop) in
+            self.timetable.slot_stops.span(self.timetable.line(line)?.slots)?.iter().enumerate()
+        {
+            for fields in list.fields_at(position)? {
+                let mut days = running & picking.get(usize::from(fields.days)).unwrap_or(&0);
+                if days != 0 {
+                    days &= self.days_of_target(&list.resolve(self.index, stop, fields)?)?;
+                }
+                visit(position as u16, fields, days);
+            }
+        }
+        Ok(())
     }
 
     /// The list of each course of a line, with no bytes if it does not run or needs no transfer.
     pub(crate) fn lists(&self, id: LineId) -> Checked<Vec<Vec<u8>>> {
         let line = self.timetable.line(id)?;
-        let stops = self.timetable.slot_stops.span(line.slots)?;
         self.timetable.courses.span(line.courses)?;
+        if self.timetable.is_through(line) {
+            return Ok(Vec::new());
+        }
+        let layout = self.index.layout(id, Wait::Short)?.without_days();
+        let picking = self.picking(id)?;
         let mut needed: Vec<(u16, Fields)> = Vec::new();
         let extract = |course: CourseId| {
             let mut bytes = Vec::new();
-            if !self.goes(course, 0)? {
-                return Ok(bytes);
-            }
-            let list = self.source.list(self.timetable, id, course, Wait::Short)?;
             needed.clear();
-            for (position, &stop) in stops.iter().enumerate() {
-                list.for_each_at(self.index, (position, stop), |fields, transfer| {
-                    needed.extend(self.target_goes(&transfer)?.then_some((position as u16, fields)));
-                    Ok(())
+            if self.days_of(course, 0)? != 0 {
+                self.for_each((id, course), &picking, |position, fields, days| {
+                    needed.extend((days != 0).then_some((position, fields)));
                 })?;
             }
             if !needed.is_empty() {
-                write_list(&mut bytes, &list.layout.without_days(), stops.len(), &needed);
+                write_list(&mut bytes, &layout, line.slots.len as usize, &needed);
             }
             Ok(bytes)
         };
@@ -113,7 +158,7 @@ impl FlatDay {
         day: DayId,
         deadline: Option<Instant>,
     ) -> Checked<Option<Self>> {
-        let extractor = Extractor::new(timetable, index, day)?;
+        let extractor = Extractor::new(timetable, index, &[day]);
         // No sound page is larger than the lists that it is made from.
         let most_bytes =
             index.transfers.len() + size_of::<u64>() * (timetable.courses.len() + timetable.lines.len());

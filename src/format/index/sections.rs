@@ -24,7 +24,8 @@ records! {
     struct IndexParams {
         /// Of a [`Target`].
         position_bits: u32,
-        reserved: u32,
+        /// So many bits of an entry's number in a row of bounds count within its block.
+        block_bits: u32,
         /// How many bytes of `transfers` are lists of long waits.
         long_wait_bytes: u64,
     }
@@ -72,6 +73,9 @@ sections! {
         58 targets: Target = IfPresent,
         59 day_classes: DayClass = IfPresent,
         81 site_cells: u32 = IfPresent,
+        /// Empty if there are no spots, as is the next.
+        93 site_spots: u32 = IfPresent,
+        94 surcharges: u8 = IfPresent,
     }
 }
 

@@ -10,12 +10,14 @@
 //!
 //! Where `r` continues as `s`, the two are a *chain*, and so are `r`, `s` and any `t` that `s` continues as. Besides
 //! the runs of its trips, the network then holds a *through run* along all of them. Its doors let one on only along
-//! the first trip, and off only along the last. To reduction, bounds and both searches it is a run like any other,
-//! so none of them needs to know of staying seated, and a ride on it counts as one. Only what shows runs to people
-//! takes it apart again, or leaves it out.
+//! the first trip, and off only along the last. To reduction, bounds and searches it is a run like any other, and
+//! a ride on it counts as one. Only what shows runs to people takes it apart again, or leaves it out.
+//!
+//! From C on, the through run *is* `s`: its *tail*. So it has no transfers of its own, and the indexed search rides
+//! `s` in its place, once for all who come to sit in it.
 
-use super::{Chain, Line, Party, Timetable};
-use crate::model::{Date, Id, RunId, TripId};
+use super::{Chain, Line, Party, Tail, Timetable};
+use crate::model::{CourseId, Date, Id, RunId, TripId};
 use crate::storage::Checked;
 
 impl Chain {
@@ -92,8 +94,15 @@ impl<'a> Timetable<'a> {
     }
 
     /// Whether its runs are through runs. No line of a base has both kinds.
-    pub(crate) fn is_through(&self, line: &Line) -> Checked<bool> {
-        let course = self.courses.get(line.courses.start as usize)?;
-        Ok(self.members.get(course.members.start as usize)?.id().chain().is_some())
+    #[inline(always)]
+    pub(crate) fn is_through(&self, line: &Line) -> bool {
+        line.courses.start as usize + self.tails.len() >= self.courses.len()
+    }
+
+    /// That of a course of through runs. Any other course has none.
+    #[inline(always)]
+    pub(crate) fn tail_of(&self, course: CourseId) -> Checked<Option<&'a Tail>> {
+        let number = (course.index() + self.tails.len()).checked_sub(self.courses.len());
+        number.map(|number| self.tails.get(number)).transpose()
     }
 }

@@ -30,6 +30,7 @@ struct Options {
     walk_speed: f64_le,
     walk_radius: f64_le,
     page_budget: Option<u64_le>,
+    bounds_budget: Option<u64_le>,
     first_page_date: Option<i32_le>,
     last_page_date: Option<i32_le>,
     change_seconds: u32_le,
@@ -37,6 +38,7 @@ struct Options {
     only_worthwhile_pages: bool,
     interpolates_evenly: bool,
     index: bool,
+    spots: bool,
     seated_by_transfers: bool,
     seated_by_blocks: bool,
 }
@@ -120,6 +122,8 @@ impl From<&ArchivedOptions> for BuildOptions {
             only_worthwhile_pages: own.only_worthwhile_pages,
             interpolate: if own.interpolates_evenly { Interpolate::Evenly } else { Interpolate::Distance },
             index: own.index,
+            spots: own.spots,
+            bounds_budget: own.bounds_budget.as_ref().map(u64::from),
             stay_seated: match (own.seated_by_blocks, own.seated_by_transfers) {
                 (true, _) => StaySeated::Blocks,
                 (false, true) => StaySeated::Transfers,
@@ -215,6 +219,8 @@ pub(crate) fn describe(meta: &Meta) -> crate::model::Result<Vec<u8>> {
             only_worthwhile_pages: options.only_worthwhile_pages,
             interpolates_evenly: options.interpolate == Interpolate::Evenly,
             index: options.index,
+            spots: options.spots,
+            bounds_budget: options.bounds_budget.map(u64_le::from),
             seated_by_transfers: options.stay_seated != StaySeated::None,
             seated_by_blocks: options.stay_seated == StaySeated::Blocks,
         },

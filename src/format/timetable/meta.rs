@@ -18,7 +18,7 @@ pub struct BuildOptions {
     pub page_dates: Option<(Date, Date)>,
     /// The most bytes that stored pages could take, if there was a limit.
     pub page_budget: Option<u64>,
-    /// Whether pages were only for days that they spare much reading, and within a quarter of the transfers' size.
+    /// Whether pages were only for days that they spare much reading, and within 29% of the transfers' size.
     #[serde(default)]
     pub only_worthwhile_pages: bool,
     /// How stops without a time got one.
@@ -27,6 +27,12 @@ pub struct BuildOptions {
     /// Whether transfers, pages and bounds were to be stored beside the timetable.
     #[serde(default = "has_index_unless_said")]
     pub index: bool,
+    /// Whether the lower bounds were to be sharpened for each destination.
+    #[serde(default = "has_index_unless_said")]
+    pub spots: bool,
+    /// The most bytes that the lower bounds could take, if that was set.
+    #[serde(default)]
+    pub bounds_budget: Option<u64>,
     /// What lets a passenger stay seated from one trip into another.
     #[serde(default = "StaySeated::of_first_format")]
     pub stay_seated: StaySeated,

@@ -64,7 +64,7 @@ sections! {
         20 stop_links: Span,
         21 links: Link,
         22 stop_links_in: Span,
-        /// Each link again, naming the stop that it comes from.
+        /// Each link again, naming the stop that it comes from. A stop has none here if they equal those that leave it.
         23 links_in: Link,
         24 rules: Rule,
         /// One more than there are days.
@@ -84,6 +84,8 @@ sections! {
         36 chains: Chain = IfPresent,
         /// Sorted.
         37 chains_by_trip: ChainOfTrip = IfPresent,
+        /// One for each course of through runs. Those are the last of the courses.
+        38 tails: Tail = IfPresent,
         /// An archive of [`Meta`].
         82 description: u8 = IfPresent,
         83 agencies: u8 = IfPresent,

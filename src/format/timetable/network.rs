@@ -22,9 +22,13 @@ impl<'a> Timetable<'a> {
         self.of_stop(Jagged(&self.stop_links, &self.links), stop)
     }
 
+    /// The links that lead to a stop, each naming where it comes from.
     #[inline]
     pub(crate) fn links_to(&self, stop: StopId) -> Checked<&'a [Link]> {
-        self.of_stop(Jagged(&self.stop_links_in, &self.links_in), stop)
+        match self.of_stop(Jagged(&self.stop_links_in, &self.links_in), stop)? {
+            [] => self.links_from(stop),
+            own => Ok(own),
+        }
     }
 
     #[inline]

@@ -248,6 +248,15 @@ records! {
         chain: u32,
     }
 
+    /// The run of the last trip of a through run. Whoever rides the one gets off where and when the other does.
+    #[derive(Eq, PartialOrd, Ord)]
+    struct Tail {
+        line: LineId,
+        place: u16,
+        /// The days from the through run's day to its own.
+        shift: u16,
+    }
+
     /// What the trips of a line are like.
     struct LineTraits {
         /// That of them all, or none.

@@ -1,11 +1,15 @@
 //! The rules for transfers, pages and bounds.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::rule::{Sound, each, has_len, in_parallel, name, need, whole};
 use crate::database::View;
-use crate::format::index::{DayTransfers, Extractor, NO_PAGE, NO_SITE, SLACK_BYTES, Transfer, Wait, day_row};
-use crate::format::timetable::{ALIGHTS, BOARDS, NEVER, Timetable, has_bit};
+use crate::format::index::{
+    DayTransfers, Extractor, Fields, NO_PAGE, NO_SITE, RowShape, SLACK_BYTES, Transfer, Wait, day_row,
+};
+use crate::format::timetable::{ALIGHTS, BOARDS, NEVER, Timetable};
 use crate::model::{CourseId, DAY, DayId, Id, LineId, Result, StopId};
 use crate::storage::{Checked, Column};
 
@@ -20,8 +24,11 @@ pub(super) fn check(view: &View<'_>) -> Result<()> {
     has_len(&index.long_wait_lists, timetable.courses.len())?;
     has_len(&index.index_stops, timetable.stops.len() + 1)?;
     check_targets(view)?;
-    each(&index.layouts, |_, layout| {
+    each(&index.layouts, |number, layout| {
         need(layout.is_possible(), "its fields are too wide")?;
+        if timetable.is_through(timetable.line(LineId::at(number / 2))?) {
+            return Ok(());
+        }
         (0..index.day_classes.len()).try_for_each(|class| Ok(_ = day_row(index, layout, class)?))
     })?;
     [&index.transfers, &index.day_tables, &index.pages].into_iter().try_for_each(check_slack)?;
@@ -88,6 +95,7 @@ fn check_lists(view: &View<'_>, id: LineId) -> Sound {
         let times = timetable.course_times(line, record)?;
         for wait in Wait::BOTH {
             let list = DayTransfers::in_place(index, 0).list(timetable, id, course, wait)?;
+            need(list.is_empty() || !timetable.is_through(line), "a through run has a list of its own")?;
             need(
                 (0..stops.len()).map(|position| list.end(position)).is_sorted(),
                 "the ends of a list are out of order",
@@ -126,31 +134,50 @@ fn check_transfer(timetable: &Timetable<'_>, stop: StopId, arrival: i32, transfe
     need(slack >= i64::from(change) + i64::from(transfer.wait), "a transfer cannot be caught in time")
 }
 
-/// Extracts each stored page again.
+/// A page must have each transfer that one of its days needs, and none but those of the lists.
 fn check_pages(view: &View<'_>) -> Result<()> {
     let View { timetable, index, .. } = view;
+    let mut days_by_page = BTreeMap::<u64, Vec<DayId>>::new();
     let mut seen = FxHashSet::default();
     for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
-        let class = record.class as usize;
-        if index.day_classes.get(class)?.page == NO_PAGE || !seen.insert(class) {
+        let page = index.day_classes.get(record.class as usize)?.page;
+        if page != NO_PAGE && seen.insert(record.class) {
+            days_by_page.entry(page).or_default().push(DayId::at(day));
+        }
+    }
+    for days in days_by_page.values().flat_map(|days| days.chunks(Extractor::MOST_DAYS)) {
+        let page = DayTransfers::stored(index, timetable.day(days[0])?.class as usize)?;
+        let extractor = Extractor::new(timetable, index, days);
+        each_line(view, name(&index.pages), |line| check_paged_line(timetable, (&page, &extractor), line))?;
+    }
+    Ok(())
+}
+
+fn check_paged_line(
+    timetable: &Timetable<'_>,
+    (page, extractor): (&DayTransfers<'_>, &Extractor<'_>),
+    id: LineId,
+) -> Sound {
+    let line = timetable.line(id)?;
+    if timetable.is_through(line) {
+        return Ok(());
+    }
+    let picking = extractor.picking(id)?;
+    for course in line.courses.range().map(CourseId::at) {
+        if extractor.days_of(course, 0)? == 0 {
             continue;
         }
-        let page = DayTransfers::stored(index, class)?;
-        let extractor = Extractor::new(timetable, index, DayId::at(day))?;
-        let running = timetable.running_on(record)?;
-        each_line(view, name(&index.pages), |id| {
-            let line = timetable.line(id)?;
-            for (place, expected) in extractor.lists(id)?.into_iter().enumerate() {
-                let course = line.course_at(place);
-                let stored = page.list(timetable, id, course, Wait::Short)?;
-                let agrees = stored.bytes(line.slots.len as usize)? == expected;
-                need(
-                    agrees || !has_bit(running, timetable.course(course)?.days.index()),
-                    "a page differs from the transfers of its days",
-                )?;
-            }
-            Ok(())
+        let list = page.list(timetable, id, course, Wait::Short)?;
+        let mut stored = Vec::new();
+        for position in 0..line.slots.len as u16 {
+            stored.extend(list.fields_at(position.into())?.map(|fields| (position, fields)));
+        }
+        let mut stored = stored.into_iter().peekable();
+        let mut lacks_one = false;
+        extractor.for_each((id, course), &picking, |position, fields, days| {
+            lacks_one |= stored.next_if_eq(&(position, Fields { days: 0, ..fields })).is_none() && days != 0;
         })?;
+        need(!lacks_one && stored.next().is_none(), "a page differs from the transfers of its days")?;
     }
     Ok(())
 }
@@ -159,6 +186,16 @@ fn check_bounds(view: &View<'_>) -> Result<()> {
     let View { timetable, index, .. } = view;
     let row = index.site_cells.len() + timetable.lines.len();
     whole(&index.bounds, || need(index.bounds.len().is_multiple_of(row), "it does not hold whole rows"))?;
+    let shape = RowShape::of(index)?;
+    if index.site_spots.len() > 0 {
+        has_len(&index.site_spots, shape.sites)?;
+    }
+    let spots = index.site_spots.all()?.iter().max().map_or(0, |&last| last as usize + 1);
+    has_len(&index.surcharges, spots.saturating_mul(shape.blocks()))?;
+    each(&index.site_spots, |site, &spot| {
+        let own = *index.surcharges.get(spot as usize * shape.blocks() + (site >> shape.block_bits))?;
+        need(own == 0, "the surcharge from it to its own spot is not zero")
+    })?;
     each(&index.site_cells, |site, &cell| {
         let own = *index.bounds.get((cell as usize).saturating_mul(row).saturating_add(site))?;
         need(own == 0, "the bound from it to its own cell is not zero")

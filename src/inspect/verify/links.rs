@@ -3,7 +3,7 @@
 use super::rule::{Sound, each, has_len, need, whole};
 use crate::format::timetable::{FAR, Link, NEVER, Party, Timetable};
 use crate::model::{Id, Result, StopId};
-use crate::storage::{Column, Record, Span};
+use crate::storage::{Checked, Column, Record, Span};
 
 pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
     each(&timetable.transfer_rows, |_, row| {
@@ -17,7 +17,6 @@ pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
         check_seconds(rule.seconds)
     })?;
     each(&timetable.links, |_, link| check_link(timetable, link))?;
-    has_len(&timetable.links_in, timetable.links.len())?;
     for (spans, links) in
         [(&timetable.stop_links, &timetable.links), (&timetable.stop_links_in, &timetable.links_in)]
     {
@@ -27,8 +26,12 @@ pub(super) fn check(timetable: &Timetable<'_>) -> Result<()> {
             need(links.span(span)?.is_sorted_by(|a, b| a.stop < b.stop), "its links are out of order")
         })?;
     }
-    each(&timetable.stop_links_in, |stop, &span| {
-        timetable.links_in.span(span)?.iter().try_for_each(|link| {
+    whole(&timetable.links_in, || {
+        let lens = (0..timetable.stops.len()).map(|stop| Ok(timetable.links_to(StopId::at(stop))?.len()));
+        need(lens.sum::<Checked<usize>>()? == timetable.links.len(), "it does not have each link once")
+    })?;
+    each(&timetable.stop_links_in, |stop, _| {
+        timetable.links_to(StopId::at(stop))?.iter().try_for_each(|link| {
             let links = timetable.links_from(link.stop)?;
             let turned = Link { stop: StopId::at(stop), ..*link };
             let found = links.binary_search_by_key(&turned.stop, |link| link.stop);

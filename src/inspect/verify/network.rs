@@ -194,7 +194,7 @@ fn check_members(view: &View<'_>, index: usize, course: &Course) -> Sound {
     let params = timetable.params()?;
     for member in timetable.members.span(course.members)? {
         need(
-            member.id().chain().is_some() == timetable.is_through(timetable.line(line)?)?,
+            member.id().chain().is_some() == timetable.is_through(timetable.line(line)?),
             "its line mixes through runs with others",
         )?;
         let (first, last) = first_and_last(timetable.dates(member.days)?);
@@ -203,6 +203,11 @@ fn check_members(view: &View<'_>, index: usize, course: &Course) -> Sound {
                 NetworkRun::stored(view, DayId(0).plus(date.days_since(Date(params.first_day))), source)?
             {
                 check_run(timetable, |date| view.base_edits()?.on(date), &run)?;
+                if member.id().chain().is_some() {
+                    let tail = run.tail(view)?.map(|tail| (tail.date, tail.id));
+                    let last_part = timetable.parts_of(run.date, run.id)?.last();
+                    need(tail == last_part, "its tail is not the run of its last trip")?;
+                }
                 let times = [
                     params.covered_from,
                     run.departure(0),

@@ -5,7 +5,7 @@ use super::engines::{Engines, Errand};
 use super::question::{Kind, Query};
 use crate::database::{Snapshot, View, Window};
 use crate::model::{DAY, Error, Result};
-use crate::query::filters::Sieve;
+use crate::query::filters::{Filters, Sieve};
 use crate::query::journey::Journey;
 use crate::query::places::check_place;
 
@@ -85,11 +85,18 @@ impl<'a> Job<'_, 'a> {
         };
         let destination = query.to.stops.iter().map(|&(stop, _)| stop);
         let bounds = LowerBounds::toward(&window, destination, query.limits.max_rides(), self.bounds)?;
-        let plan = Plan { ends: &self.ends, task, span: self.span };
+        let plan = Plan { ends: &self.ends, sieve, task, span: self.span };
         let mut outcome = None;
         if view.has_index() && !sieve.is_open() {
             // Filters only take journeys away, so if they leave the best ones, those are still the best.
-            let unfiltered = self.engines.run_indexed(&window, bounds, query.limits, plan)?;
+            let no_filters = Filters::new();
+            let sieve_of_none = Sieve::new(view, &no_filters)?;
+            let unfiltered = self.engines.run_indexed(
+                &window,
+                bounds,
+                query.limits,
+                Plan { sieve: &sieve_of_none, ..plan },
+            )?;
             outcome = unfiltered.stands(&window, sieve)?.then_some(unfiltered);
         }
         let Outcome { found, .. } = match outcome {
@@ -124,6 +131,7 @@ impl Outcome {
 #[derive(Clone, Copy)]
 struct Plan<'p> {
     ends: &'p Ends<'p, 'p>,
+    sieve: &'p Sieve<'p>,
     task: Task,
     span: i32,
 }
@@ -137,7 +145,7 @@ impl Errand for Plan<'_> {
         let mut planner = Planner::new(search, &starts, &self.ends.first_walks, &self.ends.last_walks);
         let mut rivals = Vec::new();
         let found = match self.task {
-            Task::DepartAt(time) => planner.depart_at(window.time(time), self.span)?,
+            Task::DepartAt(time) => planner.depart_at(window.time(time), self.span, self.sieve)?,
             Task::Range(from, until) => {
                 planner.range(window.time(from), window.time(until), self.span, &mut rivals)?
             }

@@ -20,8 +20,9 @@ const LATEST: Date = Date(47_481);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pages {
-    /// Those that cut most from what queries read, as far as the budget goes. Unless that is set, it is a quarter
-    /// of the transfers' size and at most 64 MiB, and a page must cut a quarter of what its day reads.
+    /// Those that cut most from what queries read, as far as the budget goes. Unless that is set, it is 29%
+    /// of the transfers' size and at most 64 MiB, days that are nearly alike share a page, and a page must spare
+    /// its days the reading of twice its size.
     #[default]
     Budgeted,
     /// All, unless a budget is set.
@@ -71,6 +72,8 @@ pub struct Builder {
     last_date: Date,
     stay_seated: StaySeated,
     index: bool,
+    spots: bool,
+    bounds_budget: Option<u64>,
     pages: Pages,
     page_budget: Option<u64>,
     threads: usize,
@@ -106,6 +109,8 @@ impl Builder {
             last_date: LATEST,
             stay_seated: StaySeated::Blocks,
             index: true,
+            spots: true,
+            bounds_budget: None,
             pages: Pages::Budgeted,
             page_budget: None,
             threads: 0,
@@ -190,6 +195,18 @@ impl Builder {
     /// The timetable alone is quick to build and to update, and small. It gives the same answers, more slowly.
     pub fn index(self, index: bool) -> Self {
         Self { index, ..self }
+    }
+
+    /// Whether to sharpen the lower bounds for each destination: yes unless set.
+    ///
+    /// Without that, a large network is built sooner, and its queries take longer. Small ones never need it.
+    pub fn spots(self, spots: bool) -> Self {
+        Self { spots, ..self }
+    }
+
+    /// About the most bytes that the lower bounds may take. More make queries on a large network quicker.
+    pub fn bounds_budget(self, bytes: u64) -> Self {
+        Self { bounds_budget: Some(bytes), ..self }
     }
 
     /// Which days get a stored page.
@@ -310,6 +327,8 @@ impl Builder {
             only_worthwhile_pages: self.pages == Pages::Budgeted && self.page_budget.is_none(),
             interpolate: self.interpolate,
             index: self.index,
+            spots: self.spots,
+            bounds_budget: self.bounds_budget,
             stay_seated: self.stay_seated,
         })
     }

@@ -12,8 +12,9 @@ use super::day_sets::{DaySets, meet, unite};
 use super::links::by_stop;
 use super::placement::{Placed, Placement};
 use super::schedule::Shared;
+use super::tails;
 use crate::format::timetable::*;
-use crate::model::{DAY, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, Result, StopId};
+use crate::model::{DAY, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, Position, Result, StopId};
 use crate::storage::{Checked, Span};
 
 /// How many lines or courses are tried for a fit, so that endless overtaking or duplicates cost linear time.
@@ -48,23 +49,66 @@ pub(super) fn store(
     day_sets: &mut DaySets,
     placement: Placement,
 ) -> Result<()> {
-    let Placement { paths, mut runs } = placement;
+    let Placement { paths, runs, through_runs } = placement;
+    let mut network = Network::default();
     let timetable = tables.columns();
-    let last_arrival = |run: &Placed| tables.times[run.times as usize + run.path.len as usize - 1].arrival;
+    add_lines(&mut network, &timetable, day_sets, &paths, runs)?;
+    let through_runs = tails::assign(&timetable, &network.tables, day_sets, through_runs)?;
+    add_lines(&mut network, &timetable, day_sets, &paths, through_runs)?;
+
+    (tables.stop_visits, tables.visits) = by_stop(tables.stops.len(), network.visits.into_iter());
+    let TimetableTables { lines, slots, slot_stops, courses, members, margins, tails, .. } = network.tables;
+    (tables.lines, tables.slots, tables.slot_stops) = (lines, slots, slot_stops);
+    (tables.courses, tables.members, tables.margins, tables.tails) = (courses, members, margins, tails);
+    let timetable = tables.columns();
+    tables.line_traits =
+        tables.lines.par_iter().map(|line| timetable.traits_of(line)).collect::<Checked<_>>()?;
+    Ok(())
+}
+
+/// The lines so far.
+#[derive(Default)]
+struct Network {
+    tables: TimetableTables,
+    shared_margins: Shared<Margin>,
+    visits: Vec<(StopId, Visit)>,
+}
+
+fn add_lines(
+    network: &mut Network,
+    timetable: &Timetable<'_>,
+    day_sets: &mut DaySets,
+    paths: &[(StopId, u16)],
+    mut runs: Vec<Placed>,
+) -> Result<()> {
+    let times = timetable.times.all()?;
+    let last_arrival = |run: &Placed| times[run.times as usize + run.path.len as usize - 1].arrival;
+    let stops = timetable.stops.all()?;
+    // Lines that run close together get close numbers, and so share blocks of bounds and pages of the file.
+    let region = |run: &Placed| {
+        stops[paths[(run.path.start + run.path.len / 2) as usize].0.index()].position().map(z_order)
+    };
     runs.par_sort_by_cached_key(|run| {
-        (run.path.start, run.start, last_arrival(run), run.times, run.member.party, run.boarding_party)
+        (
+            region(run),
+            run.path.start,
+            run.start,
+            last_arrival(run),
+            run.times,
+            run.member.party,
+            run.boarding_party,
+            run.tail,
+        )
     });
-    let order = Order::new(&timetable)?;
+    let order = Order::new(timetable)?;
     let by_path: Vec<&[Placed]> = runs.chunk_by(|a, b| a.path == b.path).collect();
     let group = |runs| {
-        let courses = merge(&timetable, day_sets, &paths, runs)?;
+        let courses = merge(timetable, day_sets, paths, runs)?;
         Ok(order.group(&paths[runs[0].path.range()], courses))
     };
     let lines: Vec<Vec<Vec<Merged<'_>>>> = by_path.into_par_iter().map(group).collect::<Checked<_>>()?;
 
-    let mut network = TimetableTables::default();
-    let mut shared_margins = Shared::default();
-    let mut visits = Vec::new();
+    let Network { tables: network, shared_margins, visits } = network;
     for courses in lines.into_iter().flatten() {
         let line = LineId::at(network.lines.len());
         let path = &paths[courses[0].first.path.range()];
@@ -84,6 +128,7 @@ pub(super) fn store(
             };
             let days = day_sets.intern(&days);
             let members = Span::append(&mut network.members, members)?;
+            network.tails.extend(first.tail);
             records.push(Course { list: 0, start: first.start, times: first.times, days, margins, members });
         }
         network.lines.push(Line {
@@ -93,14 +138,13 @@ pub(super) fn store(
             ..Line::default()
         });
     }
-    (tables.stop_visits, tables.visits) = by_stop(tables.stops.len(), visits.into_iter());
-    let TimetableTables { lines, slots, slot_stops, courses, members, margins, .. } = network;
-    (tables.lines, tables.slots, tables.slot_stops) = (lines, slots, slot_stops);
-    (tables.courses, tables.members, tables.margins) = (courses, members, margins);
-    let timetable = tables.columns();
-    tables.line_traits =
-        tables.lines.par_iter().map(|line| timetable.traits_of(line)).collect::<Checked<_>>()?;
     Ok(())
+}
+
+/// A number that is mostly close for positions that are: the bits of latitude and longitude in turn.
+fn z_order(position: Position) -> u64 {
+    let [lat, lon] = [position.lat + 90.0, position.lon + 180.0].map(|degrees| (degrees * 1024.0) as u64);
+    (0..19).fold(0, |order, bit| order | (lat >> bit & 1) << (2 * bit) | (lon >> bit & 1) << (2 * bit + 1))
 }
 
 /// Makes one course of runs that have the same times and rules, on different days.
@@ -113,7 +157,7 @@ fn merge<'a>(
     let stops: Vec<StopId> = paths[runs[0].path.range()].iter().map(|call| call.0).collect();
     let mut margins_of = FxHashMap::default();
     let mut courses: Vec<Merged<'a>> = Vec::new();
-    let likeness = |run: &Placed| (run.start, run.times, run.member.party, run.boarding_party);
+    let likeness = |run: &Placed| (run.start, run.times, run.member.party, run.boarding_party, run.tail);
     for alike in runs.chunk_by(|a, b| likeness(a) == likeness(b)) {
         let first = &alike[0];
         let known = courses.len();

@@ -44,9 +44,9 @@ pub(super) fn store(tables: &mut TimetableTables, options: &BuildOptions) -> Res
         for made in batch {
             let (made, own_rules) = made?;
             let first_rule = Span::append(&mut rules, own_rules)?.start;
-            let moved = |link: Link| Link {
-                rules: Span { start: first_rule + link.rules.start, ..link.rules },
-                ..link
+            let moved = |link: Link| {
+                let start = if link.rules.len == 0 { 0 } else { first_rule + link.rules.start };
+                Link { rules: Span { start, ..link.rules }, ..link }
             };
             stop_links.push(Span::append(&mut links, made.into_iter().map(moved))?);
         }
@@ -61,7 +61,13 @@ pub(super) fn store(tables: &mut TimetableTables, options: &BuildOptions) -> Res
             .iter()
             .map(move |link: &Link| (link.stop, Link { stop: StopId::at(from), ..*link }))
     });
-    (tables.stop_links_in, tables.links_in) = by_stop(tables.stops.len(), turned);
+    let (spans_in, links_in) = by_stop(tables.stops.len(), turned);
+    for (own, leaving) in spans_in.iter().zip(&stop_links) {
+        let own = Some(&links_in[own.range()]).filter(|&own| *own != links[leaving.range()]);
+        tables
+            .stop_links_in
+            .push(Span::append(&mut tables.links_in, own.unwrap_or_default().iter().copied())?);
+    }
     (tables.stop_links, tables.links, tables.rules) = (stop_links, links, rules);
     Ok(())
 }

@@ -1,22 +1,19 @@
 //! Turns feeds into a base file, streaming.
 
 mod builder;
-
 mod continuations;
 mod day_classes;
 mod day_sets;
-
 mod index;
-
 mod lines;
 mod links;
 mod names;
 mod ordered;
-
 mod pipeline;
 mod placement;
 mod schedule;
 mod stages;
+mod tails;
 mod zones;
 
 pub use builder::{BuildSummary, Builder, Pages};

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::day_sets::{DaySets, first_and_last, ones};
 use super::schedule::Shared;
 use crate::format::edits::{DayEdits, LiveRun, network_run};
-use crate::format::timetable::{Call, Member, Params, Party, Times, Timetable, TimetableTables, doors};
+use crate::format::timetable::{Call, Member, Params, Party, Tail, Times, Timetable, TimetableTables, doors};
 use crate::model::{Date, DaysId, Id, Result, RouteId, RunId, StopId, TripId, ZoneId};
 use crate::storage::Span;
 
@@ -18,6 +18,7 @@ use crate::storage::Span;
 const OFFSET_STEP: i32 = 900;
 
 /// The runs of one trip that share a start within their day.
+#[derive(Clone, Copy)]
 pub(super) struct Placed {
     /// Its stops and doors, in [`Placement::paths`].
     pub path: Span,
@@ -25,12 +26,15 @@ pub(super) struct Placed {
     pub times: u32,
     pub member: Member,
     pub boarding_party: Party,
+    /// That of a through run, once the other runs have their courses.
+    pub tail: Option<Tail>,
 }
 
 #[derive(Default)]
 pub(super) struct Placement {
     pub paths: Vec<(StopId, u16)>,
     pub runs: Vec<Placed>,
+    pub through_runs: Vec<Placed>,
 }
 
 /// Where some service dates of a set land.
@@ -49,8 +53,7 @@ struct Placer<'a, 's> {
     /// For each zone that has trips, when the service date of each day starts.
     service_starts: FxHashMap<ZoneId, Vec<i64>>,
     landings: FxHashMap<(DaysId, ZoneId, i32), Vec<Landing>>,
-    /// Those of through runs are kept apart, so that these get lines of their own.
-    shared_paths: [Shared<(StopId, u16)>; 2],
+    shared_paths: Shared<(StopId, u16)>,
     /// The times of runs that are no trip of the schedule. They will follow those of the timetable.
     more_times: Vec<Times>,
     shared_times: Shared<Times>,
@@ -125,7 +128,7 @@ impl Placer<'_, '_> {
                     let with_doors = |(at, call): (usize, &Call)| {
                         (call.stop, doors(at, calls.len(), call.pickup != 1, call.drop_off != 1))
                     };
-                    let path = self.path(false, calls.iter().enumerate().map(with_doors))?;
+                    let path = self.path(calls.iter().enumerate().map(with_doors))?;
                     *paths.entry(trip.calls).or_insert(path)
                 }
             };
@@ -138,7 +141,7 @@ impl Placer<'_, '_> {
                 let dates = self.without(trip.dates, changed.get(&id));
                 let member = Member { trip: id.trip, start, shift: 0, days: dates, party };
                 self.place(
-                    Placed { path, start, times: trip.times, member, boarding_party: party },
+                    Placed { path, start, times: trip.times, member, boarding_party: party, tail: None },
                     zone,
                     duration(times),
                 )?;
@@ -152,14 +155,17 @@ impl Placer<'_, '_> {
         let (start, times) = run.start_and_times();
         let stored =
             self.timetable.times.len() as u32 + self.shared_times.store(&mut self.more_times, &times)?.start;
-        let path =
-            self.path(run.id.chain().is_some(), run.calls.iter().map(|call| call.stop).zip(run.doors()))?;
+        let path = self.path(run.calls.iter().map(|call| call.stop).zip(run.doors()))?;
         let zone = self.zone_of(run.route)?;
         self.cover(zone, days, start, start + duration(&times));
         let party = run.party(&self.timetable)?;
         let boarding_party = self.timetable.boarding_party(run.id, party)?;
         let member = Member { trip: run.id.trip, start: run.id.start, shift: 0, days, party };
-        self.place(Placed { path, start, times: stored, member, boarding_party }, zone, duration(&times))
+        self.place(
+            Placed { path, start, times: stored, member, boarding_party, tail: None },
+            zone,
+            duration(&times),
+        )
     }
 
     /// Places the through runs of the schedule, but for those that are `changed`.
@@ -208,9 +214,8 @@ impl Placer<'_, '_> {
         self.day_sets.intern(&words)
     }
 
-    fn path(&mut self, is_through: bool, calls: impl Iterator<Item = (StopId, u16)>) -> Result<Span> {
-        self.shared_paths[usize::from(is_through)]
-            .store(&mut self.placement.paths, &calls.collect::<Vec<_>>())
+    fn path(&mut self, calls: impl Iterator<Item = (StopId, u16)>) -> Result<Span> {
+        self.shared_paths.store(&mut self.placement.paths, &calls.collect::<Vec<_>>())
     }
 
     fn zone_of(&mut self, route: RouteId) -> Result<ZoneId> {
@@ -243,7 +248,9 @@ impl Placer<'_, '_> {
         for &Landing { shift, moved_by, days } in &self.landings[&key] {
             let start = run.start + moved_by;
             self.params.latest_time = self.params.latest_time.max(start + duration);
-            self.placement.runs.push(Placed { start, member: Member { shift, days, ..run.member }, ..run });
+            let Placement { runs, through_runs, .. } = &mut self.placement;
+            let runs = if run.member.id().chain().is_some() { through_runs } else { runs };
+            runs.push(Placed { start, member: Member { shift, days, ..run.member }, ..run });
         }
         Ok(())
     }

@@ -7,7 +7,8 @@ use crate::database::View;
 use crate::format::edits::network_run;
 use crate::storage::Checked;
 
-pub(super) fn touched_with(view: &View<'_>, touched: &[Touched]) -> Checked<Vec<Touched>> {
+/// Each comes with the run of its last trip.
+pub(super) fn touched_with(view: &View<'_>, touched: &[Touched]) -> Checked<Vec<(Touched, Touched)>> {
     let timetable = &view.timetable;
     let mut through = BTreeSet::new();
     for run in touched {
@@ -21,7 +22,11 @@ pub(super) fn touched_with(view: &View<'_>, touched: &[Touched]) -> Checked<Vec<
                 None => view.live_run(date, id),
             })
         };
-        Ok(Touched { date, id, before: as_it(|run| &run.before)?, after: as_it(|run| &run.after)? })
+        Checked::Ok(Touched { date, id, before: as_it(|run| &run.before)?, after: as_it(|run| &run.after)? })
     };
-    through.into_iter().map(join).collect()
+    let with_tail = |(date, id)| {
+        let tail = timetable.parts_of(date, id)?.last().unwrap_or((date, id));
+        Ok((join((date, id))?, join(tail)?))
+    };
+    through.into_iter().map(with_tail).collect()
 }

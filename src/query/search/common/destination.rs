@@ -26,11 +26,20 @@ pub(crate) struct Destination<'a> {
     blunt: u32,
     /// No journey arrives earlier. Without it, cutoffs stay as they are.
     earliest: Option<i32>,
+    /// An arrival ends its pass.
+    takes_the_first: bool,
 }
 
 impl<'a> Destination<'a> {
     pub(crate) fn new(last_walks: &'a Accesses) -> Self {
-        Self { last_walks, best: [None; MAX_RIDES + 1], found: 0, blunt: 0, earliest: None }
+        Self {
+            last_walks,
+            best: [None; MAX_RIDES + 1],
+            found: 0,
+            blunt: 0,
+            earliest: None,
+            takes_the_first: false,
+        }
     }
 
     /// From now on, only arrivals within `times` count.
@@ -48,6 +57,12 @@ impl<'a> Destination<'a> {
     /// For searches that will not try to beat the arrivals that they find.
     pub(crate) fn stop_sharpening(&mut self) {
         self.earliest = None;
+    }
+
+    /// For passes that only ask whether there is any journey.
+    pub(crate) fn take_the_first(&mut self) {
+        self.stop_sharpening();
+        self.takes_the_first = true;
     }
 
     /// The arrivals of the last pass, by their rides.
@@ -86,7 +101,7 @@ impl Goal for Destination<'_> {
             self.best[rides] = Some((arrival, alighting));
             self.found |= 1 << rides;
             self.blunt |= 1 << rides;
-            cutoffs.lower(rides, arrival);
+            if self.takes_the_first { cutoffs.lower(0, i32::MIN) } else { cutoffs.lower(rides, arrival) }
         }
     }
 

@@ -13,9 +13,11 @@ use super::departures::Departures;
 use super::destination::Destination;
 use super::ends::Accesses;
 use super::engine::{Engine, Found};
+use super::postpone::postpone;
 use super::start::Start;
 use crate::model::Result;
 use crate::model::limits::MAX_RIDES;
+use crate::query::filters::Sieve;
 use crate::storage::Checked;
 
 pub(crate) struct Planner<'a, E> {
@@ -41,11 +43,11 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
     }
 
     /// The Pareto set of journeys that leave at or after `time`, and arrive less than `span` after it.
-    pub(crate) fn depart_at(&mut self, time: i32, span: i32) -> Result<Vec<Found>> {
+    /// `sieve` has the filters that the search keeps to.
+    pub(crate) fn depart_at(&mut self, time: i32, span: i32, sieve: &Sieve<'_>) -> Result<Vec<Found>> {
         self.arrive_within(time..time + span)?;
         let mut found = self.earliest_from(time)?;
-        self.destination.stop_sharpening();
-        self.leave_later(&mut found)?;
+        self.leave_later(&mut found, sieve)?;
         Ok(found)
     }
 
@@ -59,41 +61,36 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
     }
 
     /// Replaces each journey by the last to leave among those with its arrival and rides.
-    fn leave_later(&mut self, found: &mut [Found]) -> Result<()> {
-        let (Some(earliest), Some(slowest)) =
-            (found.iter().map(|journey| journey.departure).min(), found.first())
-        else {
-            return Ok(());
-        };
-        let until = slowest.arrival + 1;
-        // Only journeys that could still leave later than `time` are wanted, and exactly as they are.
-        let wanted = |found: &[Found], time: i32| {
-            let mut cutoffs = Cutoffs::new(MAX_RIDES, until);
+    ///
+    /// Later runs of the same lines mostly give that, and one pass from just after them proves it.
+    fn leave_later(&mut self, found: &mut [Found], sieve: &Sieve<'_>) -> Result<()> {
+        let window = self.search.window();
+        found.iter_mut().try_for_each(|journey| postpone(window, sieve, journey))?;
+        self.search.focus_on(found, self.last_walks)?;
+        self.destination.take_the_first();
+        self.search.forget();
+        let mut open: Vec<&mut Found> = found.iter_mut().collect();
+        while let Some(time) = open.iter().map(|journey| journey.departure + 1).max() {
+            // Only these journeys are wanted, and exactly as they are.
+            let mut cutoffs = Cutoffs::new(MAX_RIDES, i32::MAX);
             let mut fewer_rides = 0;
-            for journey in found.iter().filter(|journey| journey.departure < time) {
+            for journey in &open {
                 cutoffs.lower(fewer_rides, journey.arrival + 1);
                 fewer_rides = journey.hops.len() + 1;
             }
             cutoffs.lower(fewer_rides, i32::MIN);
-            cutoffs
-        };
-        self.search.focus_on(found, self.last_walks)?;
-        self.search.forget();
-        *self.search.cutoffs() = wanted(found, until);
-        let mut departures = Departures::new(&mut self.search, self.starts, earliest + 1, until)?;
-        while let Some(time) =
-            departures.peek().filter(|&time| found.iter().any(|journey| journey.departure < time))
-        {
-            *self.search.cutoffs() = wanted(found, time);
-            for later in self.pass_next(&mut departures)? {
-                let same = |journey: &&mut Found| {
-                    (journey.arrival, journey.hops.len()) == (later.arrival, later.hops.len())
-                };
-                if let Some(journey) =
-                    found.iter_mut().find(same).filter(|journey| journey.departure < later.departure)
-                {
-                    *journey = later;
+            *self.search.cutoffs() = cutoffs;
+            let later = self.earliest_from(time)?.into_iter().next();
+            let value = |journey: &Found| (journey.arrival, journey.hops.len());
+            let same = |later: &Found| open.iter().position(|journey| value(journey) == value(later));
+            match later.filter(|later| later.departure >= time).and_then(|later| Some((same(&later)?, later)))
+            {
+                Some((number, later)) => {
+                    *open[number] = later;
+                    postpone(window, sieve, open[number])?;
+                    self.search.forget();
                 }
+                None => open.retain(|journey| journey.departure + 1 < time),
             }
         }
         Ok(())

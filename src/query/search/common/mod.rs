@@ -1,6 +1,7 @@
 //! What every search shares: its two ends, the bounds that lead it, the drivers of each kind of query,
 //! and the making of legs. A search is an [`Engine`].
 
+mod bounds;
 mod cutoffs;
 mod departures;
 mod destination;
@@ -12,10 +13,10 @@ mod filtered;
 mod goal;
 mod least_walking;
 mod legs;
-mod lower_bounds;
+mod postpone;
 mod start;
-mod via_bounds;
 
+pub(super) use bounds::{LowerBounds, before_via};
 pub(super) use cutoffs::{Cutoffs, Level};
 pub(super) use drivers::Planner;
 pub(super) use ends::{Accesses, DirectWalk};
@@ -23,6 +24,4 @@ pub(super) use engine::{Engine, Found, Hop};
 pub(super) use filtered::passes;
 pub(super) use goal::{Alighting, Goal};
 pub(super) use legs::Ends;
-pub(super) use lower_bounds::LowerBounds;
 pub(super) use start::Start;
-pub(crate) use via_bounds::before_via;

@@ -1,8 +1,8 @@
 //! The slots at which a journey can begin.
 
+use super::bounds::LowerBounds;
 use super::cutoffs::{Cutoffs, Level};
 use super::ends::Accesses;
-use super::lower_bounds::LowerBounds;
 use crate::database::{Event, Window};
 use crate::format::timetable::{BOARDS, Visit};
 use crate::model::{LineId, RunKey, StopId};

@@ -13,11 +13,15 @@
 //! B or D is then dropped after one comparison, since it gets nowhere sooner.
 //!
 //! This is the earliest arrival query of Witt's *Extending the Time Horizon* (2021), section "Query". We
-//! depart from it in four ways:
+//! depart from it in five ways:
 //!
 //! - **[`labels`] are per slot, not per run.** There are more runs with every day, but no more slots.
 //! - **Lower bounds lead it.** Segments are scanned by *level*, the fewest rides that a whole journey
 //!   through them could have. So it meets the destination early, and the cutoffs then prune the rest.
+//! - **Transfers wait for their turn.** Before the first journey is found, every wait of up to a day is in time,
+//!   and nine in ten of those will turn out not to be. So a level is worked off behind a *horizon*, a time of
+//!   arrival that moves on until it meets the cutoff. A list is sorted by wait, and what lies beyond the horizon,
+//!   or at a higher level, stays in it until then. See [`follow`].
 //! - **Cutoffs snap to real arrivals**, since to beat a journey one must come in on an earlier run.
 //! - **Segments go in [`wave`]s**, through passes that each prefetch for the next. On a mapped file the
 //!   time goes into cache misses, and these then overlap.

@@ -43,12 +43,12 @@ impl<const RIDES: usize> Queues<RIDES> {
         self.lens[Self::index(level)] == 0 && self.marked[Self::index(level)].is_empty()
     }
 
-    /// Makes room for `count` calls of [`Self::push_if`]. `mark` marks a ride, and says if it is of use.
+    /// Makes room for `count` calls of [`Self::push_if`]. `mark` marks rides, and appends those that are of use.
     #[inline(always)]
     pub(super) fn reserve<E>(
         &mut self,
         count: usize,
-        mark: impl FnMut(&mut Segment) -> Result<bool, E>,
+        mark: impl FnMut(&mut [Segment], &mut Vec<Segment>) -> Result<(), E>,
     ) -> Result<(), E> {
         if self.room <= count {
             self.empty_full_queues(mark)?;
@@ -60,13 +60,11 @@ impl<const RIDES: usize> Queues<RIDES> {
     #[inline(never)]
     fn empty_full_queues<E>(
         &mut self,
-        mut mark: impl FnMut(&mut Segment) -> Result<bool, E>,
+        mut mark: impl FnMut(&mut [Segment], &mut Vec<Segment>) -> Result<(), E>,
     ) -> Result<(), E> {
         for ((unmarked, len), marked) in self.unmarked.iter_mut().zip(&mut self.lens).zip(&mut self.marked) {
             if *len >= CAPACITY - 2 * Self::MOST_AT_ONCE {
-                for segment in &mut unmarked[..std::mem::take(len)] {
-                    marked.extend(mark(segment)?.then_some(*segment));
-                }
+                mark(&mut unmarked[..std::mem::take(len)], marked)?;
             }
         }
         self.room = 2 * Self::MOST_AT_ONCE;
@@ -108,7 +106,7 @@ mod tests {
     #[test]
     fn rides_wait_unmarked_in_their_own_level() {
         let mut queues = Queues::<4>::default();
-        queues.reserve(4, |_| Err("marked too soon")).unwrap();
+        queues.reserve(4, |_, _| Err("marked too soon")).unwrap();
         for (number, wanted, level) in [(0, true, 2), (1, false, 2), (2, true, 4), (3, true, 2)] {
             queues.push_if(wanted, Level(level), numbered(number));
         }
@@ -125,7 +123,11 @@ mod tests {
             let mut queues = Queues::<4>::default();
             let count = (5 * CAPACITY as u32).next_multiple_of(at_once);
             for first in (0..count).step_by(at_once as usize) {
-                queues.reserve(at_once as usize, |segment| Ok::<_, ()>(segment.parent % 2 == 0)).unwrap();
+                let keep_even = |segments: &mut [Segment], marked: &mut Vec<Segment>| {
+                    marked.extend(segments.iter().filter(|segment| segment.parent % 2 == 0));
+                    Ok::<_, ()>(())
+                };
+                queues.reserve(at_once as usize, keep_even).unwrap();
                 (first..first + at_once).for_each(|number| queues.push_if(true, Level(1), numbered(number)));
             }
             let [marked, unmarked] = take(&mut queues, 1);

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::segment::Segment;
-use crate::cpu::prefetch;
 use crate::database::Window;
 use crate::format::index::{DayTransfers, FlatDay};
 use crate::model::Id;
@@ -55,14 +54,6 @@ impl<'a> Sources<'a> {
     pub(super) fn on(&self, day: usize) -> DayTransfers<'_> {
         let Source { stored, flat, .. } = &self.days[day];
         flat.as_ref().map_or(*stored, |(page, directory)| stored.with_page(page, *directory))
-    }
-
-    /// Starts to fetch the course of a ride.
-    #[inline(always)]
-    pub(super) fn prefetch_course(&self, &Segment { line, key, .. }: &Segment) {
-        if let Some(line) = self.window.lines.get(line.index()) {
-            prefetch(self.window.view.timetable.courses.unchecked(), line.course_at(key.place()).index());
-        }
     }
 
     /// Starts to fetch the records that lead to the transfers of a ride.

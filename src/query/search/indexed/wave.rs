@@ -3,8 +3,7 @@
 //! Each step is a pass over the whole wave that fetches what the next one reads, so that cache misses
 //! overlap. What the data decides is counted rather than branched on.
 
-use std::ops::Range;
-
+use super::follow::{Backlog, Ridden};
 use super::frontier::Frontier;
 use super::gather::Change;
 use super::segment::Segment;
@@ -27,11 +26,8 @@ pub(super) struct Loaded<'a> {
     pub number: u32,
     pub run: DayRun<'a>,
     pub list: List<'a>,
-
     /// The transfers that its day's patch adds.
     added: &'a [PatchTransfer],
-    /// Its part of the wave's changes.
-    pub changes: Range<usize>,
 }
 
 impl Loaded<'_> {
@@ -81,6 +77,7 @@ impl Loaded<'_> {
                 end,
                 targets: stop.targets,
                 estimate,
+                due: estimate,
                 rides: further as u16,
                 position: position as u16,
             };
@@ -115,7 +112,8 @@ pub(super) fn load<'a, const RIDES: usize>(
     let window = frontier.window;
     let cutoff = frontier.cutoffs.at_level(frontier.level);
     wave.clear();
-    for &segment in segments.iter().filter(|segment| segment.estimate < cutoff) {
+    for &boarded in segments.iter().filter(|segment| segment.estimate < cutoff) {
+        let segment = boarded.on_tail(window)?.unwrap_or(boarded);
         let run = window.run(segment.line, segment.key)?;
         let added = window.day_of(segment.key)?.added_transfers(&run)?;
         let list_of = |wait| match run.record {
@@ -132,59 +130,58 @@ pub(super) fn load<'a, const RIDES: usize>(
         list.prefetch_ends(segment.board.into(), segment.last.into());
         [0, 5, 10].into_iter().for_each(|index| prefetch(added, index));
         let number = scanned.len() as u32;
-        wave.push(Loaded { segment, number, run, list, added, changes: 0..0 });
+        wave.push(Loaded { segment, number, run, list, added });
         // The first test spares a look at the times, which are still on their way.
         if run.start.saturating_add(DAY + 1) < cutoff && run.arrival(first).saturating_add(DAY + 1) < cutoff {
             let list = list_of(Wait::Long)?;
-            wave.extend((!list.is_empty()).then_some(Loaded {
-                segment,
-                number,
-                run,
-                list,
-                added: &[],
-                changes: 0..0,
-            }));
+            wave.extend((!list.is_empty()).then_some(Loaded { segment, number, run, list, added: &[] }));
         }
-        scanned.push(segment);
+        scanned.push(boarded);
     }
     Ok(())
 }
 
 #[inline(never)]
-pub(super) fn ride<const RIDES: usize>(
+pub(super) fn ride<'a, const RIDES: usize>(
     frontier: &mut Frontier<'_, RIDES>,
     sources: &Sources<'_>,
-    wave: &mut [Loaded<'_>],
-    changes: &mut Vec<Change>,
+    wave: &[Loaded<'a>],
+    backlog: &mut Backlog<'a>,
     goal: &mut impl Goal,
 ) -> Checked<()> {
     let index_stops = frontier.window.view.index.index_stops.all()?;
-    let mut noted = 0;
     with_wide_vectors(
         #[inline(always)]
         || {
             for loaded in wave {
-                let most = noted + loaded.run.stops.len();
-                if changes.len() < most {
-                    changes.resize(most, Change::default());
+                let Loaded { segment: Segment { key, rides, .. }, number, list, .. } = *loaded;
+                let first = backlog.end();
+                let most = first + loaded.run.stops.len();
+                if backlog.changes.len() < most {
+                    backlog.changes.resize(most, Change::default());
                 }
+                let noted = &mut backlog.changes[first..];
                 let (last, count) = loaded.ride(
                     (&frontier.bounds, index_stops),
                     frontier.level,
                     &mut frontier.cutoffs,
-                    &mut changes[noted..],
+                    noted,
                     goal,
                 );
-                loaded.changes = noted..noted + count;
-                noted += count;
                 if count > 0 {
-                    let numbers = changes[loaded.changes.start].start..changes[noted - 1].end;
-
-                    sources.count_reads(
-                        loaded.segment.key.day(),
-                        (numbers.len() as u64 * u64::from(loaded.list.layout.record_bits())).div_ceil(8),
-                    );
-                    loaded.list.check(numbers)?;
+                    let numbers = noted[0].start..noted[count - 1].end;
+                    let bits = numbers.len() as u64 * u64::from(list.layout.record_bits());
+                    sources.count_reads(key.day(), bits.div_ceil(8));
+                    list.check(numbers)?;
+                    let changes = first..first + count;
+                    backlog.ridden.push(Ridden {
+                        list,
+                        number,
+                        day: key.day() as u8,
+                        rides,
+                        turn: (0, 0),
+                        changes,
+                    });
                 }
                 if !loaded.added.is_empty() {
                     offer_added(frontier, loaded, last)?;

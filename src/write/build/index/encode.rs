@@ -15,15 +15,15 @@ const LEAST_DAYS_BITS: u8 = 2;
 pub(super) struct Packer {
     wait: Wait,
     wishes: Wishes,
-    /// For each course: the position that a transfer leaves from, its fields, and its wish.
-    courses: Vec<Vec<(u16, Fields, u32)>>,
+    /// For each list: the position that a transfer leaves from, its fields, and its wish.
+    lists: Vec<Vec<(u16, Fields, u32)>>,
 }
 
 #[derive(Default)]
 pub(super) struct Packed {
     pub layout: Layout,
     pub day_table: Vec<u8>,
-    /// One for each course.
+    /// One for each course, or for each pool of long waits.
     pub lists: Vec<Vec<u8>>,
     pub transfers: u64,
     /// For each lane, the bytes of the lists that it reads, and of what it needs of them.
@@ -31,19 +31,19 @@ pub(super) struct Packed {
 }
 
 impl Packer {
-    pub(super) fn new(wait: Wait, courses: usize) -> Self {
-        Self { wait, wishes: Wishes::default(), courses: vec![Vec::new(); courses] }
+    pub(super) fn new(wait: Wait, lists: usize) -> Self {
+        Self { wait, wishes: Wishes::default(), lists: vec![Vec::new(); lists] }
     }
 
     /// `fields` lacks the wait and the days.
-    pub(super) fn add(&mut self, (course, from): (usize, u16), fields: Fields, seconds: i32, wish: &Wish) {
+    pub(super) fn add(&mut self, (list, from): (usize, u16), fields: Fields, seconds: i32, wish: &Wish) {
         // The longer the wait, the less often a transfer is in time, and so looked at.
         let weight = 8 >> [3600, 3 * 3600, 8 * 3600].partition_point(|&limit| limit <= seconds);
         let fields = Fields { wait: self.wait.code(seconds), ..fields };
-        self.courses[course].push((from, fields, self.wishes.add(wish, weight)));
+        self.lists[list].push((from, fields, self.wishes.add(wish, weight)));
     }
 
-    /// `running` has the lanes of each course.
+    /// `running` has the lanes of each list.
     pub(super) fn pack(
         self,
         positions: usize,
@@ -70,7 +70,7 @@ impl Packer {
             Packed { layout, day_table, lane_bytes: vec![[0; 2]; lanes.examples.len()], ..Packed::default() };
         let mut uses = vec![0; shared.set_of.len()];
         let header_bytes = (positions * usize::from(layout.end_bits)).div_ceil(8) as u64;
-        for (transfers, running) in self.courses.into_iter().zip(running) {
+        for (transfers, running) in self.lists.into_iter().zip(running) {
             transfers.iter().for_each(|transfer| uses[transfer.2 as usize] += 1);
             let with_days = |(from, fields, wish): (u16, Fields, u32)| {
                 (from, Fields { days: shared.set_of[wish as usize], ..fields })
@@ -99,11 +99,11 @@ impl Packer {
     }
 
     fn layout_without_days(&self) -> Layout {
-        let all = || self.courses.iter().flatten().map(|transfer| transfer.1);
+        let all = || self.lists.iter().flatten().map(|transfer| transfer.1);
         let least_shift = all().map(|fields| fields.shift).min().unwrap_or(0);
         let width = |field: &dyn Fn(Fields) -> usize| bits_for(all().map(field).max().unwrap_or(0));
         Layout {
-            end_bits: bits_for(self.courses.iter().map(Vec::len).max().unwrap_or(0)),
+            end_bits: bits_for(self.lists.iter().map(Vec::len).max().unwrap_or(0)),
             place_bits: width(&|fields| fields.place.into()),
             shift_bits: width(&|fields| fields.shift.abs_diff(least_shift).into()),
             target_bits: width(&|fields| fields.target as usize),

@@ -24,8 +24,7 @@ impl Lanes {
         shifts: Range<i32>,
         nearby: impl Iterator<Item = LineId>,
     ) -> Self {
-        let runs_on =
-            |day: usize| has_bit(&classes.kinds[classes.kind_of_day[day] as usize].1, line.days.index());
+        let runs_on = |day: usize| has_bit(classes.day_sets.get(line.days), day);
         let running: Vec<(u32, usize)> =
             (0..).zip(classes.examples.iter().copied()).filter(|class| runs_on(class.1)).collect();
         if running.len() <= 64 {
@@ -36,22 +35,17 @@ impl Lanes {
             nearby.flat_map(|line| &classes.sets_of_line[line.index()]).copied().collect();
         sets.sort_unstable();
         sets.dedup();
-        let mut local_kinds = vec![None; classes.kinds.len()];
-        let mut kind_numbering = Numbering::new();
-        let mut local_kind = |kind: u32| {
-            *local_kinds[kind as usize].get_or_insert_with(|| {
-                let (length, row) = &classes.kinds[kind as usize];
-                let mut local_row = vec![0; sets.len().div_ceil(64)];
-                let held = sets.iter().enumerate().filter(|set| has_bit(row, set.1.index()));
-                held.for_each(|set| set_bit(&mut local_row, set.0));
-                kind_numbering.number((*length, local_row)).0
+        let local_kinds = classes.kinds_as_seen_by(&sets);
+        let kinds_around = |&(_, day): &(u32, usize)| {
+            let local_kinds = &local_kinds;
+            shifts.clone().map(move |shift| {
+                classes.kind_at(day, shift).map_or(u32::MAX, |kind| local_kinds[kind as usize])
             })
         };
-        let mut lanes = Self { examples: Vec::new(), of_class: Vec::new() };
-        let mut numbering = Numbering::new();
-        for (class, day) in running {
-            let around: Vec<_> =
-                shifts.clone().map(|shift| classes.kind_at(day, shift).map(&mut local_kind)).collect();
+        let around: Vec<u32> = running.iter().flat_map(kinds_around).collect();
+        let mut lanes = Self { examples: Vec::new(), of_class: Vec::with_capacity(running.len()) };
+        let mut numbering = Numbering::with_capacity(running.len());
+        for ((class, day), around) in running.into_iter().zip(around.chunks(shifts.len())) {
             let (lane, new) = numbering.number(around);
             lanes.examples.extend(new.then_some(day));
             lanes.of_class.push((class, lane));

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::encode::{Packed, Packer};
 use super::lanes::{LaneCalendar, Lanes};
+use super::long_waits::{Ends, Pool};
 use super::shared_days::Wish;
 use super::targets::Targets;
 use crate::format::index::{Fields, Wait};
@@ -14,9 +15,12 @@ use crate::write::build::day_classes::DayClasses;
 use crate::write::build::day_sets::unite;
 use crate::write::reduce::{Calendar, Kept, LaneSet, Reducer, WideLanes};
 
+#[derive(Default)]
 pub(super) struct EncodedLine {
     /// Its short waits, and its long ones.
     pub parts: [Packed; 2],
+    /// The places of the courses that share each list of long waits.
+    pub pools: Vec<Range<usize>>,
     /// Each class on which the line runs, with its lane.
     pub lane_of_class: Vec<(u32, u32)>,
     pub considered: u64,
@@ -41,6 +45,9 @@ impl<'a> Worker<'a> {
     pub(super) fn encode(&mut self, id: LineId) -> Checked<EncodedLine> {
         let Passes { timetable, classes, reducer, .. } = &mut self.narrow;
         let line = timetable.line(id)?;
+        if timetable.is_through(line) {
+            return Ok(EncodedLine::default());
+        }
         let params = timetable.params()?;
         let mut end = 0;
         for course in timetable.courses.span(line.courses)? {
@@ -101,34 +108,53 @@ impl<'a, L: LaneSet> Passes<'a, L> {
 
         let gaps =
             shifts.clone().map(|shift| gaps(&self.timetable, lanes, shift)).collect::<Checked<Vec<_>>>()?;
-        let mut packers = Wait::BOTH.map(|wait| Packer::new(wait, by_course.len()));
-        let mut wish = Wish { needed: none.clone(), running: none.clone(), forbidden: none };
-        let mut running = Vec::with_capacity(by_course.len());
+        let mut pools = Pool::all(&self.timetable, line, self.targets.may_pool)?;
+        let mut short = Packer::new(Wait::Short, by_course.len());
+        let mut long = Packer::new(Wait::Long, pools.len());
+        let mut wish = Wish { needed: none.clone(), running: none.clone(), forbidden: none.clone() };
+        let add =
+            |packer: &mut Packer, list, (from, line, position, shift, place): Ends, wait, wish: &mut Wish| {
+                forbid_shorter_gaps(wish, &gaps[(shift - shifts.start) as usize]);
+                let target = self.targets.number(stops[usize::from(from)], line, position);
+                let fields = Fields { place: place as u16, shift: shift as i8, target, ..Fields::default() };
+                packer.add((list, from), fields, wait, wish);
+            };
         let ends = |kept: &Kept<L>| (kept.from, kept.line, kept.position, kept.shift, kept.course);
-        for (course, mut reduced) in by_course.into_iter().enumerate() {
-            // Several passes, and the two sides of a clock change, can keep the same transfer.
-            reduced.kept.sort_unstable_by_key(|(kept, _)| ends(kept));
-            wish.running.copy_from_slice(&reduced.running);
-            for alike in reduced.kept.chunk_by(|a, b| ends(&a.0) == ends(&b.0)) {
-                let kept = &alike[0].0;
-                wish.needed.fill(0);
-                for (kept, pass) in alike {
-                    unite(&mut wish.needed[*pass as usize * Self::WORDS..], kept.lanes.words());
+        let mut pooled_running = vec![none; pools.len()];
+        for (number, (pool, running)) in pools.iter_mut().zip(&mut pooled_running).enumerate() {
+            for place in pool.places.clone() {
+                let course = self.timetable.course(line.course_at(place))?;
+                let times = self.timetable.course_times(line, course)?;
+                let mut kept = std::mem::take(&mut by_course[place].kept);
+                // Several passes, and the two sides of a clock change, can keep the same transfer.
+                kept.sort_unstable_by_key(|(kept, _)| ends(kept));
+                wish.running.copy_from_slice(&by_course[place].running);
+                unite(running, &wish.running);
+                for alike in kept.chunk_by(|a, b| ends(&a.0) == ends(&b.0)) {
+                    let ends = ends(&alike[0].0);
+                    wish.needed.fill(0);
+                    for (kept, pass) in alike {
+                        unite(&mut wish.needed[*pass as usize * Self::WORDS..], kept.lanes.words());
+                    }
+                    let wait = alike.iter().map(|(kept, _)| kept.wait).min().unwrap_or(0);
+                    let arrival = course.start + times[usize::from(ends.0)].arrival;
+                    match Wait::of(wait) {
+                        Wait::Short => add(&mut short, place, ends, wait, &mut wish),
+                        Wait::Long => pool.add(ends, &wish.needed, arrival + wait),
+                    }
                 }
-                forbid_shorter_gaps(&mut wish, &gaps[(kept.shift - shifts.start) as usize]);
-                let wait = alike.iter().map(|(kept, _)| kept.wait).min().unwrap_or(0);
-                let fields = Fields {
-                    place: kept.course as u16,
-                    shift: kept.shift as i8,
-                    target: self.targets.number(stops[usize::from(kept.from)], kept.line, kept.position),
-                    ..Fields::default()
-                };
-                packers[Wait::of(wait) as usize].add((course, kept.from), fields, wait, &wish);
             }
-            running.push(reduced.running);
+            wish.running.copy_from_slice(running);
+            for (ends, (needed, until)) in std::mem::take(&mut pool.transfers) {
+                wish.needed = needed;
+                add(&mut long, number, ends, until - pool.arrivals[usize::from(ends.0)], &mut wish);
+            }
         }
-        let parts = packers.map(|packer| packer.pack(stops.len(), lanes, &running, self.classes.len()));
-        Ok(EncodedLine { parts, lane_of_class: lanes.of_class.clone(), considered })
+        let running: Vec<_> = by_course.into_iter().map(|course| course.running).collect();
+        let parts = [(short, running), (long, pooled_running)]
+            .map(|(packer, running)| packer.pack(stops.len(), lanes, &running, self.classes.len()));
+        let pools = pools.into_iter().map(|pool| pool.places).collect();
+        Ok(EncodedLine { parts, pools, lane_of_class: lanes.of_class.clone(), considered })
     }
 
     /// Returns how many different transfers there were before reduction.

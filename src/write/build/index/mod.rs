@@ -1,10 +1,11 @@
 //! Writes the index of a base: transfers first, then the pages and the bounds that follow from them.
 
 mod bounds;
-mod cells;
 mod encode;
 mod lanes;
 mod line_transfers;
+mod long_waits;
+mod page_groups;
 mod pages;
 mod shared_days;
 mod targets;
@@ -28,9 +29,7 @@ pub(super) fn write(
     (writer, staged): (&mut ContainerWriter<&File>, &StagedFile),
     stages: &Stages<'_>,
 ) -> Result<()> {
-    let [transfers, pages, bounds, ..] = Index::SECTIONS else {
-        unreachable!("the streamed sections come first")
-    };
+    let [transfers, pages, ..] = Index::SECTIONS else { unreachable!("the streamed sections come first") };
     let failed = || Error::io("write", staged.destination());
     let mut index = IndexTables::default();
 
@@ -43,7 +42,7 @@ pub(super) fn write(
     tables.courses.iter_mut().zip(written.lists).for_each(|(course, list)| course.list = list);
     index.index_params.push(IndexParams {
         position_bits: targets.position_bits,
-        reserved: 0,
+        block_bits: 0,
         long_wait_bytes: written.long_wait_bytes,
     });
     index.index_stops = targets.stops;
@@ -58,12 +57,6 @@ pub(super) fn write(
     writer.end_section::<u8>(pages).map_err(failed())?;
     index.day_classes.iter_mut().zip(directories).for_each(|(class, page)| class.page = page);
 
-    let sites = cells::sites(&timetable)?;
-    let cell_count = bounds::cell_count(sites.len() + timetable.lines.len(), meta.transfers);
-    let partition = cells::partition(sites, timetable.stops.len(), cell_count);
-    bounds::write(&timetable, &partition, stages, |rows| writer.append(rows).map_err(failed()))?;
-    writer.end_section::<u16>(bounds).map_err(failed())?;
-    index.index_stops.iter_mut().zip(partition.site_of_stop).for_each(|(stop, site)| stop.site = site);
-    index.site_cells = partition.cell_of_site;
+    bounds::fill(&timetable, meta, &mut index, stages)?;
     index.write(writer).map_err(failed())
 }

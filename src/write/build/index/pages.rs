@@ -1,12 +1,11 @@
-//! Chooses the days that get a page, and writes those. Equal lists and blocks are stored once.
-
-use std::cmp::Reverse;
+//! Writes the pages that fit in the budget. Equal lists and blocks are stored once.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::format::index::{DayClass, Extractor, Index, NO_LIST, NO_PAGE, SLACK_BYTES, write_offsets};
+use super::page_groups;
+use crate::format::index::{Extractor, Index, NO_LIST, NO_PAGE, SLACK_BYTES, write_offsets};
 use crate::format::timetable::{BuildOptions, Timetable};
 use crate::model::{DayId, Id, LineId, Result};
 use crate::storage::{Bytes, Checked};
@@ -15,8 +14,8 @@ use crate::write::build::day_classes::DayClasses;
 
 /// About this much of the written transfers is resident at a time.
 const MOST_RESIDENT: usize = if cfg!(test) { 1 << 10 } else { 256 << 20 };
-/// Unless told otherwise, pages take at most the transfers' bytes over this.
-const TRANSFERS_PER_PAGES: u64 = 4;
+/// Unless told otherwise, pages take at most this many percent of the transfers' bytes.
+const MOST_PERCENT: u64 = 29;
 /// After so many pages in a row that did not fit, no other is tried.
 const MOST_MISSES: usize = 8;
 
@@ -31,22 +30,28 @@ pub(super) fn write(
     stages: &Stages<'_>,
     mut append: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<Vec<u64>> {
-    let wanted = by_saving(timetable, index, classes, options)?;
+    let mut wanted = page_groups::by_saving(timetable, index, classes, options)?;
+    if options.only_worthwhile_pages {
+        wanted = page_groups::worthwhile(timetable, index, classes, wanted)?;
+    }
     let stage = stages.begin("pages", wanted.len());
     let mut budget = options.page_budget.unwrap_or(u64::MAX).min(NO_LIST);
     if options.only_worthwhile_pages {
-        budget = budget.min(index.transfers.len() as u64 / TRANSFERS_PER_PAGES);
+        budget = budget.min(index.transfers.len() as u64 * MOST_PERCENT / 100);
     }
     let mut directories = vec![NO_PAGE; classes.len()];
     let mut stored = Stored::default();
     let mut offset = 0;
     let mut misses = 0;
-    for class in wanted {
+    for group in wanted {
         stage.step();
-        if misses == MOST_MISSES || index.day_classes.get(class)?.needed_bytes > budget {
+        // Pages of single days share many lists, and those of groups next to none.
+        let room = budget - if options.only_worthwhile_pages { offset } else { 0 };
+        if misses == MOST_MISSES || index.day_classes.get(group.classes[0])?.needed_bytes > room {
             continue;
         }
-        let extractor = Extractor::new(timetable, index, DayId::at(classes.examples[class]))?;
+        let days: Vec<_> = group.classes.iter().map(|&class| DayId::at(classes.examples[class])).collect();
+        let extractor = Extractor::new(timetable, index, &days);
         let mut page = NewPage { stored: &stored, offset, bytes: Vec::new(), added: Stored::default() };
         let directory = page.fill(&extractor, timetable.lines.len(), mapped)?;
         let NewPage { bytes, added, .. } = page;
@@ -56,44 +61,12 @@ pub(super) fn write(
         }
         append(&bytes)?;
         stored.extend(added);
-        directories[class] = directory;
+        group.classes.iter().for_each(|&class| directories[class] = directory);
         offset += bytes.len() as u64;
         misses = 0;
     }
     append(&[0; SLACK_BYTES][..if offset > 0 { SLACK_BYTES } else { 0 }])?;
     Ok(directories)
-}
-
-/// The classes that may get a page, those first that cut most from what queries read over the calendar.
-fn by_saving(
-    timetable: &Timetable<'_>,
-    index: &Index<'_>,
-    classes: &DayClasses,
-    options: &BuildOptions,
-) -> Checked<Vec<usize>> {
-    let mut days_of_class = vec![0u64; classes.len()];
-    let mut days_of_kind = vec![0u64; classes.kinds.len()];
-    for (day, record) in timetable.days.slice(0..timetable.day_count())?.iter().enumerate() {
-        let date = timetable.date_of(DayId::at(day))?;
-        if options.page_dates.is_some_and(|(first, last)| (first..=last).contains(&date))
-            && timetable.running_on(record)?.iter().any(|&word| word != 0)
-        {
-            days_of_class[record.class as usize] += 1;
-            days_of_kind[classes.kind_of_day[day] as usize] += 1;
-        }
-    }
-    let records = index.day_classes.all()?;
-    let is_worthwhile =
-        |DayClass { list_bytes, needed_bytes, .. }: DayClass| needed_bytes * 4 < list_bytes * 3;
-    let mut wanted: Vec<usize> = (0..classes.len()).filter(|&class| days_of_class[class] > 0).collect();
-    wanted.retain(|&class| !options.only_worthwhile_pages || is_worthwhile(records[class]));
-    // Days of one kind share nearly all their lists, so the first page pays for them all.
-    wanted.sort_by_key(|&class| {
-        let saved = records[class].list_bytes.saturating_sub(records[class].needed_bytes);
-        let kind = classes.kind_of_day[classes.examples[class]] as usize;
-        Reverse((saved * days_of_kind[kind], days_of_class[class]))
-    });
-    Ok(wanted)
 }
 
 /// What a page adds to those before it.

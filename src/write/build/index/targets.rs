@@ -1,6 +1,7 @@
 //! Lists, for each stop, the slots that can be boarded after getting off there.
 
-use crate::format::index::{IndexStop, Target, bits_for};
+use super::long_waits::may_pool;
+use crate::format::index::{IndexStop, NO_SITE, Target, bits_for};
 use crate::format::timetable::{ALIGHTS, BOARDS, NEVER, Timetable};
 use crate::model::{Id, LineId, Result, StopId};
 use crate::storage::Span;
@@ -11,6 +12,8 @@ pub(super) struct Targets {
     /// With no sites yet.
     pub stops: Vec<IndexStop>,
     pub all: Vec<Target>,
+    /// Whether courses may share their long waits.
+    pub may_pool: bool,
 }
 
 impl Targets {
@@ -20,7 +23,8 @@ impl Targets {
         within_limit(timetable.lines.len(), 1 << (u32::BITS - position_bits), || {
             format!("the number of lines, where one has {longest} stops,")
         })?;
-        let mut targets = Self { position_bits, stops: Vec::new(), all: Vec::new() };
+        let mut targets =
+            Self { position_bits, stops: Vec::new(), all: Vec::new(), may_pool: may_pool(timetable)? };
         let mut own = Vec::new();
         for stop in (0..=timetable.stops.len()).map(StopId::at) {
             if timetable.visits_at(stop)?.iter().any(|visit| visit.doors & ALIGHTS != 0) {
@@ -31,9 +35,10 @@ impl Targets {
                 }
             }
             own.sort_unstable();
-            targets
-                .stops
-                .push(IndexStop { site: 0, targets: Span::append(&mut targets.all, own.drain(..))?.start });
+            targets.stops.push(IndexStop {
+                site: NO_SITE,
+                targets: Span::append(&mut targets.all, own.drain(..))?.start,
+            });
         }
         Ok(targets)
     }

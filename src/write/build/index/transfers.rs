@@ -1,10 +1,12 @@
 //! Streams the transfers of all lines into the file.
 
+use std::ops::Range;
+
 use super::line_transfers::{EncodedLine, Worker};
 use super::targets::Targets;
 use crate::format::index::{DayClass, IndexTables, Layout, NO_LIST, NO_PAGE, SLACK_BYTES, Wait};
 use crate::format::timetable::{Meta, Timetable};
-use crate::model::{CourseId, DaysId, Id, LineId, Result};
+use crate::model::{DaysId, Id, LineId, Result};
 use crate::storage::Span;
 use crate::write::build::day_classes::DayClasses;
 use crate::write::build::{Stages, ordered, within_limit};
@@ -26,7 +28,8 @@ struct Stream<'s, A> {
     append: A,
     written: Written,
     offset: u64,
-    held: Vec<(Wait, DaysId, CourseId, Vec<u8>)>,
+    /// Each list with the courses whose it is, and the days of the first.
+    held: Vec<(Wait, DaysId, Range<usize>, Vec<u8>)>,
     held_bytes: usize,
 }
 
@@ -72,23 +75,24 @@ impl<A: FnMut(&[u8]) -> Result<()>> Stream<'_, A> {
         for (wait, part) in Wait::BOTH.into_iter().zip(line.parts) {
             let day_table = Span::append(&mut self.index.day_tables, part.day_table)?.start;
             self.index.layouts.push(Layout { day_table, ..part.layout });
-            for (place, list) in part.lists.into_iter().enumerate().filter(|list| !list.1.is_empty()) {
-                let course = record.course_at(place);
+            for (number, list) in part.lists.into_iter().enumerate().filter(|list| !list.1.is_empty()) {
+                let places = if wait == Wait::Long { line.pools[number].clone() } else { number..number + 1 };
+                let courses = record.course_at(places.start).index()..record.course_at(places.end).index();
                 self.held_bytes += list.len();
-                self.held.push((wait, self.timetable.course(course)?.days, course, list));
+                self.held.push((wait, self.timetable.courses.get(courses.start)?.days, courses, list));
             }
         }
         if self.held_bytes >= BATCH_BYTES { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.held.sort_unstable_by_key(|&(wait, days, course, _)| (wait as u8, days, course));
-        for (wait, _, course, list) in self.held.drain(..) {
+        self.held.sort_unstable_by_key(|(wait, days, courses, _)| (*wait as u8, *days, courses.start));
+        for (wait, _, courses, list) in self.held.drain(..) {
             if wait == Wait::Long {
-                self.index.long_wait_lists[course.index()] = self.offset;
+                self.index.long_wait_lists[courses].fill(self.offset);
                 self.written.long_wait_bytes += list.len() as u64;
             } else {
-                self.written.lists[course.index()] = self.offset;
+                self.written.lists[courses].fill(self.offset);
             }
             self.offset += list.len() as u64;
             (self.append)(&list)?;

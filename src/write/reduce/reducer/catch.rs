@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::target::{Boarded, order};
+use super::target::{Boarded, Target, order};
 use super::{Boarding, Calendar, Candidate, Kept, Reducer, Run};
 use crate::format::timetable::{ALIGHTS, NEVER, RuleSet, Timetable};
 use crate::storage::Checked;
@@ -118,9 +118,11 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
         last_of: impl Fn(u32) -> Option<u16>,
     ) -> L {
         let Boarding { target, position, .. } = self.boardings[boarding];
-        let path = self.targets[target as usize].path;
+        let Target { path, last_shut, .. } = self.targets[target as usize];
         let end = last_of(target).map_or(usize::MAX, |last| usize::from(last) + 1);
-        for (&stop, slot) in path.stops.iter().zip(path.slots).take(end).skip(usize::from(position) + 1) {
+        for (&stop, slot) in
+            path.stops.iter().zip(path.slots).take(end).skip(usize::from(position.max(last_shut)) + 1)
+        {
             if self.arrivals.may_improve(stop, time) && slot.doors & ALIGHTS != 0 {
                 lanes = lanes & !self.arrivals.later_than(stop, time, lanes);
                 if !lanes.any() {
@@ -194,7 +196,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
                 let order = order(shift, run.course);
                 self.considered.push((boarding as u64) << 32 | u64::from(order.cast_unsigned()));
                 let line = &mut self.targets[target as usize];
-                let (lanes, last) = line.board(Boarded { order, position, lanes });
+                let (lanes, last) =
+                    line.board(Boarded { order, position: position.max(line.last_shut), lanes });
                 if lanes.any() {
                     let wait = slack.wrapping_sub(self.links[link as usize].fastest as i32);
                     let from = alighting.from;

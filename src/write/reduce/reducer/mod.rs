@@ -63,6 +63,9 @@ pub(crate) struct Reducer<'a, L = u64> {
     /// For each candidate, its departure above its index.
     turns: Vec<i64>,
     arrivals: Arrivals<L>,
+    /// Only some of the targets of `source` are prepared.
+    #[cfg(feature = "update")]
+    is_narrowed: bool,
     /// A key for each transfer that the last run had before reduction. A clock change repeats some.
     pub considered: Vec<u64>,
 }
@@ -70,6 +73,17 @@ pub(crate) struct Reducer<'a, L = u64> {
 impl<'a, L: LaneSet> Reducer<'a, L> {
     /// Finds everything that can be boarded from the stops of `line`.
     pub(crate) fn prepare(&mut self, network: &impl Network<'a>, line: LineId) -> Checked<()> {
+        self.prepare_for(network, line, |_| true)
+    }
+
+    /// Leaves out the slots that are not `wanted`.
+    #[inline(always)]
+    fn prepare_for(
+        &mut self,
+        network: &impl Network<'a>,
+        line: LineId,
+        wanted: impl Fn(&Visit) -> bool,
+    ) -> Checked<()> {
         self.stop_count = network.stop_count();
         self.links.clear();
         self.boardings.clear();
@@ -82,7 +96,9 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
             for link in
                 network.links_from(stop)?.filter(|link| slot.doors & ALIGHTS != 0 && link.fastest != NEVER)
             {
-                for visit in network.visits_at(link.stop)?.filter(|visit| visit.doors & BOARDS != 0) {
+                for visit in
+                    network.visits_at(link.stop)?.filter(|visit| wanted(visit) && visit.doors & BOARDS != 0)
+                {
                     let target = self.target(network, visit.line)?;
                     let link = self.links.len() as u32;
                     let Visit { position, latest, .. } = visit;
@@ -101,7 +117,7 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
             return Ok(target);
         }
         let target = self.targets.len() as u32;
-        self.targets.push(Target { line, path: network.path(line)?, boarded: Vec::new() });
+        self.targets.push(Target::new(line, network.path(line)?));
         self.target_of.resize(self.target_of.len().max(line.index() + 1), u32::MAX);
         self.target_of[line.index()] = target;
         Ok(target)
@@ -214,8 +230,8 @@ impl<'a, L: LaneSet> Reducer<'a, L> {
             candidate.last =
                 last_of(candidate.target).map_or(candidate.last, |last| last.min(candidate.last));
             let run = &self.runs[candidate.run as usize];
-            let path = self.targets[candidate.target as usize].path;
-            let lanes = ride(&mut self.arrivals, candidate, &run.timing, path);
+            let target = &self.targets[candidate.target as usize];
+            let lanes = ride(&mut self.arrivals, candidate, &run.timing, target);
             if lanes.any() {
                 kept.push(Kept { lanes, ..candidate.kept });
             }
@@ -230,11 +246,11 @@ fn ride<L: LaneSet>(
     arrivals: &mut Arrivals<L>,
     candidate: &Candidate<L>,
     run: &Timing<'_>,
-    path: Path<'_>,
+    &Target { path, last_shut, .. }: &Target<'_, L>,
 ) -> L {
     let Kept { position, lanes, .. } = candidate.kept;
     let calls = path.stops.iter().zip(path.slots).zip(run.times).enumerate();
-    let ridden = calls.take(usize::from(candidate.last) + 1).skip(usize::from(position) + 1);
+    let ridden = calls.take(usize::from(candidate.last) + 1).skip(usize::from(position.max(last_shut)) + 1);
     let mut needed = L::NONE;
     for (position, ((&stop, slot), times)) in ridden {
         if slot.doors & ALIGHTS == 0 {

@@ -1,12 +1,15 @@
 //! A line that can be changed to, and what has been boarded on it.
 
 use super::Path;
+use crate::format::timetable::ALIGHTS;
 use crate::model::LineId;
 use crate::write::reduce::LaneSet;
 
 pub(super) struct Target<'a, L> {
     pub line: LineId,
     pub path: Path<'a>,
+    /// The position before the first where one may get off. To board there or sooner comes to the same.
+    pub last_shut: u16,
     /// The runs boarded so far from the source run, where none stands in for another.
     pub boarded: Vec<Boarded<L>>,
 }
@@ -22,7 +25,12 @@ pub(super) fn order(shift: i32, course: u32) -> i32 {
     (shift << 16) + course as i32
 }
 
-impl<L: LaneSet> Target<'_, L> {
+impl<'a, L: LaneSet> Target<'a, L> {
+    pub(super) fn new(line: LineId, path: Path<'a>) -> Self {
+        let first_exit = path.slots.iter().position(|slot| slot.doors & ALIGHTS != 0).unwrap_or(0);
+        Self { line, path, last_shut: first_exit.saturating_sub(1) as u16, boarded: Vec::new() }
+    }
+
     /// The lanes on which no run as early was boarded as soon, and the last position that is new on them.
     ///
     /// The runs of a line never overtake, so from where an earlier one was boarded, this one improves nothing.

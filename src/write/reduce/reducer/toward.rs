@@ -17,14 +17,41 @@ impl<'a> Reducer<'a> {
         let doors = |path: Path<'a>| path.slots.iter().map(|slot| slot.doors);
         let alike = |last: Path<'a>| last.stops == path.stops && doors(last).eq(doors(path));
         match self.known_target(line) {
-            Some(target) if self.source.is_some_and(|last| alike(last.1)) => {
+            Some(target) if !self.is_narrowed && self.source.is_some_and(|last| alike(last.1)) => {
                 self.source = Some((target, path))
             }
             _ => {
                 self.prepare(network, line)?;
+                self.is_narrowed = false;
                 self.begin(&network);
             }
         }
+        Ok(())
+    }
+
+    /// As [`Self::turn_to`], but good only for reducing toward `stops`. For a single run that is far less work.
+    pub(crate) fn turn_toward<N: Network<'a>>(
+        &mut self,
+        network: &N,
+        line: LineId,
+        stops: &[StopId],
+    ) -> Checked<()>
+    where
+        for<'n> &'n N: Calendar<'a>,
+    {
+        // For each line, its last position at one of the stops.
+        let mut last: Vec<u16> = Vec::new();
+        for &stop in stops {
+            for visit in network.visits_at(stop)? {
+                last.resize(last.len().max(visit.line.index() + 1), 0);
+                last[visit.line.index()] = visit.position.max(last[visit.line.index()]);
+            }
+        }
+        self.is_narrowed = true;
+        self.prepare_for(network, line, |visit| {
+            last.get(visit.line.index()).is_some_and(|&last| visit.position < last)
+        })?;
+        self.begin(&network);
         Ok(())
     }
 

@@ -67,6 +67,11 @@ pub(super) fn find(patched: &Patched<'_>, changes: &Changes, gone: &Gone) -> Che
     let losing = losing.into_iter().filter(|run| !removed.contains(run)).map(|run| (run, Reason::Loses));
     let added = changes.added.iter().map(|(placed, source, _)| ((placed.day, *source), Reason::Added));
     found.extend(losing.chain(added).map(|((day, source), reason)| Affected { day, source, reason }));
+    // A through run of the base has the transfers of its tail.
+    let lines = patched.view.timetable.lines.all()?;
+    let is_through =
+        |line: LineId| lines.get(line.index()).is_some_and(|line| patched.view.timetable.is_through(line));
+    found.retain(|run| !matches!(run.source, RunRef::Base(line, _) if is_through(line)));
     found.par_sort_unstable();
     found.dedup();
     Ok(found)
@@ -164,6 +169,10 @@ fn feeders<'a>(
                 continue;
             }
             for visit in around.visits_at(link.stop)?.filter(|visit| visit.doors & ALIGHTS != 0) {
+                if around.window.lines.get(visit.line.index()).is_some_and(|line| timetable.is_through(line))
+                {
+                    continue;
+                }
                 for_arriving(around, &visit, arrivals, |run| {
                     let (from, _) = feeders.entry(run).or_insert((u16::MAX, position as u16));
                     *from = visit.position.min(*from);

@@ -16,7 +16,13 @@ use crate::storage::{Checked, Damage, Span};
 use crate::write::reduce::Network;
 
 /// The runs that the batch removes, by day.
-pub(super) struct Gone(BTreeMap<DayId, GoneOnDay>);
+pub(super) struct Gone {
+    by_day: BTreeMap<DayId, GoneOnDay>,
+    /// By the low bits of a transfer's target, whether that may be one of them.
+    suspects: Box<[bool; SUSPECTS]>,
+}
+
+const SUSPECTS: usize = 4096;
 
 struct GoneOnDay {
     /// A bit for each course.
@@ -29,12 +35,15 @@ struct GoneOnDay {
 impl Gone {
     pub(super) fn new(view: &View<'_>, changes: &Changes) -> Checked<Self> {
         let mut by_day = BTreeMap::new();
+        let mut suspects = Box::new([false; SUSPECTS]);
         for (placed, source) in &changes.removed {
             let day = by_day.entry(placed.day).or_insert_with(|| GoneOnDay {
                 courses: vec![0; view.timetable.courses.len().div_ceil(64)],
                 places: [0; _],
                 patch_runs: FxHashSet::default(),
             });
+            let (RunRef::Base(LineId(target), _) | RunRef::Patch(target)) = *source;
+            suspects[target as usize % SUSPECTS] = true;
             match *source {
                 RunRef::Base(line, course) => {
                     set_bit(&mut day.courses, course.index());
@@ -47,7 +56,7 @@ impl Gone {
                 RunRef::Patch(number) => day.patch_runs.extend([number]),
             }
         }
-        Ok(Self(by_day))
+        Ok(Self { by_day, suspects })
     }
 
     /// Adds the runs whose transfers in the patches of the log may lead to a removed run.
@@ -58,13 +67,15 @@ impl Gone {
     ) -> Checked<()> {
         let view = patched.view;
         let logged_days = view.overlay.patches.keys().copied();
-        for day in logged_days.filter(|&day| self.0.range(patched.reach(day)).next().is_some()) {
+        for day in logged_days.filter(|&day| self.by_day.range(patched.reach(day)).next().is_some()) {
             let earlier = Earlier::new(patched, self, day)?;
             let Some(patch) = earlier.patch(0) else { continue };
             // One pass over all transfers in their order is far quicker than one over each list.
             let mut lost = vec![0; patch.patch_transfers.len().div_ceil(64)];
             patch.patch_transfers.iter()?.enumerate().for_each(|(index, transfer)| {
-                if earlier.is_ambiguous || earlier.is_lost(transfer) {
+                if earlier.is_ambiguous
+                    || self.suspects[transfer.target as usize % SUSPECTS] && earlier.is_lost(transfer)
+                {
                     set_bit(&mut lost, index);
                 }
             });
@@ -105,9 +116,10 @@ impl<'a> Earlier<'a> {
             .through(reach.end.plus(-1))
             .map(|other| (other, RunKey::new(other.since(day), 0).day()));
         for (other, key_day) in others.filter(|&(other, key_day)| other == day || key_day != 0) {
-            days[key_day] = (view.overlay.patch(other)?.map(Box::new), gone.0.get(&other));
+            days[key_day] = (view.overlay.patch(other)?.map(Box::new), gone.by_day.get(&other));
         }
-        let in_base = DayTransfers::stored(&view.index, view.timetable.day(day)?.class as usize)?;
+        // A page may have transfers to spare, which a search that does not read it would lack.
+        let in_base = DayTransfers::in_place(&view.index, view.timetable.day(day)?.class as usize);
         Ok(Self { view, in_base, days, is_ambiguous: reach.end.since(reach.start) > KEY_DAYS as i32 })
     }
 
@@ -115,7 +127,7 @@ impl<'a> Earlier<'a> {
         self.days[key_day].0.as_deref()
     }
 
-    fn is_lost(&self, transfer: &PatchTransfer) -> bool {
+    pub(super) fn is_lost(&self, transfer: &PatchTransfer) -> bool {
         let day = transfer.key.day();
         let place = transfer.key.place();
         self.days[day].1.is_some_and(|gone| match transfer.added {
@@ -160,25 +172,26 @@ impl<'a> Earlier<'a> {
         Ok(())
     }
 
-    /// Appends the stops that the transfers of a run in the log led to.
-    pub(super) fn add_patch_stops(&self, source: RunRef, stops: &mut Vec<StopId>) -> Checked<()> {
-        let Some(patch) = self.patch(0) else { return Ok(()) };
-        let span = match source {
+    /// The transfers that a run has in the log.
+    pub(super) fn in_patch(&self, source: RunRef) -> Checked<&'a [PatchTransfer]> {
+        let Some(patch) = self.patch(0) else { return Ok(&[]) };
+        patch.patch_transfers.span(match source {
             RunRef::Base(_, course) => {
                 patch.changed(course)?.map(|changed| changed.transfers).unwrap_or_default()
             }
             RunRef::Patch(number) => patch.patch_runs.get(number as usize)?.transfers,
+        })
+    }
+
+    /// The stops that one of those led to.
+    pub(super) fn stops_after(&self, transfer: &PatchTransfer) -> Checked<&'a [StopId]> {
+        let along = if transfer.added == 0 {
+            self.view.timetable.path(LineId(transfer.target))?.stops
+        } else {
+            let patch = self.patch(transfer.key.day()).ok_or(Damage::inconsistent(&LOG))?;
+            let line = patch.patch_runs.get(transfer.target as usize)?.line;
+            patch.patch_stops.span(patch.patch_lines.get(line.index())?.slots)?
         };
-        for transfer in patch.patch_transfers.span(span)? {
-            let along = if transfer.added == 0 {
-                self.view.timetable.path(LineId(transfer.target))?.stops
-            } else {
-                let patch = self.patch(transfer.key.day()).ok_or(Damage::inconsistent(&LOG))?;
-                let line = patch.patch_runs.get(transfer.target as usize)?.line;
-                patch.patch_stops.span(patch.patch_lines.get(line.index())?.slots)?
-            };
-            stops.extend(along.get(usize::from(transfer.position) + 1..).unwrap_or_default());
-        }
-        Ok(())
+        Ok(along.get(usize::from(transfer.position) + 1..).unwrap_or_default())
     }
 }

@@ -45,17 +45,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use self::around::Patched;
-use self::changes::Changes;
+use self::changes::{Changes, Move};
 use self::day_patch::DayPatch;
 use self::earlier::Gone;
 use self::pending::Pending;
-use self::placed::Placed;
 use self::recompute::Recomputed;
 use super::through;
 use super::transaction::{Parts, Touched};
 use crate::database::overlay::{AddedStops, Extent, part};
 use crate::database::{RunRef, View};
-use crate::format::edits::{AddedStop, network_run, to_json};
+use crate::format::edits::{AddedStop, to_json};
 use crate::format::patch::{Patch, PatchParams};
 use crate::model::{DayId, Result};
 use crate::storage::Checked;
@@ -77,11 +76,16 @@ pub(super) fn reindex(view: &View<'_>, stops: &[AddedStop], touched: Vec<Touched
     let mut rewritten = Rewritten { view, days: BTreeMap::new() };
     let mut changes = Changes::default();
     let mut changed_runs = 0;
-    for run in through::touched_with(view, &touched)? {
-        rewritten.move_run(&run, &mut changes)?;
+    for (run, tail) in through::touched_with(view, &touched)? {
+        // In the base it has the transfers of its tail, so it can stand there only while that does.
+        let tail = Move::new(view, &tail)?;
+        let mut run = Move::new(view, &run)?;
+        run.was_in_base &= tail.was_in_base;
+        run.is_in_base &= tail.is_in_base;
+        rewritten.move_run(run, &mut changes)?;
     }
     for run in touched {
-        changed_runs += u64::from(rewritten.move_run(&run, &mut changes)?);
+        changed_runs += u64::from(rewritten.move_run(Move::new(view, &run)?, &mut changes)?);
     }
     // The runs are final now, and all that follows reads them as queries will.
     let skeletons: BTreeMap<DayId, Pending<'_>> = rewritten
@@ -164,22 +168,17 @@ impl<'a> Rewritten<'_, 'a> {
     }
 
     /// Removes a run as it was and adds it as it is, unless the two are alike. Says whether it did.
-    fn move_run(&mut self, run: &Touched, changes: &mut Changes) -> Checked<bool> {
-        let view = self.view;
+    fn move_run(&mut self, run: Move, changes: &mut Changes) -> Checked<bool> {
         let timetable = &self.view.timetable;
-        let before = Placed::new(timetable, run.before.as_ref())?;
-        let after = Placed::new(timetable, run.after.as_ref())?;
-        if before == after {
+        let Move { before, after, in_base, .. } = run;
+        if before == after && run.was_in_base == run.is_in_base {
             return Ok(false);
         }
-        let folded = |date, id| view.base_edits()?.on(date)?.live_run(timetable, id);
-        let in_base = Placed::new(timetable, network_run(timetable, run.date, run.id, folded)?.as_ref())?;
         let base_course =
-            in_base.as_ref().map(|placed| placed.find_course(timetable, run.date, run.id)).transpose()?;
-        let source_in_base = |placed: &Placed| base_course.filter(|_| Some(placed) == in_base.as_ref());
+            in_base.map(|placed| placed.find_course(timetable, run.date, run.id)).transpose()?;
         if let Some(placed) = &before {
             let patch = self.day(placed.day)?;
-            let source = match source_in_base(placed) {
+            let source = match base_course.filter(|_| run.was_in_base) {
                 Some((line, course)) => RunRef::Base(line, patch.remove_course(course)),
                 None => RunRef::Patch(patch.remove_run(run.date, run.id)?),
             };
@@ -187,7 +186,7 @@ impl<'a> Rewritten<'_, 'a> {
         }
         if let Some(placed) = after {
             let patch = self.day(placed.day)?;
-            let source = match source_in_base(&placed) {
+            let source = match base_course.filter(|_| run.is_in_base) {
                 Some((line, course)) => RunRef::Base(line, patch.restore_course(course)),
                 None => RunRef::Patch(patch.add_run(
                     run.date,

@@ -14,6 +14,12 @@ use crate::model::{DayId, Id, LineId, RunKey, StopId};
 use crate::storage::{Checked, Damage};
 use crate::write::reduce::{Kept, Network, Reducer, Run};
 
+/// A batch that adds and removes more runs than this replaces the lists that it touches, so that needless transfers
+/// do not pile up under a realtime feed. A smaller one only mends them, which is far less work.
+const MOST_MENDING_CHANGES: usize = 64;
+/// More runs of one line than this share the work of finding all that it meets.
+const MOST_RUNS_SINGLY: usize = 3;
+
 /// A run with all its transfers in the patch of its day.
 pub(super) struct Recomputed {
     pub day: DayId,
@@ -88,13 +94,19 @@ impl<'a> Day<'a> {
         let mut line = None;
         for &(Lines { own, .. }, reasons) in runs {
             let Affected { day, source, .. } = reasons[0];
-            let scope = self.scope(reasons)?;
+            let mut transfers = Vec::new();
+            let scope = self.scope(reasons, &mut transfers)?;
             if matches!(scope, Scope::Nothing) {
                 continue;
             }
             let (run, in_base) = self.run(source)?;
-            if line.replace(own) != Some(own) {
-                reducer.turn_to(around, own)?;
+            match &scope {
+                Scope::Stops(stops, _) if runs.len() <= MOST_RUNS_SINGLY => {
+                    line = None;
+                    reducer.turn_toward(around, own, stops)?;
+                }
+                _ if line.replace(own) != Some(own) => reducer.turn_to(around, own)?,
+                _ => {}
             }
             kept.clear();
             match scope {
@@ -103,17 +115,18 @@ impl<'a> Day<'a> {
                 }
                 _ => reducer.reduce(timetable, &mut around, &run, &mut kept)?,
             }
-            recomputed.push(Recomputed {
-                day,
-                source,
-                transfers: self.beyond_base(&kept, around.path(own)?.stops, in_base)?,
-            });
+            let staying = transfers.len();
+            for transfer in self.beyond_base(&kept, around.path(own)?.stops, in_base)? {
+                transfers.extend((!transfers[..staying].contains(&transfer)).then_some(transfer));
+            }
+            transfers.sort_by_key(|transfer| transfer.from);
+            recomputed.push(Recomputed { day, source, transfers });
         }
         Ok(recomputed)
     }
 
-    /// At all other stops, the transfers that are left in the base are enough.
-    fn scope(&self, reasons: &[Affected]) -> Checked<Scope> {
+    /// At all other stops, the transfers that are left in the base are enough, with those of the log that are `staying`.
+    fn scope(&self, reasons: &[Affected], staying: &mut Vec<PatchTransfer>) -> Checked<Scope> {
         let Affected { source, reason, .. } = reasons[0];
         let mut stops = Vec::new();
         if reason == Reason::Added || self.earlier.is_ambiguous {
@@ -126,8 +139,14 @@ impl<'a> Day<'a> {
         if stops.is_empty() && !catches && reason != Reason::Loses {
             return Ok(Scope::Nothing);
         }
-        // Its list in the patch is replaced, so that nothing piles up there.
-        self.earlier.add_patch_stops(source, &mut stops)?;
+        let mends = self.changes.added.len() + self.changes.removed.len() <= MOST_MENDING_CHANGES;
+        for transfer in self.earlier.in_patch(source)? {
+            if mends && !self.earlier.is_lost(transfer) {
+                staying.push(*transfer);
+            } else {
+                stops.extend(self.earlier.stops_after(transfer)?);
+            }
+        }
         // A transfer that goes may have stood in for any from an earlier position.
         let mut first = if stops.is_empty() { u16::MAX } else { 0 };
         for affected in reasons {
@@ -136,6 +155,8 @@ impl<'a> Day<'a> {
                 first = first.min(from);
             }
         }
+        stops.sort_unstable();
+        stops.dedup();
         Ok(Scope::Stops(stops, first))
     }
 

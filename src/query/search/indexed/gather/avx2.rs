@@ -104,6 +104,9 @@ pub(super) fn gather(gathered: &mut Gathered, origin: Origin<'_>, changes: &mut 
 
     let mut len = gathered.len;
     for (used, change) in changes.iter_mut().enumerate() {
+        if change.due >= origin.limit(change) {
+            continue;
+        }
         let slack = all(origin.slack(change));
         let mut next = change.start;
         loop {
@@ -149,7 +152,14 @@ pub(super) fn gather(gathered: &mut Gathered, origin: Origin<'_>, changes: &mut 
             len += picked.count_ones() as usize;
 
             // A position's transfers are sorted by their wait.
-            if in_time != (1 << GROUP) - 1 || bit / 8 >= bytes.len() {
+            if in_time != (1 << GROUP) - 1 {
+                let taken = in_time.trailing_ones();
+                let next_wait = _mm256_cvtsi256_si32(_mm256_permutevar8x32_epi32(wait, all(taken as i32)));
+                (change.start, change.due) = (next + taken, change.estimate.saturating_add(next_wait));
+                break;
+            }
+            if bit / 8 >= bytes.len() {
+                change.start = change.end;
                 break;
             }
             next += GROUP as u32;

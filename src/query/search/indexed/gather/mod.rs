@@ -17,13 +17,15 @@ pub(super) const CAPACITY: usize = BATCH + GROUP;
 /// A position at which a ride may be left for another.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Change {
-    /// Its transfers, within the list of the ride.
+    /// Its transfers that have not been gathered yet, within the list of the ride.
     pub start: u32,
     pub end: u32,
     /// The first target of its stop.
     pub targets: u32,
     /// No journey that changes here arrives earlier, or with fewer further rides.
     pub estimate: i32,
+    /// The same, for one that takes the transfer at `start`, or less while that is not known.
+    pub due: i32,
     pub rides: u16,
     pub position: u16,
 }
@@ -34,10 +36,10 @@ pub(super) struct Origin<'o> {
     pub list: &'o List<'o>,
     /// Its day in the window.
     pub day: usize,
-    /// Its place in the wave.
+    /// Is passed on with each of its transfers.
     pub tag: u32,
-    /// For each number of further rides.
-    pub cutoffs: &'o [i32; 8],
+    /// For each number of further rides, the estimate that a transfer must be under.
+    pub limits: [i32; 8],
 }
 
 /// The transfers that were picked, field by field.
@@ -49,17 +51,19 @@ pub(super) struct Gathered {
     pub estimates: [i32; CAPACITY],
     pub tags: [u32; CAPACITY],
     pub len: usize,
+    /// Room for the numbers of some of them, each with its level.
+    pub chosen: [(u16, u16); CAPACITY],
 }
 
 impl Default for Gathered {
     fn default() -> Self {
-        Self { targets: [0; _], keys: [0; _], estimates: [0; _], tags: [0; _], len: 0 }
+        Self { targets: [0; _], keys: [0; _], estimates: [0; _], tags: [0; _], len: 0, chosen: [(0, 0); _] }
     }
 }
 
 impl Gathered {
-    /// Adds the transfers of `changes` until it is full. Returns how many of those it has used up, and
-    /// leaves the rest of the next one in it.
+    /// Adds the transfers of `changes` that are under the limits, and leaves the others in them. Returns how many
+    /// changes it got through before it was full.
     #[inline(always)]
     #[allow(unsafe_code)]
     pub(super) fn gather(&mut self, origin: Origin<'_>, changes: &mut [Change]) -> usize {
@@ -76,9 +80,9 @@ impl Gathered {
         for (used, change) in changes.iter_mut().enumerate() {
             let slack = origin.slack(change);
             // In a damaged list, a position may claim more records than the section has bytes.
-            while change.start
-                < change.end.min(u32::try_from(origin.list.unchecked_records().len() * 2).unwrap_or(u32::MAX))
-            {
+            change.end =
+                change.end.min(u32::try_from(origin.list.unchecked_records().len() * 2).unwrap_or(u32::MAX));
+            while change.start < change.end {
                 if self.len >= BATCH {
                     return used;
                 }
@@ -86,6 +90,7 @@ impl Gathered {
                 let wait = waits[usize::from(fields.wait) % waits.len()];
                 // A position's transfers are sorted by their wait.
                 if wait >= slack {
+                    change.due = change.estimate.saturating_add(wait);
                     break;
                 }
                 let day = origin.day.wrapping_add_signed(fields.shift.into()).min(NO_DAY);
@@ -106,9 +111,14 @@ impl Gathered {
 const NO_DAY: usize = KEY_DAYS - 1;
 
 impl Origin<'_> {
+    #[inline(always)]
+    fn limit(&self, change: &Change) -> i32 {
+        self.limits[usize::from(change.rides) % self.limits.len()]
+    }
+
     /// A wait must be shorter than this to be of use.
     #[inline(always)]
     fn slack(&self, change: &Change) -> i32 {
-        self.cutoffs[usize::from(change.rides) % self.cutoffs.len()].saturating_sub(change.estimate)
+        self.limit(change).saturating_sub(change.estimate)
     }
 }

@@ -7,9 +7,9 @@ use crate::storage::{Column, Section};
 type Gather = fn(&mut Gathered, Origin<'_>, &mut [Change]) -> usize;
 
 /// The target, key and estimate of all that `gather` picks, over as many batches as that takes.
-fn picked(gather: Gather, origin: Origin<'_>, mut changes: Vec<Change>) -> Vec<(u32, u32, i32)> {
+fn picked(gather: Gather, origin: Origin<'_>, changes: &mut [Change]) -> Vec<(u32, u32, i32)> {
     let mut all = Vec::new();
-    let mut rest = &mut changes[..];
+    let mut rest = changes;
     while !rest.is_empty() {
         let mut gathered = Gathered::default();
         let used = gather(&mut gathered, origin, rest);
@@ -63,6 +63,7 @@ fn either_way_picks_just_the_transfers_that_are_in_time_and_of_the_day() {
             end: list.end(position.into()),
             targets: 7,
             estimate: estimate(position),
+            due: estimate(position),
             rides: 1,
             position,
         };
@@ -80,9 +81,18 @@ fn either_way_picks_just_the_transfers_that_are_in_time_and_of_the_day() {
                 estimate,
             )));
         }
-        let origin = Origin { list: &list, day: 2, tag: 0, cutoffs: &[CUTOFF; 8] };
-        assert_eq!(picked(Gathered::gather, origin, changes.clone()), expected, "{layout:?}");
-        assert_eq!(picked(Gathered::gather_one_by_one, origin, changes), expected, "{layout:?}");
+        let until = |limit| Origin { list: &list, day: 2, tag: 0, limits: [limit; 8] };
+        for gather in [Gathered::gather as Gather, Gathered::gather_one_by_one] {
+            assert_eq!(picked(gather, until(CUTOFF), &mut changes.clone()), expected, "{layout:?}");
+            let mut changes = changes.clone();
+            let mut in_steps = Vec::new();
+            for limit in [CUTOFF / 3, CUTOFF / 2, CUTOFF] {
+                in_steps.extend(picked(gather, until(limit), &mut changes));
+                assert!(changes.iter().all(|change| change.start == change.end || change.due >= limit));
+            }
+            in_steps.sort_by_key(|(_, key, _)| key >> 16);
+            assert_eq!(in_steps, expected, "{layout:?}");
+        }
         longest = longest.max(expected.len());
     }
     assert!(longest > BATCH);

@@ -1,6 +1,5 @@
-//! Groups stops into *sites*, which share a bound, and sites into *cells*, each of which gets a row of bounds.
+//! Groups stops into *sites*, which share a bound, sites into *spots*, and spots into *cells*.
 
-use crate::format::index::NO_SITE;
 use crate::format::timetable::Timetable;
 use crate::model::{Id, Position, StopId};
 use crate::storage::Checked;
@@ -15,10 +14,22 @@ pub(super) struct Site {
     point: [f64; 2],
 }
 
+/// Sites are numbered cell by cell and spot by spot, so that those along a line lie close together in a row.
 pub(super) struct Partition {
-    pub site_of_stop: Vec<u32>,
-    /// Sites are numbered cell by cell, so that those along a line lie close together in a row.
+    pub stops_of_site: Vec<Vec<StopId>>,
     pub cell_of_site: Vec<u32>,
+    /// Empty if there are no spots.
+    pub spot_of_site: Vec<u32>,
+}
+
+impl Partition {
+    pub(super) fn cell_count(&self) -> usize {
+        self.cell_of_site.last().map_or(0, |&last| last as usize + 1)
+    }
+
+    pub(super) fn spot_count(&self) -> usize {
+        self.spot_of_site.last().map_or(0, |&last| last as usize + 1)
+    }
 }
 
 /// Those of the stops that a journey can pass.
@@ -48,16 +59,25 @@ pub(super) fn sites(timetable: &Timetable<'_>) -> Checked<Vec<Site>> {
     Ok(sites)
 }
 
-/// Cuts `sites` into at most `cells` cells.
-pub(super) fn partition(mut sites: Vec<Site>, stop_count: usize, cells: usize) -> Partition {
-    let cells = cells.min(sites.len()).max(1);
-    let mut cell_of_site = vec![0; sites.len()];
+/// Cuts `sites` into at most `cells` cells, and those into about `spots` spots if that is more.
+pub(super) fn partition(mut sites: Vec<Site>, cells: usize, spots: usize) -> Partition {
+    let site_count = sites.len();
+    let cells = cells.min(site_count).max(1);
+    let mut cell_of_site = vec![0; site_count];
     split(&mut sites, 0, cells, &mut cell_of_site);
-    let mut site_of_stop = vec![NO_SITE; stop_count];
-    for (number, site) in (0..).zip(&sites) {
-        site.stops.iter().for_each(|stop| site_of_stop[stop.index()] = number);
+    let mut spot_of_site = Vec::new();
+    for cell in cell_of_site.chunk_by(|a, b| a == b).filter(|_| spots > cells) {
+        let own = spot_of_site.len()..spot_of_site.len() + cell.len();
+        let first = spot_of_site.last().map_or(0, |&last| last as usize + 1);
+        let count = (cell.len() * spots / site_count).clamp(1, cell.len());
+        spot_of_site.resize(own.end, 0);
+        split(&mut sites[own.clone()], first, count, &mut spot_of_site[own]);
     }
-    Partition { site_of_stop, cell_of_site }
+    Partition {
+        stops_of_site: sites.into_iter().map(|site| site.stops).collect(),
+        cell_of_site,
+        spot_of_site,
+    }
 }
 
 /// Halves `sites` across their longer side until each of `count` cells, numbered from `first`, has its share.
