@@ -63,7 +63,7 @@ mod write;
 pub use database::{Database, OpenOptions, Snapshot};
 pub use format::timetable::{BuildOptions, Interpolate, StaySeated};
 pub use inspect::{
-    AlertDetails, AlertScope, ChangeOrigin, DayMemory, DayTrips, Headway, Info, KeptTransfer, LogInfo,
+    AlertDetails, AlertScope, Cell, ChangeOrigin, DayMemory, DayTrips, Headway, Info, KeptTransfer, LogInfo,
     PageDetails, PageLine, Part, PatchSummary, RunChange, SectionInfo, Sketch, SketchLine, StopDetails,
     StopLink, TripDetails, UpdatedRun, Verified,
 };

@@ -195,6 +195,11 @@ impl Snapshot {
         inspect::page(self, date)
     }
 
+    /// The regions by which lower bounds are kept, in the order of the file. There are none without an index.
+    pub fn cells(&self) -> Result<Vec<inspect::Cell<'_>>> {
+        inspect::cells(self)
+    }
+
     /// What the database holds.
     pub fn info(&self) -> Result<Info> {
         inspect::info(self)

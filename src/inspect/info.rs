@@ -129,7 +129,7 @@ pub(crate) fn info(snapshot: &Snapshot) -> Result<Info> {
         tzdb_version: Some(meta.tzdb_version).filter(|version| !version.is_empty()),
         stop_times: meta.stop_times,
         walks: timetable.links.len().saturating_sub(linked_stops) as u64,
-        lines: timetable.lines.len() as u64,
+        lines: timetable.lines.all()?.iter().filter(|line| !timetable.is_through(line)).count() as u64,
         indexed: view.has_index(),
         transfers_considered: meta.transfers_considered,
         transfers: meta.transfers,

@@ -1,6 +1,7 @@
 //! Looking inside a database, and checking it.
 
 mod alerts;
+mod cells;
 mod changes;
 mod days;
 mod end;
@@ -16,6 +17,8 @@ mod verify;
 
 pub(crate) use alerts::alerts;
 pub use alerts::{AlertDetails, AlertScope};
+pub use cells::Cell;
+pub(crate) use cells::cells;
 pub use changes::{ChangeOrigin, RunChange};
 pub use days::{DayTrips, PageDetails, PageLine, PatchSummary};
 pub(crate) use days::{page, trips_per_day};

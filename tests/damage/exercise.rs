@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tripbase::{
-    Board, Builder, Database, Date, Operation, Pages, Query, Result, Router, Snapshot, Spread, Time, Updater,
+    Board, Builder, Database, Date, Filters, Operation, Pages, Query, Result, Router, Snapshot, Spread, Time,
+    Updater,
 };
 
 use crate::message::delays;
@@ -27,7 +28,9 @@ impl Files {
             fs::write(folder.join(name), before + rows).unwrap();
         }
         let path = folder.join("sound.tripbase");
-        Builder::new().named_gtfs("town", folder).pages(Pages::All).threads(1).write(&path).unwrap();
+        // So few bounds that a cell has several spots.
+        let builder = Builder::new().named_gtfs("town", folder).pages(Pages::All).bounds_budget(100);
+        builder.threads(1).write(&path).unwrap();
         let mut updater = Updater::open(&Database::open(&path).unwrap()).unwrap();
         updater.apply_json_lines(&include_bytes!("folded.jsonl")[..]).unwrap();
         updater.apply_realtime("town", &delays(1, &[("back", "20260326", 2, 90)])).unwrap();
@@ -67,6 +70,7 @@ pub fn ask(snapshot: &Snapshot) -> Vec<Result<String>> {
         shown(snapshot.search_places("4711", 9)),
         shown(snapshot.search_places("52.5,13.4", 9)),
         shown(snapshot.all_stops()),
+        shown(snapshot.cells()),
         shown(snapshot.search_stops("harbuor", 9)),
     ];
     answers.extend(["central", "harbour", "mill"].map(|id| shown(snapshot.stop(id))));
@@ -97,7 +101,9 @@ fn search(snapshot: &Snapshot, from: &str, to: &str, time: &str) -> Result<Vec<R
     let spread = Spread::new(from.clone(), time);
     let with_ends =
         |kind: &dyn Fn(_, _, Time) -> Query| kind(from.clone(), to.clone(), time).intermediate_stops(true);
+    let via = Filters::new().via(&snapshot.place_by_id("market")?);
     let queries = [
+        with_ends(&Query::depart_at).filters(via),
         with_ends(&Query::depart_at),
         with_ends(&|from, to, time| Query::range(from, to, time, end)),
         with_ends(&|from, to, _| Query::arrive_by(from, to, end)),

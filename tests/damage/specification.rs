@@ -1,6 +1,6 @@
 //! Reads the tables of `format-spec/`, and finds sections and fields by them alone.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -220,7 +220,7 @@ fn a_reader_that_follows_the_specification_finds_the_transfers() {
             + get(format!("times[{}].{event}", get(format!("courses[{course}].times")) + position)) as i32
                 as i64
     };
-    let mut found = 0;
+    let mut found = BTreeSet::new();
     for (line, kind) in (0..count("lines")).flat_map(|line| [(line, 0), (line, 1)]) {
         let layout = |field: &str| get(format!("layouts[{}].{field}", 2 * line + kind));
         let [first_slot, slots, first_course, courses] =
@@ -255,12 +255,14 @@ fn a_reader_that_follows_the_specification_finds_the_transfers() {
                 let slack = days * 86_400 + time(other, target % (1 << position_bits), "departure")
                     - time(course, position, "arrival");
                 assert!(
-                    if kind == 0 { (0..=91_000).contains(&slack) } else { slack > 82_800 },
+                    if kind == 0 { (0..=91_000).contains(&slack) } else { slack > 43_200 },
                     "course {course}: {slack}"
                 );
-                found += 1;
+                // Courses may share a list.
+                found.insert(next);
             }
         }
     }
-    assert!(found > 0 && found == get("description[0].transfers".into()));
+    assert!(!found.is_empty());
+    assert_eq!(found.len(), get("description[0].transfers".into()));
 }

@@ -5,6 +5,7 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod bounds;
 mod building;
 mod calendars;
 mod changes;
@@ -12,6 +13,7 @@ mod detours;
 mod filters;
 mod journeys;
 mod large;
+mod pages;
 mod random_queries;
 mod random_storage;
 mod scenario;

@@ -51,6 +51,12 @@ pub struct Args {
     /// `none` writes the timetable alone: quick to build and small, with slower queries [default: full]
     #[arg(long, value_name = "full|none", value_parser = index)]
     index: Option<bool>,
+    /// Do not sharpen the lower bounds for each destination: a large network builds sooner, with slower queries
+    #[arg(long)]
+    no_spots: bool,
+    /// About the most that the lower bounds may take [default: a byte for 4 transfers, from 6 to 256 MiB]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    bounds_budget: Option<u64>,
     /// The days that get a stored page of transfers [default: where it saves most]
     #[arg(long, value_name = "all|none|FROM..TO", value_parser = pages)]
     pages: Option<Pages>,
@@ -163,10 +169,11 @@ fn builder(args: &Args) -> Builder {
     builder = set(builder, args.max_duration, Builder::max_duration);
     builder = set(builder, args.stay_seated, Builder::stay_seated);
     builder = set(builder, args.index, Builder::index);
+    builder = set(builder, args.bounds_budget, Builder::bounds_budget);
     builder = set(builder, args.pages, Builder::pages);
     builder = set(builder, args.page_budget, Builder::page_budget);
     builder = set(builder, args.encoding.clone(), Builder::encoding);
-    builder.interpolate(args.interpolate).strict(args.strict).threads(args.threads)
+    builder.spots(!args.no_spots).interpolate(args.interpolate).strict(args.strict).threads(args.threads)
 }
 
 /// A path that exists is a path, even with a `=` in it.

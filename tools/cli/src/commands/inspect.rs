@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use tripbase::{Date, KeptTransfer, PageDetails, SectionInfo};
+use tripbase::{Cell, Date, KeptTransfer, PageDetails, SectionInfo};
 
 use crate::failure::Failure;
 use crate::open::FileArgs;
@@ -9,12 +9,13 @@ use crate::output::format::{self, count, plural, service_time};
 use crate::output::{self, Table, days, json};
 use crate::values;
 
-/// Show the section table, one day's page, or the transfers kept from one trip
+/// Show the section table, one day's page, the transfers kept from one trip, or the cells
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tripbase inspect demo.tripbase
   tripbase inspect demo.tripbase --page 2027-05-04
-  tripbase inspect demo.tripbase --trip IC108")]
+  tripbase inspect demo.tripbase --trip IC108
+  tripbase inspect demo.tripbase --cells")]
 pub struct Args {
     #[command(flatten)]
     files: FileArgs,
@@ -27,6 +28,9 @@ pub struct Args {
     /// Which run of a trip from frequencies.txt [default: the first]
     #[arg(long, value_name = "HH:MM[:SS]", value_parser = values::service_time, requires = "trip")]
     start_time: Option<i32>,
+    /// Show the regions by which lower bounds are kept
+    #[arg(long, conflicts_with_all = ["page", "trip"])]
+    cells: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -46,9 +50,14 @@ struct Transfers<'a> {
     transfers: Vec<KeptTransfer<'a>>,
 }
 
+#[derive(Serialize)]
+struct Cells<'a> {
+    cells: Vec<Cell<'a>>,
+}
+
 pub fn run(args: Args) -> Result<(), Failure> {
     let snapshot = args.files.open()?.snapshot();
-    if (args.page.is_some() || args.trip.is_some()) && !snapshot.has_index() {
+    if (args.page.is_some() || args.trip.is_some() || args.cells) && !snapshot.has_index() {
         output::warning(
             "this database has no index, so it stores no transfers; `tripbase compact --index full` adds it",
         );
@@ -61,6 +70,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let transfers = snapshot.transfers_from(trip_id, args.start_time).map_err(Failure::of_flag)?;
         let transfers = Transfers { trip_id, transfers };
         if args.json { json::print(&transfers)? } else { write_transfers(&mut out, &transfers)? }
+    } else if args.cells {
+        let cells = Cells { cells: snapshot.cells()? };
+        if args.json { json::print(&cells)? } else { write_cells(&mut out, &cells.cells)? }
     } else {
         let tripbase::Info { id, format_version, bytes, sections, .. } = snapshot.info()?;
         let sections = Sections { id, format_version, bytes, sections };
@@ -122,6 +134,20 @@ fn write_transfers(out: &mut impl Write, Transfers { trip_id, transfers }: &Tran
             &transfer.headsign,
             &days::describe(&transfer.dates),
         ]);
+    }
+    table.write(out)
+}
+
+fn write_cells(out: &mut impl Write, cells: &[Cell<'_>]) -> io::Result<()> {
+    let spots = cells.iter().map(|cell| cell.spots).sum();
+    output::title(
+        out,
+        format_args!("{} with {}", plural(cells.len() as u64, "cell"), plural(spots, "spot")),
+    )?;
+    let mut table = Table::new(["cell", "around", "stops", "sites", "spots"]).right(&[0, 2, 3, 4]).indent(2);
+    for (number, cell) in cells.iter().enumerate() {
+        let names = [number.to_string(), cell.busiest.name.to_owned()];
+        table.row(names.into_iter().chain([cell.stops, cell.sites, cell.spots].map(count)));
     }
     table.write(out)
 }

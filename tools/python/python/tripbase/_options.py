@@ -70,6 +70,8 @@ class BuildOptions(TypedDict, total=False):
     stay_seated: Literal["none", "transfers", "blocks"] | None
     interpolate: Literal["distance", "evenly"] | None
     index: str | None
+    no_spots: bool | None
+    bounds_budget: int | str | None
     pages: str | None
     page_budget: int | str | None
     encoding: str | None
