@@ -1,5 +1,6 @@
 """What the benchmark scripts share: the programs that they run, and how they measure and print."""
 
+import argparse
 import json
 import os
 import shutil
@@ -7,8 +8,8 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -77,12 +78,71 @@ def build(feeds: Sequence[Path], output: Path, *flags: Word, program: str | Path
     return Built(output, json.loads(done.stdout), done.seconds, done.cpu_seconds, done.peak_bytes)
 
 
-def build_synthetic(preset: str, output: Path, *recipe: Word) -> Built:
+def build_synthetic(
+    preset: str, output: Path, *recipe: Word, flags: Sequence[str] = (), program: str | Path = "tripbase"
+) -> Built:
     feed = output.with_suffix(".feed")
     run("tripbase-synth", preset, "-o", feed, "--force", *recipe)
-    built = build([feed], output)
+    built = build([feed], output, *flags, program=program)
     shutil.rmtree(feed)
     return built
+
+
+class Shelf:
+    """Keeps databases with the figures of their builds, since a country takes a quarter of an hour."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = Path(folder).resolve()
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    @classmethod
+    def add_argument(cls, parser: argparse.ArgumentParser) -> None:
+        about = "where the scripts keep what they have built and measured; empty it to start anew"
+        parser.add_argument("--shelf", type=cls, default=str(ROOT / "target/shelf"), metavar="FOLDER", help=about)
+
+    def real(self, path: Path, *flags: str, program: str | Path = "tripbase") -> Built:
+        """Of a feed, or of a folder of zips."""
+        feeds = sorted(path.glob("*.zip")) or [path]
+        return self._kept([path.stem, *flags], program, lambda output: build(feeds, output, *flags, program=program))
+
+    def synthetic(
+        self, preset: str, *recipe: Word, flags: Sequence[str] = (), program: str | Path = "tripbase"
+    ) -> Built:
+        def make(output: Path) -> Built:
+            return build_synthetic(preset, output, *recipe, flags=flags, program=program)
+
+        return self._kept([preset, *recipe, *flags], program, make)
+
+    def _kept(self, words: Sequence[Word], program: str | Path, make: Callable[[Path], Built]) -> Built:
+        name = "-".join(str(word).strip("-") for word in words) + ("-earlier" if isinstance(program, Path) else "")
+        path, figures = self.folder / f"{name}.tripbase", self.folder / f"{name}.build.json"
+        if not (figures.exists() and path.exists()):
+            figures.write_text(json.dumps(asdict(make(path)), default=str))
+        return Built(**json.loads(figures.read_text()) | {"path": path})
+
+
+@dataclass(frozen=True)
+class Row:
+    """A figure and its target."""
+
+    what: str
+    measured: float
+    target: float
+    more_is_better: bool = False
+
+    def is_met(self) -> bool:
+        return self.measured >= self.target if self.more_is_better else self.measured <= self.target
+
+
+def report(rows: Iterable[Row]) -> None:
+    """Prints each row as it comes, with a miss in bold, and ends the script with 1 if there was one."""
+    print(table(["what", "target", "measured"], []), end="")
+    all_met = True
+    for row in rows:
+        measured = figure(row.measured) if row.is_met() else f"**{figure(row.measured)}**"
+        print(f"| {row.what} | {'≥' if row.more_is_better else '≤'} {figure(row.target)} | {measured} |", flush=True)
+        all_met &= row.is_met()
+    sys.exit(0 if all_met else 1)
 
 
 def time_queries(database: Path, *flags: Word) -> dict[str, Any]:

@@ -9,12 +9,12 @@ import random
 import resource
 import statistics
 import subprocess
-import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from common import build, command, figure, run, table
+from common import Shelf, command, figure, table
+from operations import served_stops
 
 DATA_LIMIT = 64 << 20
 COLUMNS = ["from", "to", "depart", "modes", "avoid_routes", "avoid_stops", "wheelchair", "change_slack", "via"]
@@ -86,39 +86,30 @@ def filter_rows(database: Path, queries: Sequence[Row], stops: Sequence[str], tu
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("feeds", nargs="+", type=Path)
+    parser.add_argument("feed", type=Path, help="a feed, or a folder of zips")
     parser.add_argument("--date", required=True, help="on which the queries leave, from 06:00 to 22:00")
     parser.add_argument("--count", type=int, default=1000, help="of random pairs of stops")
     parser.add_argument("--turns", type=int, default=3)
+    Shelf.add_argument(parser)
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        kinds = {
-            "default": [],
-            "`--stay-seated none`": ["--stay-seated", "none"],
-            "`--index none`": ["--index", "none"],
-        }
-        built = [
-            build(args.feeds, Path(scratch) / f"{index}.tripbase", *flags) for index, flags in enumerate(kinds.values())
-        ]
-        full = built[0].path
-        listed = csv.DictReader(io.StringIO(run("tripbase", "stops", full).stdout))
-        stops = [stop["stop_id"] for stop in listed if int(stop["calls"]) > 0 and stop["kind"] != "station"]
-        chance = random.Random(1)
-        clocks = (f"{chance.randrange(6, 22):02}:{chance.randrange(60):02}" for _ in range(args.count))
-        pairs = [
-            {"from": chance.choice(stops), "to": chance.choice(stops), "depart": f"{args.date} {at}"} for at in clocks
-        ]
-        queries = [
-            query for query, found in zip(pairs, answers(full, pairs), strict=True) if found and found[0]["rides"]
-        ]
-        times = medians([(one.path, queries) for one in built], args.turns)
-        header = ["build", "seconds", "CPU seconds", "MB", "depart-at, µs"]
-        sizes = [map(figure, (one.seconds, one.cpu_seconds, one.summary["bytes"] / 1e6)) for one in built]
-        print(
-            table(header, ([kind, *size, figure(time)] for kind, size, time in zip(kinds, sizes, times, strict=True)))
-        )
-        header = ["filter", "the unfiltered answer", "queries", "without, µs", "with, µs", "ratio"]
-        print(table(header, filter_rows(full, queries, stops, args.turns)))
+    kinds = {
+        "default": [],
+        "`--stay-seated none`": ["--stay-seated", "none"],
+        "`--index none`": ["--index", "none"],
+    }
+    built = [args.shelf.real(args.feed, *flags) for flags in kinds.values()]
+    full = built[0].path
+    stops = served_stops(full)
+    chance = random.Random(1)
+    clocks = (f"{chance.randrange(6, 22):02}:{chance.randrange(60):02}" for _ in range(args.count))
+    pairs = [{"from": chance.choice(stops), "to": chance.choice(stops), "depart": f"{args.date} {at}"} for at in clocks]
+    queries = [query for query, found in zip(pairs, answers(full, pairs), strict=True) if found and found[0]["rides"]]
+    times = medians([(one.path, queries) for one in built], args.turns)
+    header = ["build", "seconds", "CPU seconds", "MB", "depart-at, µs"]
+    sizes = [map(figure, (one.seconds, one.cpu_seconds, one.summary["bytes"] / 1e6)) for one in built]
+    print(table(header, ([kind, *size, figure(time)] for kind, size, time in zip(kinds, sizes, times, strict=True))))
+    header = ["filter", "the unfiltered answer", "queries", "without, µs", "with, µs", "ratio"]
+    print(table(header, filter_rows(full, queries, stops, args.turns)))
 
 
 if __name__ == "__main__":

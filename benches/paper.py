@@ -2,7 +2,7 @@
 """Repeats the experiments of Witt's paper: prints its tables as Markdown, and draws its box plots.
 
 An INSTANCE is a preset of the generator, or NAME=PATH for a real feed or a folder of zips. What is measured
-is kept in the work folder, so a run that was stopped goes on where it was. Empty that folder to start anew.
+is kept on the shelf, so a run that was stopped goes on where it was.
 """
 
 import argparse
@@ -11,10 +11,11 @@ import statistics
 import sys
 from collections.abc import Callable
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from common import ROOT, Built, amount, build, build_synthetic, figure, query_medians, run, table, time_queries
+from common import Built, Shelf, amount, figure, query_medians, run, table, time_queries
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 
@@ -29,15 +30,8 @@ def days(first: str, last: str) -> int:
     return (date.fromisoformat(last) - date.fromisoformat(first)).days + 1
 
 
-def build_instance(instance: str, database: Path) -> Built:
-    if instance in PRESETS:
-        return build_synthetic(instance, database)
-    path = Path(instance.partition("=")[2])
-    return build(sorted(path.glob("*.zip")) or [path], database)
-
-
-def measure(instance: str, database: Path, seconds: int) -> dict[str, Any]:
-    built = build_instance(instance, database)
+def measure(built: Built, seconds: int) -> dict[str, Any]:
+    database = built.path
     info = built.summary
     print(f"timing {database.name}", file=sys.stderr)
     return {
@@ -53,6 +47,7 @@ def measure(instance: str, database: Path, seconds: int) -> dict[str, Any]:
         "cpu_seconds": built.cpu_seconds,
         "peak_bytes": built.peak_bytes,
         "queries": time_queries(database, "--seconds", seconds),
+        "by_distance": time_queries(database, "--kind", "depart", "--by-distance", "--seconds", seconds)["by_distance"],
         "updates": json.loads(run("updates", database, "--json", "--no-queries").stdout)["batches"],
     }
 
@@ -150,6 +145,15 @@ def plot_updates(path: Path, label: str, results: Results, value: Callable[[dict
     plot(path, label, tuple(batches), samples)
 
 
+def plot_distances(path: Path, name: str, samples: list[list[float]]) -> None:
+    limits = (0, 2, 5, 10, 20, 50, 100, 200, 500, 2000)
+    bands = {
+        f"{least}–{most} km": [[time / 1e3 for kilometres, time in samples if least <= kilometres < most]]
+        for least, most in pairwise(limits)
+    }
+    plot(path, "depart-at query, ms", (name,), {band: times for band, times in bands.items() if times[0]})
+
+
 def draw_plots(results: Results, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     queries = {
@@ -157,6 +161,8 @@ def draw_plots(results: Results, folder: Path) -> None:
         for name, result in results.items()
     }
     plot(folder / "queries.svg", "whole-day range query, ms", SOURCES, queries)
+    largest = max(results, key=lambda name: results[name]["stops"])
+    plot_distances(folder / "distance.svg", largest, results[largest]["by_distance"])
     plot_updates(folder / "updates.svg", "ms per delay", results, lambda sample, size: sample["seconds"] * 1e3 / size)
     plot_updates(
         folder / "recomputed.svg",
@@ -169,22 +175,22 @@ def draw_plots(results: Results, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="*", metavar="INSTANCE", default=PRESETS, help="default: all presets")
-    parser.add_argument("--work", type=Path, default=ROOT / "target/paper", help="for databases and measurements")
-    parser.add_argument("--plots", type=Path, help="the folder for the plots; by default the work folder")
+    Shelf.add_argument(parser)
+    parser.add_argument("--plots", type=Path, help="the folder for the plots; by default the shelf")
     parser.add_argument("--seconds", type=int, default=600, help="the longest that an instance's queries may take")
     args = parser.parse_args()
-    args.work.mkdir(parents=True, exist_ok=True)
     results: Results = {}
     for instance in args.instances:
         name, _, path = instance.partition("=")
         if not (Path(path).exists() if path else name in PRESETS):
             parser.error(f"{instance} is neither a preset nor NAME=PATH of a feed")
-        kept = args.work / f"{name.lower().replace(' ', '-')}.json"
+        built = args.shelf.real(Path(path)) if path else args.shelf.synthetic(name)
+        kept = built.path.with_suffix(".paper.json")
         if not kept.exists():
-            kept.write_text(json.dumps(measure(instance, kept.with_suffix(".tripbase"), args.seconds)))
+            kept.write_text(json.dumps(measure(built, args.seconds)))
         results[name if path else f"synthetic {name.title()}"] = json.loads(kept.read_text())
     print_tables(results)
-    draw_plots(results, args.plots or args.work)
+    draw_plots(results, args.plots or args.shelf.folder)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ Times random queries as the file was built, without its pages, and on flattened 
   --count N            how many (10000)
   --seconds N          stop early after so long (600)
   --paged              ask only on days that have a stored page
+  --by-distance        draw near and far destinations alike, and time them only as the file was built
   --json               print every sample
   --csv                time nothing, and print so many queries with a journey, for `tripbase batch`";
 
@@ -30,6 +31,7 @@ struct Options {
     count: usize,
     limit: Duration,
     paged: bool,
+    by_distance: bool,
     output: String,
 }
 
@@ -41,6 +43,8 @@ struct Report {
     /// For each pair of days that was flattened from nothing.
     flatten_seconds: Vec<f64>,
     flatten_bytes: Vec<usize>,
+    /// Kilometres and microseconds, in place of all the above.
+    by_distance: Vec<[f64; 2]>,
 }
 
 /// Draws queries, the same ones in every run.
@@ -69,6 +73,13 @@ fn main() -> Result<()> {
     match options.output.as_str() {
         "--csv" => print_queries(&mut draw, options.count)?,
         "--json" => println!("{}", serde_json::to_string(&measure(&mut draw, &options)?)?),
+        _ if options.by_distance => {
+            println!("km,microseconds");
+            measure(&mut draw, &options)?
+                .by_distance
+                .iter()
+                .for_each(|[km, time]| println!("{km:.1},{time:.1}"));
+        }
         _ => print_table(&measure(&mut draw, &options)?),
     }
     Ok(())
@@ -79,7 +90,8 @@ impl Options {
         let path = String::new();
         let output = String::new();
         let limit = Duration::from_mins(10);
-        let mut options = Self { path, range: true, count: 10_000, limit, paged: false, output };
+        let mut options =
+            Self { path, range: true, count: 10_000, limit, paged: false, by_distance: false, output };
         let mut arguments = std::env::args().skip(1);
         while let Some(argument) = arguments.next() {
             let mut value = || arguments.next().ok_or(format!("{argument} needs a value"));
@@ -92,6 +104,7 @@ impl Options {
                 "--count" => options.count = value()?.parse()?,
                 "--seconds" => options.limit = Duration::from_secs(value()?.parse()?),
                 "--paged" => options.paged = true,
+                "--by-distance" => options.by_distance = true,
                 "--json" | "--csv" => options.output = argument,
                 _ if argument.starts_with('-') => return Err(format!("unknown option {argument}").into()),
                 _ => options.path = argument,
@@ -156,7 +169,39 @@ impl Drawn<'_> {
     }
 }
 
+/// The destination is the origin's n-th nearest stop, and each power of two is as likely a size of n as any other.
+fn measure_by_distance(draw: &mut Draw<'_>, options: &Options) -> Result<Report> {
+    let snapshot = draw.snapshot;
+    snapshot.verify_checksums()?;
+    let stops: Vec<_> =
+        snapshot.served_stops()?.iter().filter_map(|stop| Some((stop.id, stop.position?))).collect();
+    let mut report = Report::default();
+    let mut router = Router::new();
+    let started = Instant::now();
+    while report.asked < options.count && started.elapsed() < options.limit {
+        let date = draw.date();
+        let mut queries = Vec::new();
+        for _ in 0..QUERIES_PER_DAY {
+            let &(from, origin) = draw.rng.choice(&stops).ok_or("no stop has a position")?;
+            let mut others: Vec<_> =
+                stops.iter().map(|&(id, position)| (origin.distance(position), id)).collect();
+            let rank = (stops.len() as f64).powf(draw.rng.f64()) as usize % stops.len();
+            let (metres, to) = *others.select_nth_unstable_by(rank, |a, b| a.0.total_cmp(&b.0)).1;
+            queries.push((metres / 1e3, Drawn { from, to, ..draw.query(date)? }));
+        }
+        for (kilometres, query) in queries {
+            let (found, microseconds) = query.time(&mut router, snapshot)?;
+            report.by_distance.extend((found > 0).then_some([kilometres, microseconds]));
+            report.asked += 1;
+        }
+    }
+    Ok(report)
+}
+
 fn measure(draw: &mut Draw<'_>, options: &Options) -> Result<Report> {
+    if options.by_distance {
+        return measure_by_distance(draw, options);
+    }
     let plain = || OpenOptions::new().cache_bytes(0);
     let sources = [OpenOptions::new(), plain().read_pages(false), plain()];
     let mut databases = Vec::new();

@@ -5,49 +5,20 @@ FEEDS is a folder of GTFS zips, with those of New York in nyc/. It needs Linux, 
 """
 
 import argparse
-import csv
 import json
-import mmap
-import random
 import statistics
-import sys
-import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-from common import Built, build, build_synthetic, figure, run, table
-from targets import MIB, evict, in_turns, process_milliseconds, run_batch
+from common import Built, Row, Shelf, report, run
+from targets import MIB, bytes_read, draw_queries, in_turns, process_milliseconds, run_batch
 
 MB = 1e6
 MOST_MB = {"nyc": 300, "ch-zug-2021": 40, "de-db-longdistance-2019": 25}
 CITY_DATE = date(2026, 10, 7)
 # Two runs of one binary differ by about this much.
 NOISE = 1.05
-
-
-@dataclass(frozen=True)
-class Row:
-    what: str
-    measured: float
-    most: float
-
-    def is_met(self) -> bool:
-        return self.measured <= self.most
-
-
-def draw_queries(database: Path, dates: Sequence[date], count: int, path: Path) -> Path:
-    """Depart-at queries between random stops, from 04:00 to midnight, when no clock changes."""
-    stops = [stop["stop_id"] for stop in csv.DictReader(run("tripbase", "stops", database).stdout.splitlines())]
-    rng = random.Random(count)
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["id", "from", "to", "depart"])
-        for number in range(count):
-            time = f"{rng.choice(dates)}T{rng.randrange(4, 24):02}:{rng.randrange(60):02}"
-            writer.writerow([number, *rng.sample(stops, 2), time])
-    return path
 
 
 def beside_release(name: str, new: Built, old: Built, release: Path, dates: Sequence[date]) -> Iterator[Row]:
@@ -69,10 +40,7 @@ def beside_release(name: str, new: Built, old: Built, release: Path, dates: Sequ
 def one_day(database: Path) -> Iterator[Row]:
     queries = draw_queries(database, [CITY_DATE], 5_000, database.with_suffix(".day.csv"))
     promised = json.loads(run("tripbase", "info", database, "--json", "--date", str(CITY_DATE)).stdout)["day_memory"]
-    evict(database)
-    run_batch(database, queries, 1, "--no-read-ahead")
-    pages = run(Path("fincore"), "--noheadings", "--output", "PAGES", database).stdout
-    read = int(pages) * mmap.PAGESIZE / MIB
+    read = bytes_read(database, queries) / MIB
     yield Row(f"nyc: read by 5,000 queries on {CITY_DATE}, MiB", read, 100)
     yield Row("nyc: the same, against what `info` promises", read, promised["bytes"] / MIB)
 
@@ -84,13 +52,11 @@ def one_more_delay(database: Path) -> Iterator[Row]:
     yield Row("nyc: what it appends, kB", statistics.median(sample["bytes"] for sample in samples) / 1e3, 100)
 
 
-def real_feeds(args: argparse.Namespace, scratch: Path) -> Iterator[Row]:
-    feeds = {path.stem: [path] for path in sorted(args.feeds.glob("*.zip")) if path.stem not in args.without}
-    feeds["nyc"] = sorted(args.feeds.glob("nyc/*.zip"))
+def real_feeds(args: argparse.Namespace) -> Iterator[Row]:
+    feeds = [path for path in sorted(args.feeds.glob("*.zip")) if path.stem not in args.without]
     others = [0, 0]
-    for name, paths in feeds.items():
-        new = build(paths, scratch / f"{name}.tripbase")
-        old = build(paths, scratch / f"{name}.old.tripbase", program=args.release)
+    for path in [*feeds, args.feeds / "nyc"]:
+        name, new, old = path.stem, args.shelf.real(path), args.shelf.real(path, program=args.release)
         if name in MOST_MB:
             yield Row(f"{name}: file, MB", new.summary["bytes"] / MB, MOST_MB[name])
             first, last = (date.fromisoformat(new.summary[key]) for key in ("first_date", "last_date"))
@@ -98,22 +64,21 @@ def real_feeds(args: argparse.Namespace, scratch: Path) -> Iterator[Row]:
             yield from beside_release(name, new, old, args.release, [CITY_DATE] if name == "nyc" else dates)
         else:
             others = [total + built.summary["bytes"] for total, built in zip(others, (new, old), strict=True)]
-        old.path.unlink()
     yield Row("all other feeds: files, MB", others[0] / MB, others[1] / MB / 5)
-    yield from one_day(scratch / "nyc.tripbase")
-    yield from one_more_delay(scratch / "nyc.tripbase")
+    yield from one_day(new.path)
+    yield from one_more_delay(new.path)
 
 
-def days(_: argparse.Namespace, scratch: Path) -> Iterator[Row]:
+def days(args: argparse.Namespace) -> Iterator[Row]:
     def without_pages(count: int) -> int:
-        built = build_synthetic("sweden", scratch / f"{count}.tripbase", "--scale", 0.1, "--days", count)
-        return int(built.summary["bytes"]) - built.section_bytes("pages")
+        built = args.shelf.synthetic("sweden", "--scale", 0.1, "--days", count)
+        return int(built.summary["bytes"] - built.section_bytes("pages"))
 
     yield Row("ten times the days: file less pages, times", without_pages(970) / without_pages(97), 1.5)
 
 
-def country(_: argparse.Namespace, scratch: Path) -> Iterator[Row]:
-    built = build_synthetic("germany", scratch / "germany.tripbase")
+def country(args: argparse.Namespace) -> Iterator[Row]:
+    built = args.shelf.synthetic("germany")
     yield Row("synthetic Germany: file, MB", built.summary["bytes"] / MB, 2_300)
     yield Row("synthetic Germany: memory to build it, MiB", built.peak_bytes / MIB, 4_096)
 
@@ -125,15 +90,10 @@ def main() -> None:
     parser.add_argument("release", type=Path, help="the binary of the first release")
     parser.add_argument("--only", choices=jobs, nargs="+", default=list(jobs))
     parser.add_argument("--without", nargs="+", default=[], metavar="NAME", help="feeds that hold no timetable")
+    Shelf.add_argument(parser)
     args = parser.parse_args()
     args.release = args.release.resolve()
-    with tempfile.TemporaryDirectory() as scratch:
-        rows = [row for name in args.only for row in jobs[name](args, Path(scratch))]
-    cells = (
-        [row.what, figure(row.most), ("{}" if row.is_met() else "**{}**").format(figure(row.measured))] for row in rows
-    )
-    print(table(["what", "at most", "measured"], cells))
-    sys.exit(0 if all(row.is_met() for row in rows) else 1)
+    report(row for name in args.only for row in jobs[name](args))
 
 
 if __name__ == "__main__":

@@ -2,8 +2,11 @@
 """Measures start-up, memory, cold reads and scaling, and prints Markdown tables. It needs Linux."""
 
 import argparse
+import csv
 import json
+import mmap
 import os
+import random
 import resource
 import statistics
 import subprocess
@@ -12,6 +15,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
@@ -46,6 +50,19 @@ class Queries:
         path = Path(f"{self.stem}-{skip}-{count}.csv")
         path.write_text("\n".join([self.header, *self.rows[skip : skip + count], ""]))
         return path
+
+
+def draw_queries(database: Path, dates: Sequence[date], count: int, path: Path) -> Path:
+    """Depart-at queries between random stops, from 04:00 to midnight, when no clock changes."""
+    stops = [stop["stop_id"] for stop in csv.DictReader(run("tripbase", "stops", database).stdout.splitlines())]
+    rng = random.Random(count)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["id", "from", "to", "depart"])
+        for number in range(count):
+            time = f"{rng.choice(dates)}T{rng.randrange(4, 24):02}:{rng.randrange(60):02}"
+            writer.writerow([number, *rng.sample(stops, 2), time])
+    return path
 
 
 def run_batch(
@@ -90,6 +107,13 @@ def evict(database: Path) -> None:
     with database.open("rb") as file:
         os.fsync(file.fileno())
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
+def bytes_read(database: Path, queries: Path, program: str | Path = "tripbase") -> int:
+    """What the queries bring into a cold page cache."""
+    evict(database)
+    run_batch(database, queries, 2, "--no-read-ahead", program=program)
+    return int(run(Path("fincore"), "--noheadings", "--output", "PAGES", database).stdout) * mmap.PAGESIZE
 
 
 def process_milliseconds(database: Path, query: Path, program: str | Path = "tripbase") -> float:

@@ -98,3 +98,14 @@ fn the_last_departure_may_be_on_another_line_than_the_first() {
     );
     assert_eq!(scenario.depart("A", "C", "07:00"), ["A 10:00 other B 10:30, B 12:00 only C 12:30"]);
 }
+
+#[test]
+fn getting_on_at_the_via_stop_costs_no_further_ride() {
+    let trips = "in: O 07:00, X 07:30\nquick: X 07:40, D 07:50\nout: V 08:00, D 08:30";
+    let scenario = Scenario::new(&format!("{trips}\n{TRANSFERS}\nX,V,2,300,,,,"));
+    let found = scenario.ask_with("O", "D", |from, to, snapshot| {
+        let via = Filters::new().via(&snapshot.place_by_id("V")?);
+        Ok(Query::depart_at(from, to, at("06:00")).max_transfers(1).filters(via))
+    });
+    assert_eq!(found.unwrap(), ["O 07:00 in X 07:30, X 07:30 walk V 07:35, V 08:00 out D 08:30"]);
+}

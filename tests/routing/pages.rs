@@ -7,7 +7,7 @@ use tripbase::{Builder, Date, Feed, Query, Router, Snapshot};
 
 use crate::support::Built;
 
-const BRANCHES: u64 = 20;
+const BRANCHES: u64 = 58;
 const EDITION_DAYS: i32 = 14;
 
 fn first_date() -> Date {
@@ -64,8 +64,9 @@ fn days_that_are_nearly_alike_share_a_page_and_each_keeps_its_answers() {
     let paged: i32 = info.page_dates.iter().map(|(first, last)| last.days_since(*first) + 1).sum();
     assert!(
         paged >= 10 && bytes("pages") * 3 < bytes("transfers"),
-        "{paged} days in {} bytes",
-        bytes("pages")
+        "{paged} days in {} bytes, beside {}",
+        bytes("pages"),
+        bytes("transfers")
     );
     snapshot.verify(50).unwrap();
     for day in 0..10 * EDITION_DAYS {

@@ -43,7 +43,7 @@ impl Network {
             .max_duration(seconds(self.options.max_duration));
         // Most networks get a few cells of several stops each, and spots on top, as a country does.
         let budget = [100, 250, 600, 1 << 20][self.trips.len() % 4];
-        let builder = builder.bounds_budget(budget).spots(self.trips.len() % 5 != 0);
+        let builder = builder.bounds_budget(budget).spots(!self.trips.len().is_multiple_of(5));
         let builder = self.write_gtfs(folder.path()).into_iter().fold(builder, Builder::gtfs);
         Built::new(adjust(builder), folder)
     }

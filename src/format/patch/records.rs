@@ -7,7 +7,7 @@ use crate::storage::{Span, records, sections};
 records! {
     struct PatchParams {
         /// No run rides between two stops more than this much faster than the bounds of the base
-        /// allow. `u32::MAX` if one serves stops that they know nothing of.
+        /// allow. `u32::MAX` if one has no base line, so that a search must look at each run.
         speedup: u32,
         /// The first departure and the last arrival of its runs, from the start of the day.
         earliest_time: i32,

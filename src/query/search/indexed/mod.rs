@@ -25,6 +25,26 @@
 //! - **Cutoffs snap to real arrivals**, since to beat a journey one must come in on an earlier run.
 //! - **Segments go in [`wave`]s**, through passes that each prefetch for the next. On a mapped file the
 //!   time goes into cache misses, and these then overlap.
+//!
+//! # Why no journey is lost
+//!
+//! The reduction leaves, for each best journey, one as good that uses stored transfers alone. Follow that one from
+//! its first ride. Each of its rides is scanned, unless one of two things happens:
+//!
+//! - **A label beats it.** Then a run of its line that is no later was boarded no further on, with no more rides.
+//!   That one gets to each stop no later, and the reduction's promise holds from there too. So go on with it.
+//! - **A cutoff stops it.** Its estimate is a time so far plus a lower bound, so its journey arrives no sooner, and its
+//!   level is rides so far plus a lower bound, so its journey has no fewer. The cutoff of that level is the arrival of a
+//!   journey that has been found with no more rides. That one is at least as good.
+//!
+//! Horizons and levels only decide when a transfer is followed, and each waits until it is followed or cut off.
+//! Ties are safe since both tests drop a ride only for one that is already in hand, never for one that is hoped for.
+//!
+//! It remains that the bounds are true. They are shortest paths without waiting, by the quickest course of each line,
+//! on any day. A cell's are toward the nearest of its stops, and a surcharge is the least by which a spot's exceed those.
+//! Delays, cancellations and closures make no path shorter. A run that is faster than its line eases all bounds by its
+//! gain, and one on new stops lowers them by way of those stops. `tests/routing/{traps,bounds}.rs` hold the networks on
+//! which a shortcut in this argument loses a journey.
 
 mod follow;
 mod frontier;

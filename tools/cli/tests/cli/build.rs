@@ -21,11 +21,13 @@ fn the_summary_counts_what_the_feed_holds() {
 fn every_flag_reaches_the_database() {
     let summary = Sandbox::demo().json(
         "build demo -o x.tripbase --from 2027-05-01 --to 2027-05-31 --change-time 90 --walk-speed 1.5 \
-         --walk-radius 0.4km --max-duration 5d --pages 2027-05-03..2027-05-04 --page-budget 2MB --interpolate evenly",
+         --walk-radius 0.4km --max-duration 5d --pages 2027-05-03..2027-05-04 --page-budget 2MB --interpolate evenly \
+         --no-spots --bounds-budget 3kB",
     );
     let options = json!({
         "change_seconds": 90, "walk_speed": 1.5, "walk_radius": 400.0, "max_duration_seconds": 432_000,
-        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000, "only_worthwhile_pages": false, "interpolate": "evenly", "index": true, "stay_seated": "blocks",
+        "page_dates": ["2027-05-03", "2027-05-04"], "page_budget": 2_000_000, "only_worthwhile_pages": false,
+        "interpolate": "evenly", "index": true, "stay_seated": "blocks", "spots": false, "bounds_budget": 3_000,
     });
     assert_eq!(summary["options"], options);
     assert_eq!((&summary["first_date"], &summary["last_date"]), (&json!("2027-05-01"), &json!("2027-05-31")));

@@ -93,10 +93,11 @@ pub(crate) fn before_via<'a>(
     scratch.clear();
     scratch.extend(destination.sites.iter().zip(detour.sites).map(site));
     scratch.extend(destination.lines.iter().zip(detour.lines).map(|(&direct, &detour)| direct.max(detour)));
-    // A through run may pass with its doors shut, and the bounds toward the stop then have it come back there.
+    // One who gets on at the stop is past it, but the bounds toward the stop would have that line come back there.
+    // So they would a through run that passes with its doors shut.
     for &stop in via {
         for line in window.view.timetable.visits_at(stop)?.iter().map(|visit| visit.line.index()) {
-            let entry = scratch.get_mut(destination.sites.len() + line).filter(|_| is_through(window, line));
+            let entry = scratch.get_mut(destination.sites.len() + line);
             entry.into_iter().zip(destination.lines.get(line)).for_each(|(entry, &direct)| *entry = direct);
         }
     }
