@@ -145,3 +145,18 @@ fn a_station_stands_for_its_platforms_and_may_be_one_of_them() {
     assert_eq!(feed.depart("S", "Z", "08:12"), ["P 08:12 out Z 08:20"]);
     assert_eq!(feed.depart("A", "S", "07:00"), ["A 08:00 in S 08:10"]);
 }
+
+#[test]
+fn a_journey_does_not_leave_later_on_a_run_that_a_rule_keeps_it_from() {
+    let trips = "in: A 07:00, B 07:30
+        open/R: B 08:00, C 08:10
+        barred/R: B 09:00, C 09:10
+        out: C 12:00, D 12:30";
+    for rule in ["B,B,3,,,,in,barred", "B,B,2,7200,,,in,barred"] {
+        let scenario = Scenario::new(&format!("{trips}\n{TRANSFERS}\n{rule}"));
+        assert_eq!(
+            scenario.depart("A", "D", "06:00"),
+            ["A 07:00 in B 07:30, B 08:00 open C 08:10, C 12:00 out D 12:30"]
+        );
+    }
+}

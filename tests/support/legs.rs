@@ -122,7 +122,7 @@ impl Reference<'_> {
         let a = before.alighted;
         let b = after.boarded;
         let needed = self.timetable.change(before.last, a.stop, after.first, b.stop);
-        let needed = needed.ok_or("the rules allow no such change")?;
+        let needed = needed.ok_or_else(|| format!("the rules allow no change from {a:?} to {b:?}"))?;
         require(
             a.arrival + needed + self.timetable.filter.change_slack <= b.departure,
             "there is time to change",

@@ -2,7 +2,7 @@
 
 use super::engine::{Found, Hop};
 use super::least_walking::change_seconds;
-use crate::database::{Event, Window};
+use crate::database::{DayRun, Event, Window};
 use crate::format::timetable::{ALIGHTS, FAR, Visit};
 use crate::query::filters::Sieve;
 use crate::storage::Checked;
@@ -14,7 +14,10 @@ pub(super) fn postpone<'a>(window: &'a Window<'a>, sieve: &Sieve<'_>, journey: &
         |hop: &Hop| Checked::Ok(window.run(hop.line, hop.key)?.departure(hop.board).clamp(-FAR, FAR));
     let first_walk = leaves(&journey.hops[0])? - journey.departure;
     let mut next = (last, window.run(last.line, last.key)?);
-    for hop in journey.hops.iter_mut().rev().skip(1) {
+    for index in (0..journey.hops.len() - 1).rev() {
+        let before =
+            journey.hops[..index].last().map(|&hop| Ok((hop, window.run(hop.line, hop.key)?))).transpose()?;
+        let hop = &mut journey.hops[index];
         let mut ride = (*hop, window.run(hop.line, hop.key)?);
         let link = window.view.link(ride.1.stop(hop.alight), next.1.stop(next.0.board))?;
         let link = link.ok_or(window.view.timetable.links.damage())?;
@@ -24,13 +27,15 @@ pub(super) fn postpone<'a>(window: &'a Window<'a>, sieve: &Sieve<'_>, journey: &
         let latest = window.view.extent()?.latest_time;
         let visit = Visit { line: hop.line, position: hop.alight as u16, doors: ALIGHTS, latest };
         let mut below = None;
-        while let Some((key, arrival)) = window.last_run(&visit, Event::Arrival, arrivals.clone(), below)?
+        while let Some((key, _)) = window.last_run(&visit, Event::Arrival, arrivals.clone(), below)?
             && key > hop.key
         {
             let later = (Hop { key, ..*hop }, window.run(hop.line, key)?);
-            let is_in_time = change_seconds(window, link, &later, &next)?
-                .is_some_and(|seconds| arrival + seconds <= off_by);
-            if is_in_time && sieve.allows(window, hop.line, key)? {
+            // A rule may keep one from a later run although an earlier one can be caught.
+            if can_change(window, sieve, &later, &next)?
+                && before.as_ref().map_or(Ok(true), |before| can_change(window, sieve, before, &later))?
+                && sieve.allows(window, hop.line, key)?
+            {
                 ride = later;
                 break;
             }
@@ -41,4 +46,16 @@ pub(super) fn postpone<'a>(window: &'a Window<'a>, sieve: &Sieve<'_>, journey: &
     }
     journey.departure = leaves(&journey.hops[0])? - first_walk;
     Ok(())
+}
+
+fn can_change(
+    window: &Window<'_>,
+    sieve: &Sieve<'_>,
+    first @ (hop, from): &(Hop, DayRun<'_>),
+    second @ (next, to): &(Hop, DayRun<'_>),
+) -> Checked<bool> {
+    let Some(link) = window.view.link(from.stop(hop.alight), to.stop(next.board))? else { return Ok(false) };
+    let spare = to.departure(next.board).saturating_sub(from.arrival(hop.alight));
+    let seconds = change_seconds(window, link, first, second)?;
+    Ok(seconds.is_some_and(|seconds| seconds.saturating_add(sieve.change_slack()) <= spare))
 }
