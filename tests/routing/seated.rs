@@ -118,3 +118,15 @@ fn a_feed_made_in_code_states_blocks_and_links() {
     assert_eq!(seated("A", "D"), [false, true, true]);
     assert_eq!(seated("C", "E"), [false; 0]);
 }
+
+#[test]
+fn two_runs_that_join_into_one_do_not_rule_each_other_out() {
+    let trips =
+        "early/R: A 08:00, B 08:30, J 08:40\nlate/R: A 08:20, B 08:50, J 09:00\njoined: J 09:01, Z 09:30";
+    let rows = "O,A,2,60,,,,\nO,B,2,60,,,,\n,,4,,,,early,joined\n,,4,,,,late,joined";
+    let scenario = Scenario::new(&format!("{trips}\nother: O 23:00, Y 23:30\n{TRANSFERS}\n{rows}"));
+    assert_eq!(
+        scenario.depart("O", "Z", "08:10"),
+        ["O 08:49 walk B 08:50, B 08:50 late J 09:00, J 09:01 joined Z 09:30"]
+    );
+}

@@ -80,7 +80,12 @@ impl<const RIDES: usize> Frontier<'_, RIDES> {
             admitted.push(*segment);
         })?;
         // An earlier run of the line, boarded no later with no more rides, gets everywhere first.
-        let unbeaten = keep(admitted, |segment| !self.labels.is_beaten(segment));
+        // Where two through runs join, the earlier may have left their tail to the later, so the tail decides.
+        let is_beaten = |segment: &Segment| {
+            self.labels.is_beaten(segment)
+                && segment.on_tail(self.window).ok().flatten().is_none_or(|tail| self.labels.is_beaten(&tail))
+        };
+        let unbeaten = keep(admitted, |segment| !is_beaten(segment));
         admitted.truncate(unbeaten);
         if self.window.line_count > self.window.lines.len() {
             // A changed run has left its line, but the runs before it there still make it useless.
