@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use tripbase::{Board, Error, Journey, Leg, Query, Result, Router, Snapshot, Spread, Time};
+use tripbase::{
+    Assurance, Board, Error, Filters, Journey, Leg, Query, Result, Router, Snapshot, Spread, Time,
+};
 
 const DAY: i64 = 86_400;
 
@@ -25,13 +27,16 @@ fn answer(snapshot: &Snapshot, words: &[&str]) -> Result<Vec<String>> {
                 )
             })
             .collect(),
-        [kind @ ("depart" | "arrive" | "range"), from, to, time] => {
+        [kind @ ("depart" | "arrive" | "range" | "wheelchair"), from, to, time] => {
             let from = snapshot.place(from)?;
             let to = snapshot.place(to)?;
             let time = time.parse::<Time>()?;
             let query = match kind {
                 "depart" => Query::depart_at(from, to, time),
                 "arrive" => Query::arrive_by(from, to, time),
+                "wheelchair" => {
+                    Query::depart_at(from, to, time).filters(Filters::new().wheelchair(Assurance::Possible))
+                }
                 _ => Query::range(from, to, time, time.plus_seconds(DAY)),
             };
             let query = query.max_duration(Duration::from_hours(if kind == "depart" { 60 } else { 12 }));
@@ -63,6 +68,18 @@ fn answer(snapshot: &Snapshot, words: &[&str]) -> Result<Vec<String>> {
                 )
             };
             entries.iter().map(line).collect()
+        }
+        ["alerts"] => {
+            let alerts = snapshot.in_languages("de");
+            let alerts =
+                alerts.alerts(None, "2026-03-01T00:00:00Z".parse()?, "2026-05-01T00:00:00Z".parse()?)?;
+            sorted(alerts.iter().map(|found| {
+                let stops: Vec<_> = found.about.iter().filter_map(|scope| Some(scope.stop?.id)).collect();
+                format!(
+                    "{} of {} at {stops:?}: {}, {}",
+                    found.alert.id, found.alert.source, found.alert.effect, found.alert.header
+                )
+            }))
         }
         ["trip", id, date] => trip(snapshot, id, date)?,
         ["stop", id] => stop(snapshot, id)?,
@@ -99,7 +116,7 @@ fn journey(journey: &Journey<'_>) -> Vec<String> {
         if let Leg::Ride(ride) = leg {
             let from = ride.from.id;
             let to = ride.to.id;
-            let marks = marks(&[(ride.updated, "updated")]);
+            let marks = marks(&[(ride.updated, "updated"), (ride.stay_seated, "seated")]);
             let departure = brief(ride.departure);
             let arrival = brief(ride.arrival);
             lines.push(format!(

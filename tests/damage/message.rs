@@ -10,11 +10,11 @@ fn varint(mut number: u64) -> Vec<u8> {
     bytes
 }
 
-fn number(tag: u8, value: u64) -> Vec<u8> {
+pub fn number(tag: u8, value: u64) -> Vec<u8> {
     [vec![tag << 3], varint(value)].concat()
 }
 
-fn field(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
+pub fn field(tag: u8, parts: &[&[u8]]) -> Vec<u8> {
     let bytes = parts.concat();
     [vec![tag << 3 | 2], varint(bytes.len() as u64), bytes].concat()
 }
