@@ -56,7 +56,7 @@ def clock(trip: Json, moment: str, later_by: int = 0) -> str:
 def neighbour(database: Path, trip: Json, stop: Json) -> str:
     """The nearest stop at which the trip does not call."""
     own = {call["stop"]["id"] for call in trip["calls"]}
-    near = ask("stops", database, "--radius", "10km", "--", f"{stop['lat']},{stop['lon']}")["stops"]
+    near = ask("stops", database, "--radius", "10km", f"{stop['lat']},{stop['lon']}")["stops"]
     return str(next((other["id"] for other in near if other["kind"] == "stop" and other["id"] not in own), stop["id"]))
 
 

@@ -110,3 +110,13 @@ fn the_runs_of_a_weekend_share_their_wait_for_monday() {
         [10 * 3600]
     );
 }
+
+#[test]
+fn a_slow_run_shares_no_waits_with_a_quick_one_of_another_month() {
+    let scenario = crate::scenario::Scenario::new(
+        "slow/R 03-07: A 08:00, B 60:00
+        quick/R 05-02: A 08:05, B 08:15
+        express 03-09,05-04: B 06:00, C 07:00",
+    );
+    scenario.snapshot().verify(10).unwrap();
+}

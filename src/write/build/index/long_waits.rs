@@ -40,8 +40,10 @@ impl Pool {
         for (place, course) in timetable.courses.span(line.courses)?.iter().enumerate() {
             let timing = timetable.course_timing(line, course)?;
             let arrivals: Vec<i32> = timing.times.iter().map(|times| timing.start + times.arrival).collect();
-            let end = arrivals[arrivals.len() - 1];
-            let is_close = |&(start, party)| party == timing.party && end - start <= SHARING_SPAN;
+            // On days that are far apart, a course may end long before the one that starts ahead of it.
+            let ends = pools.last().and_then(|pool| pool.arrivals.last()).max(arrivals.last()).copied();
+            let is_close =
+                |&(start, party)| party == timing.party && ends.unwrap_or(start) - start <= SHARING_SPAN;
             match pools.last_mut().filter(|_| may_pool && first.as_ref().is_some_and(is_close)) {
                 Some(pool) => {
                     pool.places.end = place + 1;
