@@ -12,7 +12,7 @@ use super::gather::{CAPACITY, Change, Gathered, Origin};
 use super::queues::Queues;
 use super::segment::Segment;
 use super::sources::Sources;
-use crate::cpu::with_wide_vectors;
+use crate::cpu::{prefetch, with_wide_vectors};
 use crate::format::index::{List, Target};
 use crate::model::RunKey;
 use crate::query::search::common::Level;
@@ -67,6 +67,7 @@ impl Backlog<'_> {
         const { assert!(CAPACITY < Queues::<RIDES>::MOST_AT_ONCE) };
         let Self { ridden, changes, gathered } = self;
         let now = frontier.horizon.map(|horizon| (frontier.level.0 as u8, horizon));
+        let targets = frontier.window.view.index.targets.unchecked();
         let mut kept = first;
         gathered.len = 0;
         for index in first..ridden.len() {
@@ -82,7 +83,12 @@ impl Backlog<'_> {
                 let tag = ride.number << RIDES_BITS | u32::from(ride.rides + 1);
                 let origin = Origin { list: &ride.list, day: ride.day.into(), tag, limits };
                 let own = &mut changes[ride.changes.clone()];
+                let before = gathered.len;
                 let mut done = gathered.gather(origin, own);
+                // They arrive while the next ride's are gathered.
+                for &target in gathered.targets.get(before..gathered.len).unwrap_or_default() {
+                    prefetch(targets, target as usize);
+                }
                 while done < own.len() {
                     queue(frontier, sources, gathered)?;
                     done += gathered.gather(origin, &mut own[done..]);
@@ -150,6 +156,10 @@ fn queue<const RIDES: usize>(
                 let level = Level::new(rides, bounds.rides_after(line, board)).max(least_level);
                 gathered.chosen[in_time.min(CAPACITY - 1)] = (at as u16, level.0 as u16);
                 in_time += usize::from(gathered.estimates[at] < cutoffs.at_level(level));
+            }
+            for &(at, _) in &gathered.chosen[..in_time] {
+                let target = Target { bits: gathered.targets[usize::from(at).min(CAPACITY - 1)] };
+                labels.prefetch(target.line_and_position(position_bits));
             }
             for &(at, level) in &gathered.chosen[..in_time] {
                 let at = usize::from(at).min(CAPACITY - 1);

@@ -56,6 +56,12 @@ impl<const RIDES: usize> Labels<RIDES> {
     }
 
     #[inline(always)]
+    pub(super) fn prefetch(&self, (line, board): (LineId, u16)) {
+        let block = self.block_of.get(line.index()).copied().unwrap_or(0);
+        crate::cpu::prefetch(&self.labels, block as usize + usize::from(board));
+    }
+
+    #[inline(always)]
     pub(super) fn is_new(&self, segment: &Segment) -> bool {
         self.earliest(segment) > signed(segment.key)
     }
