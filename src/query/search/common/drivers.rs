@@ -13,12 +13,15 @@ use super::departures::Departures;
 use super::destination::Destination;
 use super::ends::Accesses;
 use super::engine::{Engine, Found};
-use super::postpone::postpone;
+use super::postpone::Postponer;
 use super::start::Start;
 use crate::model::Result;
 use crate::model::limits::MAX_RIDES;
 use crate::query::filters::Sieve;
 use crate::storage::Checked;
+
+/// After a pass of so many rides, it pays to guess well at the last departure.
+const LARGE_PASS: usize = 400;
 
 pub(crate) struct Planner<'a, E> {
     search: E,
@@ -62,10 +65,15 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
 
     /// Replaces each journey by the last to leave among those with its arrival and rides.
     ///
-    /// Later runs of the same lines mostly give that, and one pass from just after them proves it.
+    /// Later runs between the same changes mostly give that, and one pass from just after them proves it.
     fn leave_later(&mut self, found: &mut [Found], sieve: &Sieve<'_>) -> Result<()> {
-        let window = self.search.window();
-        found.iter_mut().try_for_each(|journey| postpone(window, sieve, journey))?;
+        let mut postponer = Postponer {
+            window: self.search.window(),
+            sieve,
+            first_walks: self.first_walks,
+            tries_other_lines: self.search.rides_of_last_pass() >= LARGE_PASS,
+        };
+        found.iter_mut().try_for_each(|journey| postponer.postpone(journey))?;
         self.search.focus_on(found, self.last_walks)?;
         self.destination.take_the_first();
         self.search.forget();
@@ -87,7 +95,8 @@ impl<'a, 'w, E: Engine<'w>> Planner<'a, E> {
             {
                 Some((number, later)) => {
                     *open[number] = later;
-                    postpone(window, sieve, open[number])?;
+                    postponer.tries_other_lines = true;
+                    postponer.postpone(open[number])?;
                     self.search.forget();
                 }
                 None => open.retain(|journey| journey.departure + 1 < time),

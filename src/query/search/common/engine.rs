@@ -51,6 +51,9 @@ pub(crate) trait Engine<'a> {
     /// A pass for one who sets out at `time`.
     fn pass_from(&mut self, starts: &[Start], time: i32, goal: &mut impl Goal) -> Result<()>;
 
+    /// How many rides the last pass took, as a measure of its cost.
+    fn rides_of_last_pass(&self) -> usize;
+
     /// The rides that led to an alighting of the last pass, in order.
     fn hops(&self, alighting: &Alighting) -> Vec<Hop>;
 

@@ -183,6 +183,10 @@ impl<'a, const RIDES: usize> Engine<'a> for IndexedSearch<'a, RIDES> {
         })
     }
 
+    fn rides_of_last_pass(&self) -> usize {
+        self.scanned.len()
+    }
+
     fn hops(&self, alighting: &Alighting) -> Vec<Hop> {
         let mut hops = Vec::with_capacity(alighting.rides.into());
         let mut ride = alighting.ride;

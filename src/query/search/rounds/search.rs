@@ -169,6 +169,10 @@ impl<'a, const RIDES: usize> Engine<'a> for RoundSearch<'a, RIDES> {
         self.pass(goal)
     }
 
+    fn rides_of_last_pass(&self) -> usize {
+        self.progress.reached.rides.len()
+    }
+
     fn hops(&self, alighting: &Alighting) -> Vec<Hop> {
         let mut hops = Vec::with_capacity(alighting.rides.into());
         let mut exit = Exit { ride: alighting.ride, position: alighting.position };
