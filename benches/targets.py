@@ -93,7 +93,8 @@ def run_batch(
         stats = messages.read()
     if process.returncode != 0:
         sys.exit(f"batch ended with {process.returncode}: {stats}")
-    return Batch(seconds, json.loads(stats)["median_us"], peaks["RssAnon"], peaks["RssFile"], ended[2].ru_inblock * 512)
+    median = json.loads(stats.splitlines()[-1])["median_us"]
+    return Batch(seconds, median, peaks["RssAnon"], peaks["RssFile"], ended[2].ru_inblock * 512)
 
 
 def in_turns(cases: Sequence[Case], runs: int, measure: Callable[[Case], Outcome]) -> list[tuple[Outcome, ...]]:

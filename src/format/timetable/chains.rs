@@ -99,6 +99,39 @@ impl<'a> Timetable<'a> {
         line.courses.start as usize + self.tails.len() >= self.courses.len()
     }
 
+    /// The times that lower bounds reckon with, each different one once. A late first trip eats into the layover before
+    /// the next, and makes a through run quicker than its schedule. So they leave the layovers out.
+    #[cfg(feature = "build")]
+    pub(crate) fn least_times(&self, line: &Line) -> Checked<Vec<std::borrow::Cow<'a, [super::Times]>>> {
+        let mut profiles = Vec::new();
+        for course in self.courses.span(line.courses)? {
+            let mut joints = [0; 2];
+            if self.is_through(line) {
+                let parts = self.chain_of(self.members.get(course.members.start as usize)?.id())?;
+                let mut position = 0;
+                for (joint, (trip, _)) in joints.iter_mut().zip(parts.into_iter().flat_map(Chain::parts)) {
+                    position += self.trip(trip)?.calls.len as usize;
+                    *joint = position;
+                }
+            }
+            profiles.push((course.times, joints));
+        }
+        profiles.sort_unstable();
+        profiles.dedup();
+        let without_layovers = |(first, joints): (u32, [usize; 2])| {
+            let mut times = std::borrow::Cow::from(self.times.run(first as usize, line.slots.len as usize)?);
+            for joint in joints.into_iter().filter(|joint| (1..line.slots.len as usize).contains(joint)) {
+                let layover = times[joint].arrival.wrapping_sub(times[joint - 1].departure);
+                for later in &mut times.to_mut()[joint..] {
+                    later.arrival = later.arrival.wrapping_sub(layover);
+                    later.departure = later.departure.wrapping_sub(layover);
+                }
+            }
+            Ok(times)
+        };
+        profiles.into_iter().map(without_layovers).collect()
+    }
+
     /// That of a course of through runs. Any other course has none.
     #[inline(always)]
     pub(crate) fn tail_of(&self, course: CourseId) -> Checked<Option<&'a Tail>> {

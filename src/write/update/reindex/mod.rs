@@ -192,7 +192,7 @@ impl<'a> Rewritten<'_, 'a> {
                     run.date,
                     run.id,
                     placed.clone(),
-                    placed.find_base_line(timetable, base_course)?,
+                    placed.find_base_line(timetable, base_course.map(|(line, _)| line))?,
                 )),
             };
             changes.added.push((placed, source, before));

@@ -102,31 +102,26 @@ impl Placed {
         Err(timetable.members.damage())
     }
 
-    /// `own` is the course that the run has in the base, which it resembles most.
-    pub(super) fn find_base_line(
-        &self,
-        timetable: &Timetable<'_>,
-        own: Option<(LineId, CourseId)>,
-    ) -> Checked<BaseLine> {
+    /// `own` is the line that the run has in the base, which it resembles most.
+    pub(super) fn find_base_line(&self, timetable: &Timetable<'_>, own: Option<LineId>) -> Checked<BaseLine> {
         let lines = self.serving_lines(timetable)?;
-        let (line, course) = match (own.filter(|own| lines.contains(&own.0)), lines.first()) {
-            (Some(own), _) => own,
-            (None, Some(&line)) => (line, CourseId(timetable.line(line)?.courses.start)),
-            (None, None) => return Ok(BaseLine { line: LineId::NONE, speedup: NEVER, predecessor: NEVER }),
+        let Some(line) = own.filter(|own| lines.contains(own)).or(lines.first().copied()) else {
+            return Ok(BaseLine { line: LineId::NONE, speedup: NEVER, predecessor: NEVER });
         };
+        let profiles = timetable.least_times(timetable.line(line)?)?;
+        let speedup = profiles.iter().map(|base| self.speedup_over(base)).min().unwrap_or(NEVER);
+        Ok(BaseLine { line, speedup, predecessor: self.find_predecessor(timetable, line)? })
+    }
+
+    /// The most by which it is quicker between two stops than a run with the `base` times.
+    fn speedup_over(&self, base: &[Times]) -> u32 {
         let mut speedup = 0;
         let mut latest_off = i64::MIN / 2;
-        for (own, base) in
-            self.times.iter().zip(timetable.course_times(timetable.line(line)?, timetable.course(course)?)?)
-        {
+        for (own, base) in self.times.iter().zip(base) {
             speedup = speedup.max(latest_off - (i64::from(own.arrival) - i64::from(base.arrival)));
             latest_off = latest_off.max(i64::from(own.departure) - i64::from(base.departure));
         }
-        Ok(BaseLine {
-            line,
-            speedup: speedup.min(i32::MAX.into()) as u32,
-            predecessor: self.find_predecessor(timetable, line)?,
-        })
+        speedup.min(i32::MAX.into()) as u32
     }
 
     /// The place of the last course of `base_line` that precedes this run on its day.

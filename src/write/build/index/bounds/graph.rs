@@ -196,13 +196,8 @@ fn rides_before(position: usize) -> usize {
 /// Adding up the fastest hops would be far weaker: in whole minutes, most hops take 0 on some trip.
 fn fastest_rides(timetable: &Timetable<'_>, line: &Line) -> Checked<Vec<u16>> {
     let len = line.slots.len as usize;
-    let mut profiles: Vec<u32> =
-        timetable.courses.span(line.courses)?.iter().map(|course| course.times).collect();
-    profiles.sort_unstable();
-    profiles.dedup();
     let mut fastest = vec![i32::MAX; rides_before(len)];
-    for profile in profiles {
-        let times = timetable.times.run(profile as usize, len)?;
+    for times in timetable.least_times(line)? {
         for to in 1..len {
             let rides = &mut fastest[rides_before(to)..rides_before(to + 1)];
             for (fastest, from) in rides.iter_mut().zip(&times[to.saturating_sub(BAND)..to]) {
