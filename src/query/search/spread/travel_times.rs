@@ -3,8 +3,8 @@
 //! A search keeps a later arrival with fewer rides, as that may go on where the limit on rides ends the
 //! earlier one. Over a window this is most of its work, and with a limit of eight it almost never matters. So
 //! the sweep first goes by time alone, with the most rides that a search can take. A time that this finds with
-//! few enough rides is right, as no limit could have made it better. The few places with other times are then
-//! asked about one by one.
+//! few enough rides is right, as no limit could have made it better. If one place has other times, it is then
+//! asked about by itself. If several have, the sweep is made again with the limit.
 
 use std::time::Duration;
 
@@ -23,9 +23,10 @@ use crate::query::search::question::{Limits, Query};
 use crate::storage::Checked;
 
 const MOST_SAMPLES: usize = 2 * 24 * 60;
-/// Going by time alone pays from so many rides on, and while at most so many places need more.
+/// Going by time alone pays from so many rides on.
 const FEWEST_RIDES_BY_TIME: usize = 7;
-const MOST_ASKED_SINGLY: usize = 32;
+/// A place that needs many rides is far away, so asking about it costs half as much as a whole sweep.
+const MOST_ASKED_SINGLY: usize = 1;
 
 /// How long it takes between two places, waiting included, for each minute of a window.
 #[derive(Clone, Debug, PartialEq, Eq)]

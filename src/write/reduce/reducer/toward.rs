@@ -1,6 +1,8 @@
 //! Reduces a run for some stops only. Each stop is judged by itself, so an update that changes how a few
 //! can be reached need not look at the lines that serve none of them.
 
+use rustc_hash::FxHashMap;
+
 use super::{Calendar, Kept, Network, Path, Reducer, Run};
 use crate::format::timetable::Timetable;
 use crate::model::{Id, LineId, StopId};
@@ -40,16 +42,16 @@ impl<'a> Reducer<'a> {
         for<'n> &'n N: Calendar<'a>,
     {
         // For each line, its last position at one of the stops.
-        let mut last: Vec<u16> = Vec::new();
+        let mut last = FxHashMap::<LineId, u16>::default();
         for &stop in stops {
             for visit in network.visits_at(stop)? {
-                last.resize(last.len().max(visit.line.index() + 1), 0);
-                last[visit.line.index()] = visit.position.max(last[visit.line.index()]);
+                let known = last.entry(visit.line).or_default();
+                *known = visit.position.max(*known);
             }
         }
         self.is_narrowed = true;
         self.prepare_for(network, line, |visit| {
-            last.get(visit.line.index()).is_some_and(|&last| visit.position < last)
+            last.get(&visit.line).is_some_and(|&last| visit.position < last)
         })?;
         self.begin(&network);
         Ok(())
