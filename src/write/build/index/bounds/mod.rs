@@ -169,9 +169,10 @@ impl Rows<'_> {
         }
         let first_site = |group: usize| group_of_site.partition_point(|&other| (other as usize) < group);
         let mut seeds = Vec::new();
-        for site in first_site(groups.start)..first_site(groups.end) {
-            let lane = group_of_site[site] as usize - groups.start;
-            for &stop in &self.partition.stops_of_site[site] {
+        let sites = first_site(groups.start)..first_site(groups.end);
+        for (&group, stops) in group_of_site[sites.clone()].iter().zip(&self.partition.stops_of_site[sites]) {
+            let lane = group as usize - groups.start;
+            for &stop in stops {
                 for link in self.timetable.links_to(stop)?.iter().filter(|link| link.walk != NEVER) {
                     let time = &mut times[link.stop.index()][lane];
                     *time = steps(link.walk).min(*time);
