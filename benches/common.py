@@ -134,11 +134,16 @@ class Row:
         return self.measured >= self.target if self.more_is_better else self.measured <= self.target
 
 
-def report(rows: Iterable[Row]) -> None:
-    """Prints each row as it comes, with a miss in bold, and ends the script with 1 if there was one."""
+def hold_to_targets(parser: argparse.ArgumentParser, *jobs: Callable[[argparse.Namespace], Iterable[Row]]) -> None:
+    """Runs jobs beside the first release. Prints each row as it comes, and ends the script with 1 after a miss."""
+    by_name = {job.__name__: job for job in jobs}
+    parser.add_argument("release", type=lambda text: Path(text).resolve(), help="the binary of the first release")
+    parser.add_argument("--only", choices=by_name, nargs="+", default=list(by_name))
+    Shelf.add_argument(parser)
+    args = parser.parse_args()
     print(table(["what", "target", "measured"], []), end="")
     all_met = True
-    for row in rows:
+    for row in (row for name in args.only for row in by_name[name](args)):
         measured = figure(row.measured) if row.is_met() else f"**{figure(row.measured)}**"
         print(f"| {row.what} | {'≥' if row.more_is_better else '≤'} {figure(row.target)} | {measured} |", flush=True)
         all_met &= row.is_met()

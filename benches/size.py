@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
-from common import Built, Row, Shelf, report, run
+from common import Built, Row, hold_to_targets, run
 from targets import MIB, bytes_read, draw_queries, in_turns, process_milliseconds, run_batch
 
 MB = 1e6
@@ -65,8 +65,9 @@ def real_feeds(args: argparse.Namespace) -> Iterator[Row]:
         else:
             others = [total + built.summary["bytes"] for total, built in zip(others, (new, old), strict=True)]
     yield Row("all other feeds: files, MB", others[0] / MB, others[1] / MB / 5)
-    yield from one_day(new.path)
-    yield from one_more_delay(new.path)
+    city = args.shelf.real(args.feeds / "nyc").path
+    yield from one_day(city)
+    yield from one_more_delay(city)
 
 
 def days(args: argparse.Namespace) -> Iterator[Row]:
@@ -84,16 +85,10 @@ def country(args: argparse.Namespace) -> Iterator[Row]:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (real_feeds, days, country)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("feeds", type=Path, metavar="FEEDS")
-    parser.add_argument("release", type=Path, help="the binary of the first release")
-    parser.add_argument("--only", choices=jobs, nargs="+", default=list(jobs))
     parser.add_argument("--without", nargs="+", default=[], metavar="NAME", help="feeds that hold no timetable")
-    Shelf.add_argument(parser)
-    args = parser.parse_args()
-    args.release = args.release.resolve()
-    report(row for name in args.only for row in jobs[name](args))
+    hold_to_targets(parser, real_feeds, days, country)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from common import Built, Row, Shelf, figure, report, run
+from common import Built, Row, figure, hold_to_targets, run
 from operations import busiest_date, diversion, random_runs, updated
 from targets import MIB, bytes_read, draw_queries, in_turns, run_batch
 
@@ -86,15 +86,9 @@ def country(args: argparse.Namespace) -> Iterator[Row]:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (city, quarter, country)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("city", type=Path, metavar="CITY")
-    parser.add_argument("release", type=Path, help="the binary of the first release")
-    parser.add_argument("--only", choices=jobs, nargs="+", default=list(jobs))
-    Shelf.add_argument(parser)
-    args = parser.parse_args()
-    args.release = args.release.resolve()
-    report(row for name in args.only for row in jobs[name](args))
+    hold_to_targets(parser, city, quarter, country)
 
 
 if __name__ == "__main__":
