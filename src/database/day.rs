@@ -145,7 +145,21 @@ impl<'a> NetworkDay<'a> {
     /// The run of a course, which the caller knows to go on this day.
     #[inline(always)]
     pub(crate) fn base_run(&self, line: &'a Line, id: CourseId) -> Checked<DayRun<'a>> {
+        self.run_of(line, id, self.timetable.course(id)?)
+    }
+
+    /// The run of a course, if it goes on this day as it stands.
+    #[inline(always)]
+    pub(crate) fn base_run_if_going(&self, line: &'a Line, id: CourseId) -> Checked<Option<DayRun<'a>>> {
         let course = self.timetable.course(id)?;
+        if !has_bit(self.running, course.days.index()) || self.removes(id)? {
+            return Ok(None);
+        }
+        self.run_of(line, id, course).map(Some)
+    }
+
+    #[inline(always)]
+    fn run_of(&self, line: &'a Line, id: CourseId, course: &'a Course) -> Checked<DayRun<'a>> {
         Ok(DayRun {
             start: self.start.wrapping_add(course.start),
             times: self.timetable.course_times(line, course)?,

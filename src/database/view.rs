@@ -5,9 +5,9 @@ use super::stated::{self, Stated};
 use super::{Base, Snapshot};
 use crate::database::overlay::{Extent, Overlay, json_part, part};
 use crate::format::edits::{EditState, Edits, LiveRun, StoredDay};
-use crate::format::index::Index;
+use crate::format::index::{DayTransfers, Index};
 use crate::format::patch::Patch;
-use crate::format::timetable::{Clock, Link, Timetable};
+use crate::format::timetable::{Clock, Day, Link, Timetable};
 use crate::model::{Date, DayId, Error, Id, Result, RunId, StopId};
 use crate::storage::Checked;
 
@@ -93,6 +93,14 @@ impl<'a> View<'a> {
     /// One day as it stands, with times that count from `origin`.
     pub(crate) fn day(&'a self, day: DayId, origin: i64) -> Checked<NetworkDay<'a>> {
         NetworkDay::open(&self.timetable, day, self.overlay.patch_and_removals(day)?, origin)
+    }
+
+    /// Where the file has the transfers of a day.
+    pub(crate) fn transfers_on(&self, day: &Day) -> Checked<DayTransfers<'_>> {
+        match self.base.read_pages {
+            true => DayTransfers::stored(&self.index, day.class as usize),
+            false => Ok(DayTransfers::in_place(&self.index, day.class as usize)),
+        }
     }
 
     /// The patches of the log, each with its day.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::day::{DayRun, Event, NetworkDay};
 use super::view::View;
-use crate::format::timetable::{FAR, Line, Visit};
+use crate::format::timetable::{FAR, Line, Visit, has_bit};
 use crate::model::{DayId, Id, KEY_DAYS, LineId, MAX_COURSES_PER_LINE, RunKey, StopId};
 use crate::storage::Checked;
 
@@ -17,7 +17,6 @@ pub(crate) struct Window<'a> {
     origin: i64,
     pub days: Vec<NetworkDay<'a>>,
     pub lines: &'a [Line],
-
     /// Those of the patches included.
     pub line_count: usize,
     /// The greatest [`speedup`](crate::format::patch::PatchParams::speedup) of its patches.
@@ -55,7 +54,6 @@ impl<'a> Window<'a> {
             origin,
             days: Vec::with_capacity(days.size_hint().0),
             lines,
-
             line_count: lines.len(),
             speedup: 0,
         };
@@ -95,6 +93,18 @@ impl<'a> Window<'a> {
         day.patch_run(patch.run_of(line, key.place())?.0)
     }
 
+    /// The run with this key, if it is in the window and goes.
+    #[inline(always)]
+    pub(crate) fn run_if_going(&self, line: LineId, key: RunKey) -> Checked<Option<DayRun<'a>>> {
+        let Some(day) = self.days.get(key.day()) else { return Ok(None) };
+        if let Some(line) = self.lines.get(line.index()) {
+            return day.base_run_if_going(line, line.course_at(key.place()));
+        }
+        day.patch_line(line)
+            .map(|(patch, line)| day.patch_run(patch.run_of(line, key.place())?.0))
+            .transpose()
+    }
+
     /// Calls `each` with every slot at a stop that has `door`, and the line of the base whose bounds hold
     /// for it, for as long as it returns true. Says whether it did so to the end.
     #[inline]
@@ -121,6 +131,15 @@ impl<'a> Window<'a> {
             }
         }
         Ok(true)
+    }
+
+    /// False only for a line that has no run on any of its days.
+    #[inline(always)]
+    pub(crate) fn may_run(&self, line: LineId) -> bool {
+        let on_any_day = |line: &Line| {
+            self.days.iter().fold(false, |any, day| any | has_bit(day.running, line.days.index()))
+        };
+        self.lines.get(line.index()).is_none_or(on_any_day)
     }
 
     /// The number of positions of a line, if its run with this key is in the window and goes.

@@ -257,11 +257,12 @@ impl<'v> Tally<'v> {
 
     fn add_list(&mut self, source: DayTransfers<'v>, line: LineId, course: CourseId) -> Checked<()> {
         let View { timetable, index, .. } = self.view;
-        let (start, is_paged) = source.locate(timetable, line, course, Wait::Short)?;
-        if let Some(offsets) = source.offsets_read(timetable, line, course)? {
+        let place = course.0.wrapping_sub(timetable.line(line)?.courses.start) as usize;
+        let start = source.locate(line, place, timetable.course(course)?)?;
+        if let Some(offsets) = source.offsets_read(line, place)? {
             offsets.into_iter().for_each(|offset| self.add(&index.pages, offset..offset + OFFSET_BYTES));
         }
-        if is_paged {
+        if source.has_page() {
             let list = source.list(timetable, line, course, Wait::Short)?;
             self.add_slice(list.bytes(timetable.line(line)?.slots.len as usize)?);
         } else if start != NO_LIST {

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use tripbase::{Builder, Error, Feed, Position, Router, Snapshot, Spread, Time, TimeSplit};
+use tripbase::{
+    Builder, Error, Feed, Operation, Position, Router, Snapshot, Spread, Time, TimeSplit, Updater,
+};
 
 use crate::support::*;
 
@@ -91,6 +93,11 @@ fn north(metres: u32) -> Position {
 
 /// Stops `0`, `1` and so on, 5 km apart, and trips that each go between two of them at so many minutes past 8.
 fn road(stops: u32, trips: impl IntoIterator<Item = [(u32, u64); 2]>) -> (Snapshot, Time) {
+    let (built, eight) = built_road(stops, trips);
+    (built.database.snapshot(), eight)
+}
+
+fn built_road(stops: u32, trips: impl IntoIterator<Item = [(u32, u64); 2]>) -> (Built, Time) {
     let mut feed = Feed::new("road", "UTC");
     for stop in 0..stops {
         feed.stop(stop.to_string(), stop.to_string()).position(north(5000 * stop).lat, 11.0);
@@ -104,7 +111,28 @@ fn road(stops: u32, trips: impl IntoIterator<Item = [(u32, u64); 2]>) -> (Snapsh
         }
     }
     let built = Built::new(Builder::new().feed(feed).threads(1), tempfile::tempdir().unwrap());
-    (built.database.snapshot(), "2026-05-05T08:00Z".parse().unwrap())
+    (built, "2026-05-05T08:00Z".parse().unwrap())
+}
+
+#[test]
+fn destinations_serve_other_days_and_later_snapshots() {
+    let (built, eight) = built_road(3, [[(0, 0), (1, 10)], [(1, 20), (2, 30)]]);
+    let before = built.database.snapshot();
+    let end = before.destinations(&[before.place("2").unwrap()]).unwrap();
+    let minutes = |snapshot: &Snapshot, time| {
+        let spread = Spread::new(snapshot.place("0").unwrap(), time);
+        Router::new().travel_times(snapshot, &spread, &end, 1).unwrap()[0]
+            .percentile(0)
+            .map(|time| time.as_secs() / 60)
+    };
+    assert_eq!(minutes(&before, eight), Some(30));
+    assert_eq!(minutes(&before, Time::from_unix(eight.unix() - 20 * 3600)), Some(20 * 60 + 30));
+    assert_eq!(minutes(&before, eight), Some(30));
+    let late = Operation::delay("1", "2026-05-05".parse().unwrap(), 300);
+    Updater::open(&built.database).unwrap().apply(&[late]).unwrap();
+    built.database.refresh().unwrap();
+    assert_eq!(minutes(&built.database.snapshot(), eight), Some(35));
+    assert_eq!(minutes(&before, eight), Some(30));
 }
 
 #[test]

@@ -188,3 +188,29 @@ fn a_transfer_is_kept_for_the_days_on_which_the_better_one_is_missing() {
         ["A 05-05 08:00 in B 05-05 08:10, B 05-05 08:15 local D 05-05 09:00"]
     );
 }
+
+#[test]
+fn the_first_call_of_a_loop_does_not_stand_in_for_the_second() {
+    // Only the second call at B keeps the transfer to `onward`, and the first has one of its own.
+    let feed = Scenario::new(
+        "loop: A 08:00, B 08:10, C 08:20, B 08:30
+        early: B 08:15, F 08:25
+        onward: B 08:35, E 08:50",
+    );
+    assert_eq!(feed.depart("A", "E", "07:00"), ["A 08:00 loop B 08:10, B 08:35 onward E 08:50"]);
+}
+
+#[test]
+fn two_runs_in_opposite_directions_do_not_leave_the_change_to_each_other() {
+    // Each keeps the transfer to `onward` only at its last stop, where the other has been before it.
+    let feed = Scenario::new(&format!(
+        "east: A 08:00, X 08:10, Y 08:30
+        west: A 07:59, Y 08:10, X 08:30
+        early-x: X 08:15, F 08:25
+        early-y: Y 08:15, G 08:25
+        onward: W 08:40, Y 08:50, Z 09:00
+        {TRANSFERS}
+        X,W,2,60"
+    ));
+    assert_eq!(feed.depart("A", "Z", "07:00"), ["A 08:00 east Y 08:30, Y 08:50 onward Z 09:00"]);
+}

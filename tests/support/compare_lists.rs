@@ -66,6 +66,11 @@ impl Reference<'_> {
         let places: Vec<_> = ends.iter().map(|end| end.place(self.timetable, snapshot)).collect();
         let destinations = snapshot.destinations(&places).unwrap();
         let start = question.span().0;
+        if samples % 2 == 1 {
+            // What the destinations keep of another search must not change this one.
+            let back = Question { from: question.to.clone(), ..question.clone() };
+            drop(router.travel_times(snapshot, &self.spread(snapshot, &back), &destinations, samples));
+        }
         let found =
             match router.travel_times(snapshot, &self.spread(snapshot, question), &destinations, samples) {
                 Ok(found) => found,

@@ -102,6 +102,15 @@ impl<'a> List<'a> {
         }
     }
 
+    /// Also starts to fetch the first of them.
+    #[inline(always)]
+    pub(crate) fn check_and_prefetch(&self, numbers: Range<u32>) -> Checked<()> {
+        let first = numbers.start as usize * usize::from(self.layout.record_bits()) / 8;
+        crate::cpu::prefetch(self.records, first);
+        crate::cpu::prefetch(self.records, first + 63);
+        self.check(numbers)
+    }
+
     /// All of it, where its line has so many positions.
     pub(crate) fn bytes(&self, positions: usize) -> Checked<&'a [u8]> {
         let count = self.end(positions.saturating_sub(1)) as usize;

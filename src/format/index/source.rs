@@ -6,7 +6,7 @@ use super::layout::Wait;
 use super::list::{List, NO_LIST, Transfer};
 use super::sections::{Index, NO_PAGE};
 use crate::cpu::prefetch;
-use crate::format::timetable::Timetable;
+use crate::format::timetable::{Course, Line, Timetable};
 use crate::model::{CourseId, Id, LineId};
 use crate::storage::{Checked, Column};
 
@@ -41,36 +41,21 @@ impl<'a> DayTransfers<'a> {
         self.page.is_some()
     }
 
-    /// Where in the page lie the two offsets that lead to the list of a course.
+    /// Where in the page lie the two offsets that lead to the list of the course at `place`.
     #[inline(always)]
-    pub(crate) fn offsets_read(
-        &self,
-        timetable: &Timetable<'_>,
-        line: LineId,
-        course: CourseId,
-    ) -> Checked<Option<[usize; 2]>> {
+    pub(crate) fn offsets_read(&self, line: LineId, place: usize) -> Checked<Option<[usize; 2]>> {
         let Some((page, directory)) = self.page else { return Ok(None) };
-        let place = course.0.wrapping_sub(timetable.line(line)?.courses.start) as usize;
         let in_directory = directory.wrapping_add(line.index() * OFFSET_BYTES);
         Ok(Some([in_directory, offset(page, in_directory)? as usize + place * OFFSET_BYTES]))
     }
 
-    /// Where the list of a course lies, and whether that is in the page.
+    /// Where the short waits of the course at `place` lie: in the page if there is one.
     #[inline(always)]
-    pub(crate) fn locate(
-        &self,
-        timetable: &Timetable<'_>,
-        line: LineId,
-        course: CourseId,
-        wait: Wait,
-    ) -> Checked<(u64, bool)> {
-        Ok(match (wait, self.page) {
-            (Wait::Long, _) => (*self.index.long_wait_lists.get(course.index())?, false),
-            (Wait::Short, page) => match page.zip(self.offsets_read(timetable, line, course)?) {
-                Some(((page, _), [_, in_block])) => (offset(page, in_block)?, true),
-                None => (timetable.course(course)?.list, false),
-            },
-        })
+    pub(crate) fn locate(&self, line: LineId, place: usize, course: &Course) -> Checked<u64> {
+        match self.page.zip(self.offsets_read(line, place)?) {
+            Some(((page, _), [_, in_block])) => offset(page, in_block),
+            None => Ok(course.list),
+        }
     }
 
     /// The list of a course that runs on this day.
@@ -82,13 +67,27 @@ impl<'a> DayTransfers<'a> {
         course: CourseId,
         wait: Wait,
     ) -> Checked<List<'a>> {
-        let (start, is_paged) = self.locate(timetable, line, course, wait)?;
+        self.list_of((line, timetable.line(line)?), (course, timetable.course(course)?), wait)
+    }
+
+    /// The same, for one who has the records at hand.
+    #[inline(always)]
+    pub(crate) fn list_of(
+        &self,
+        (line, record): (LineId, &Line),
+        (id, course): (CourseId, &Course),
+        wait: Wait,
+    ) -> Checked<List<'a>> {
+        let start = match wait {
+            Wait::Short => self.locate(line, id.0.wrapping_sub(record.courses.start) as usize, course)?,
+            Wait::Long => *self.index.long_wait_lists.get(id.index())?,
+        };
         if start == NO_LIST {
             return Ok(List::empty(self.index));
         }
         let layout = self.index.layout(line, wait)?;
-        let positions = timetable.line(line)?.slots.len as usize;
-        if let Some((page, _)) = self.page.filter(|_| is_paged) {
+        let positions = record.slots.len as usize;
+        if let Some((page, _)) = self.page.filter(|_| wait == Wait::Short) {
             return List::at(page, start, positions, layout.without_days(), wait);
         }
         let mut list = List::at(&self.index.transfers, start, positions, *layout, wait)?;
@@ -104,7 +103,6 @@ impl<'a> DayTransfers<'a> {
             let block =
                 unpack(page.unchecked().get(directory..).unwrap_or_default(), line.index(), OFFSET_BITS);
             prefetch(page.unchecked(), block as usize + place * OFFSET_BYTES);
-            prefetch(layouts, 2 * line.index());
         } else if let Some(layout) = layouts.get(2 * line.index()) {
             let number = layout.day_table as usize + self.class * usize::from(layout.row_bits) / 8;
             prefetch(self.index.day_tables.unchecked(), number);

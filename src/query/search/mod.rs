@@ -2,7 +2,8 @@
 //!
 //! A [`Router`] takes a [`Query`] [`between`] two places, or a [`Spread`] from one to all. [`engines`] picks
 //! the search for it. The [`indexed`] search is the trip-based one. The search in [`rounds`] is slower, but needs
-//! no index and so takes any filter. [`common`] has all that is the same for both.
+//! no index and so takes any filter. The [`unpacked`] one is for the many searches of a matrix. [`common`] has all that
+//! they share.
 
 mod between;
 mod common;
@@ -12,6 +13,7 @@ mod question;
 mod rounds;
 mod router;
 mod spread;
+mod unpacked;
 
 pub use question::Query;
 pub use router::Router;

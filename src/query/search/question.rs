@@ -34,13 +34,11 @@ pub(crate) struct Limits {
     pub max_duration: Option<Duration>,
     pub max_transfers: u8,
     pub deadline: Option<Instant>,
-    /// The indexed search may drop a ride that an earlier one beats, even if that took more rides.
-    pub by_time_alone: bool,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_duration: None, max_transfers: 7, deadline: None, by_time_alone: false }
+        Self { max_duration: None, max_transfers: 7, deadline: None }
     }
 }
 

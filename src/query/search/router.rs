@@ -70,6 +70,6 @@ impl Router {
     }
 
     fn searches(&mut self) -> Searches<'_> {
-        Searches { engines: &mut self.engines, bounds: &mut self.bounds, memory: &mut self.spreads }
+        Searches { engines: &mut self.engines, memory: &mut self.spreads }
     }
 }

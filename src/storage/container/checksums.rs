@@ -1,7 +1,7 @@
 //! Checks each block of a container when it is first read, and remembers that.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use zerocopy::{FromZeros, IntoBytes};
 
@@ -15,8 +15,8 @@ pub(super) struct Checksums {
     origin: usize,
     /// Where the blocks end and their checksums begin.
     offset: usize,
-    /// Nonzero for each block that matched its checksum. Untouched, it takes no memory.
-    checked_blocks: Box<[AtomicU8]>,
+    /// A bit for each block that matched its checksum. Untouched, it takes no memory.
+    checked_blocks: Box<[AtomicU32]>,
     /// For each kind of section, whether all its blocks have been checked.
     checked_sections: [AtomicBool; KINDS],
 }
@@ -28,13 +28,14 @@ impl Checksums {
             origin: bytes.as_ptr().addr(),
             bytes,
             offset,
-            checked_blocks: <[AtomicU8]>::new_box_zeroed_with_elems(offset.div_ceil(BLOCK_BYTES)).ok()?,
+            checked_blocks: <[AtomicU32]>::new_box_zeroed_with_elems(offset.div_ceil(32 * BLOCK_BYTES))
+                .ok()?,
             checked_sections: FromZeros::new_zeroed(),
         })
     }
 
     pub(super) fn block_count(&self) -> usize {
-        self.checked_blocks.len()
+        self.offset.div_ceil(BLOCK_BYTES)
     }
 
     pub(super) fn trust_all(&self) {
@@ -62,16 +63,30 @@ impl Checksums {
         if part.is_empty() { Ok(()) } else { self.check_blocks(section, blocks.0..blocks.1 + 1) }
     }
 
+    /// The same, for a word that is aligned to its size, and so lies within one block.
+    #[inline(always)]
+    pub(super) fn check_word(&self, section: &'static Section, word: &[u8]) -> Checked<()> {
+        let block = word.as_ptr().addr().wrapping_sub(self.origin) / BLOCK_BYTES;
+        if self.is_checked(block) { Ok(()) } else { self.check_blocks(section, block..block + 1) }
+    }
+
     #[inline(always)]
     fn is_checked(&self, block: usize) -> bool {
-        self.checked_blocks.get(block).is_some_and(|checked| checked.load(Relaxed) != 0)
+        self.checked_blocks
+            .get(block / 32)
+            .is_some_and(|checked| checked.load(Relaxed) >> (block % 32) & 1 != 0)
     }
 
     #[inline(never)]
     fn check_blocks(&self, section: &'static Section, blocks: Range<usize>) -> Checked<()> {
         for block in blocks.filter(|&block| !self.is_checked(block)) {
-            let checked = self.checked_blocks.get(block).filter(|_| self.block_matches(block));
-            checked.ok_or(Damage::checksum(section, block * BLOCK_BYTES))?.store(1, Relaxed);
+            let checked = self
+                .checked_blocks
+                .get(block / 32)
+                .filter(|_| block < self.block_count() && self.block_matches(block));
+            checked
+                .ok_or(Damage::checksum(section, block * BLOCK_BYTES))?
+                .fetch_or(1 << (block % 32), Relaxed);
         }
         Ok(())
     }

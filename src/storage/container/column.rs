@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use zerocopy::IntoBytes;
+
 use super::checksums::Checksums;
 use super::{Checked, Damage, Record, Section, Span, Text};
 
@@ -50,7 +52,7 @@ impl<'a, T: Record> Column<'a, T> {
     pub(crate) fn slice(&self, range: Range<usize>) -> Checked<&'a [T]> {
         let records = self.records.get(range).ok_or_else(|| self.damage())?;
         if let Some(checksums) = self.unchecked_in {
-            checksums.check(self.section, zerocopy::IntoBytes::as_bytes(records))?;
+            checksums.check(self.section, records.as_bytes())?;
         }
         Ok(records)
     }
@@ -68,7 +70,15 @@ impl<'a, T: Record> Column<'a, T> {
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Checked<&'a T> {
-        self.run(index, 1)?.first().ok_or_else(|| self.damage())
+        let record = self.records.get(index).ok_or_else(|| self.damage())?;
+        match self.unchecked_in {
+            Some(checksums) if size_of::<T>() == align_of::<T>() => {
+                checksums.check_word(self.section, record.as_bytes())?
+            }
+            Some(checksums) => checksums.check(self.section, record.as_bytes())?,
+            None => {}
+        }
+        Ok(record)
     }
 
     /// Every record. Columns of this section that are opened afterwards skip their checks.

@@ -13,6 +13,8 @@ pub(crate) struct Departures<'s> {
     earliest: i32,
     /// For each start, when to set out for its next run, the start's index, and that run's key.
     next: BinaryHeap<(i32, u32, RunKey)>,
+    /// Those that are being offered.
+    due: Vec<(i32, u32, RunKey)>,
 }
 
 impl<'s> Departures<'s> {
@@ -23,7 +25,8 @@ impl<'s> Departures<'s> {
         earliest: i32,
         until: i32,
     ) -> Checked<Self> {
-        let mut departures = Self { starts, earliest, next: BinaryHeap::with_capacity(starts.len()) };
+        let mut departures =
+            Self { starts, earliest, next: BinaryHeap::with_capacity(starts.len()), due: Vec::new() };
         for index in 0..starts.len() {
             departures.step_back(search, index, until, None)?;
         }
@@ -38,11 +41,16 @@ impl<'s> Departures<'s> {
     /// Offers every run for which one sets out at [`Self::peek`].
     pub(crate) fn offer_next<'a>(&mut self, search: &mut impl Engine<'a>) -> Checked<()> {
         let time = self.peek();
-        while let Some(&(departure, index, key)) = self.next.peek().filter(|next| Some(next.0) == time) {
+        while let Some(&next @ (departure, index, key)) = self.next.peek().filter(|next| Some(next.0) == time)
+        {
             self.next.pop();
+            self.due.push(next);
+            self.step_back(search, index as usize, departure + 1, Some(key))?;
+        }
+        // Of two runs of a line that leave together, the earlier goes first and makes the other useless.
+        while let Some((departure, index, key)) = self.due.pop() {
             let start = &self.starts[index as usize];
             search.offer(start, key, departure + start.walk)?;
-            self.step_back(search, index as usize, departure + 1, Some(key))?;
         }
         Ok(())
     }

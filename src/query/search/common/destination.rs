@@ -6,7 +6,7 @@ use super::cutoffs::Cutoffs;
 use super::ends::Accesses;
 use super::goal::{Alighting, Goal};
 use crate::database::{Event, Window};
-use crate::format::timetable::{ALIGHTS, FAR};
+use crate::format::timetable::{ALIGHTS, FAR, Visit};
 use crate::model::limits::MAX_RIDES;
 use crate::storage::Checked;
 
@@ -20,6 +20,8 @@ const CLOSE_TO_JOURNEY: i32 = 60;
 /// last time before it at which anything arrives, and the sparser the service, the more that prunes.
 pub(crate) struct Destination<'a> {
     last_walks: &'a Accesses,
+    /// The slots at which a journey can end, each with the seconds of its last walk.
+    ends: Vec<(Visit, i32)>,
     best: [Option<(i32, Alighting)>; MAX_RIDES + 1],
     /// A bit for each number of rides that has a best arrival, and for those whose cutoff is still blunt.
     found: u32,
@@ -34,6 +36,7 @@ impl<'a> Destination<'a> {
     pub(crate) fn new(last_walks: &'a Accesses) -> Self {
         Self {
             last_walks,
+            ends: Vec::with_capacity(64),
             best: [None; MAX_RIDES + 1],
             found: 0,
             blunt: 0,
@@ -50,6 +53,13 @@ impl<'a> Destination<'a> {
         cutoffs: &mut Cutoffs,
     ) -> Checked<()> {
         self.earliest = Some(times.start);
+        self.ends.clear();
+        for walk in &self.last_walks.0 {
+            window.visits_at(walk.stop, ALIGHTS, |visit, _| {
+                self.ends.extend(window.may_run(visit.line).then_some((visit, walk.seconds)));
+                Ok(true)
+            })?;
+        }
         cutoffs.lower(0, self.sharpened(window, times, CLOSE_TO_LIMIT)?);
         Ok(())
     }
@@ -75,15 +85,13 @@ impl<'a> Destination<'a> {
     fn sharpened(&self, window: &Window<'_>, times: Range<i32>, close: i32) -> Checked<i32> {
         let mut past_last = times.start;
         let end = times.end.clamp(-FAR, FAR);
-        for walk in &self.last_walks.0 {
-            let worth_it = window.visits_at(walk.stop, ALIGHTS, |visit, _| {
-                let later = past_last - walk.seconds..end - walk.seconds;
-                if let Some((_, arrival)) = window.last_run(&visit, Event::Arrival, later, None)? {
-                    past_last = arrival + walk.seconds + 1;
-                }
-                Ok(past_last <= end - close)
-            })?;
-            if !worth_it {
+        for (visit, walk) in &self.ends {
+            if let Some((_, arrival)) =
+                window.last_run(visit, Event::Arrival, past_last - walk..end - walk, None)?
+            {
+                past_last = arrival + walk + 1;
+            }
+            if past_last > end - close {
                 return Ok(end);
             }
         }
@@ -92,7 +100,7 @@ impl<'a> Destination<'a> {
 }
 
 impl Goal for Destination<'_> {
-    #[inline]
+    #[inline(never)]
     fn alight(&mut self, alighting: Alighting, cutoffs: &mut Cutoffs) {
         let rides = usize::from(alighting.rides);
         let arrival =

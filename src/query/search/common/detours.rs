@@ -10,8 +10,7 @@
 
 use std::cmp::Reverse;
 
-use super::engine::Hop;
-use super::least_walking::{Rides, change_seconds, try_move};
+use super::least_walking::{Ride, Rides, change_seconds, try_move};
 use crate::database::{DayRun, View, Window};
 use crate::format::names::Folded;
 use crate::format::timetable::{ALIGHTS, BOARDS};
@@ -80,8 +79,8 @@ pub(crate) fn cut_detours(window: &Window<'_>, sieve: &Sieve<'_>, rides: &mut Ri
 fn shortcuts(
     window: &Window<'_>,
     sieve: &Sieve<'_>,
-    first @ (hop, from): &(Hop, DayRun<'_>),
-    second @ (next, to): &(Hop, DayRun<'_>),
+    first @ (hop, from): &Ride<'_>,
+    second @ (next, to): &Ride<'_>,
 ) -> Checked<Vec<(usize, usize)>> {
     let view = window.view;
     let back = (next.board..next.alight)

@@ -21,7 +21,7 @@ use crate::query::filters::Sieve;
 use crate::storage::Checked;
 
 /// After a pass of so many rides, it pays to guess well at the last departure.
-const LARGE_PASS: usize = 400;
+const LARGE_PASS: usize = 200;
 
 pub(crate) struct Planner<'a, E> {
     search: E,

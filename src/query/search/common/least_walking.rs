@@ -7,8 +7,9 @@ use crate::format::timetable::{ALIGHTS, BOARDS, FAR, Link, NEVER};
 use crate::query::filters::Sieve;
 use crate::storage::Checked;
 
-/// A journey's hops, each with its run.
-pub(crate) type Rides<'a> = Vec<(Hop, DayRun<'a>)>;
+/// A hop with its run.
+pub(super) type Ride<'a> = (Hop, DayRun<'a>);
+pub(crate) type Rides<'a> = Vec<Ride<'a>>;
 
 pub(crate) fn runs_of<'a>(window: &'a Window<'a>, found: &Found) -> Checked<Rides<'a>> {
     found.hops.iter().map(|&hop| Ok((hop, window.run(hop.line, hop.key)?))).collect()
@@ -16,8 +17,7 @@ pub(crate) fn runs_of<'a>(window: &'a Window<'a>, found: &Found) -> Checked<Ride
 
 /// Whether they call at the stop that the filters ask to go through, if there is one.
 pub(crate) fn goes_via(sieve: &Sieve<'_>, rides: &Rides<'_>) -> bool {
-    let calls_there =
-        |(hop, run): &(Hop, DayRun<'_>)| (hop.board..=hop.alight).any(|at| sieve.is_via(run.stop(at)));
+    let calls_there = |(hop, run): &Ride<'_>| (hop.board..=hop.alight).any(|at| sieve.is_via(run.stop(at)));
     !sieve.has_via() || rides.iter().any(calls_there)
 }
 
@@ -75,8 +75,8 @@ pub(crate) fn walk_less<'a>(
 fn shortest_change(
     window: &Window<'_>,
     sieve: &Sieve<'_>,
-    first @ (hop, from): &(Hop, DayRun<'_>),
-    second @ (next, to): &(Hop, DayRun<'_>),
+    first @ (hop, from): &Ride<'_>,
+    second @ (next, to): &Ride<'_>,
 ) -> Checked<(usize, usize)> {
     let mut best = (hop.alight, next.board);
     let stop = from.stop(hop.alight);
@@ -110,8 +110,8 @@ fn shortest_change(
 pub(crate) fn change_seconds(
     window: &Window<'_>,
     link: &Link,
-    (from_hop, from): &(Hop, DayRun<'_>),
-    (to_hop, to): &(Hop, DayRun<'_>),
+    (from_hop, from): &Ride<'_>,
+    (to_hop, to): &Ride<'_>,
 ) -> Checked<Option<i32>> {
     if link.rules.len == 0 {
         return Ok((link.change != NEVER).then_some(link.change.min(FAR as u32) as i32));

@@ -1,6 +1,7 @@
 //! What every search shares: its two ends, the bounds that lead it, the drivers of each kind of query,
 //! and the making of legs. A search is an [`Engine`].
 
+mod boarding;
 mod bounds;
 mod cutoffs;
 mod departures;
@@ -16,8 +17,10 @@ mod legs;
 mod postpone;
 mod start;
 
+pub(super) use boarding::Boarding;
 pub(super) use bounds::{LowerBounds, before_via};
 pub(super) use cutoffs::{Cutoffs, Level};
+pub(super) use departures::Departures;
 pub(super) use drivers::Planner;
 pub(super) use ends::{Accesses, DirectWalk};
 pub(super) use engine::{Engine, Found, Hop};

@@ -11,17 +11,15 @@
 
 use super::ends::Accesses;
 use super::engine::{Found, Hop};
-use super::least_walking::change_seconds;
-use crate::database::{DayRun, Event, Window};
+use super::least_walking::{Ride, change_seconds};
+use crate::database::{Event, Window};
 use crate::format::timetable::{ALIGHTS, BOARDS, FAR, Link, Visit};
-use crate::model::StopId;
+use crate::model::{Id, StopId};
 use crate::query::filters::Sieve;
 use crate::storage::Checked;
 
 /// Before a shorter wait than this, another line seldom has a later run.
-const WAIT_FOR_OTHER_LINES: i32 = 600;
-
-type Ride<'a> = (Hop, DayRun<'a>);
+const WAIT_FOR_OTHER_LINES: i32 = 120;
 
 pub(super) struct Postponer<'p, 'a> {
     pub window: &'a Window<'a>,
@@ -95,12 +93,24 @@ impl<'a> Postponer<'_, 'a> {
             None => self.first_walks.0.iter().map(|walk| walk.stop).collect(),
         };
         near.retain(|&stop| self.sieve.serves(stop));
+        // Few lines call at both ends. Lines share the entries of this table, which tells most of the others apart.
+        let mut first_boardings = [u16::MAX; 1024];
+        let entry = |visit: &Visit| visit.line.index() % 1024;
+        for &stop in &near {
+            self.window.visits_at(stop, BOARDS, |visit, _| {
+                first_boardings[entry(&visit)] = first_boardings[entry(&visit)].min(visit.position);
+                Ok(true)
+            })?;
+        }
         for link in
             view.links_to(gap.next.1.stop(gap.next.0.board))?.filter(|link| self.sieve.serves(link.stop))
         {
             self.window.visits_at(link.stop, ALIGHTS, |visit, _| {
                 let arrivals = gap.sets_out..self.off_before(gap, link);
-                if let Some((key, _)) = self.window.last_run(&visit, Event::Arrival, arrivals, None)? {
+                if first_boardings[entry(&visit)] < visit.position
+                    && self.window.may_run(visit.line)
+                    && let Some((key, _)) = self.window.last_run(&visit, Event::Arrival, arrivals, None)?
+                {
                     let run = self.window.run(visit.line, key)?;
                     let alight = usize::from(visit.position);
                     for board in

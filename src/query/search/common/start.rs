@@ -32,8 +32,17 @@ impl Start {
         for access in &first_walks.0 {
             let rest = bounds.on_boarding(window, access.stop)?;
             window.visits_at(access.stop, BOARDS, |visit, base_line| {
-                let level = Level::new(1, bounds.rides_after(base_line, visit.position));
-                starts.push(Self { stop: access.stop, visit, base_line, walk: access.seconds, level, rest });
+                if window.may_run(visit.line) {
+                    let level = Level::new(1, bounds.rides_after(base_line, visit.position));
+                    starts.push(Self {
+                        stop: access.stop,
+                        visit,
+                        base_line,
+                        walk: access.seconds,
+                        level,
+                        rest,
+                    });
+                }
                 Ok(true)
             })?;
         }

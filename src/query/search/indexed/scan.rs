@@ -1,47 +1,57 @@
 //! The search loop: works off the rides that it has reached, level by level.
 
-use super::follow::Backlog;
+use super::agenda::{Agenda, Turn};
+use super::arrivals::Arrivals;
+use super::follow::Follower;
 use super::frontier::Frontier;
-use super::gather::{Change, Gathered};
+use super::gather::{Change, Ridden};
 use super::labels::Labels;
-use super::queues::Queues;
+use super::ride::{Chance, ride};
 use super::segment::{NO_PARENT, Segment};
 use super::sources::Sources;
-use super::wave::{self, Loaded, WAVE};
+use super::wave::{Boarded, Round, WAVE};
 use crate::database::Window;
-use crate::model::{Id, Result, RunKey};
-use crate::query::search::common::{Alighting, Cutoffs, Engine, Goal, Hop, Level, LowerBounds, Start};
+use crate::model::{Result, RunKey};
+use crate::query::search::common::{
+    Alighting, Boarding, Cutoffs, Engine, Goal, Hop, Level, LowerBounds, Start,
+};
 use crate::query::search::question::Limits;
 use crate::storage::Checked;
 
 const WAVES_PER_CLOCK_CHECK: u32 = 32;
 /// The horizon lies this far ahead of the soonest arrival at first, and about twice as far after each turn.
-const FIRST_HORIZON: i32 = 900;
+const FIRST_HORIZON: i32 = 1800;
 
 /// The memory of a search, kept from one to the next.
 #[derive(Default)]
 pub(crate) struct Scratch<const RIDES: usize> {
     labels: Labels<RIDES>,
-    queues: Queues<RIDES>,
-    beyond: Vec<Segment>,
-    admitted: Vec<Segment>,
+    arrivals: Arrivals,
+    segments: Agenda<Segment>,
+    changes: Agenda<Change>,
+    round: Round,
+    follower: Follower,
+    chances: Vec<Chance>,
     scanned: Vec<Segment>,
-    changes: Vec<Change>,
-    gathered: Box<Gathered>,
 }
 
 pub(crate) struct IndexedSearch<'a, const RIDES: usize> {
     frontier: Frontier<'a, RIDES>,
-    backlog: Backlog<'a>,
     sources: &'a Sources<'a>,
-    /// The rides whose turn it is.
-    admitted: &'a mut Vec<Segment>,
+    round: &'a mut Round,
+    follower: &'a mut Follower,
+    wave: Vec<Boarded<'a>>,
+    chances: &'a mut Vec<Chance>,
     /// The rides of the last pass, which parents refer to.
     scanned: &'a mut Vec<Segment>,
-    wave: Vec<Loaded<'a>>,
+    /// The lists of those, which changes refer to.
+    ridden: Vec<Ridden<'a>>,
     limits: Limits,
     waves: u32,
 }
+
+/// Between passes, a ride goes to the level that is its own.
+const NO_TURN: Turn = Turn { level: Level(0), horizon: i32::MAX };
 
 impl<'a, const RIDES: usize> IndexedSearch<'a, RIDES> {
     pub(crate) fn new(
@@ -51,13 +61,14 @@ impl<'a, const RIDES: usize> IndexedSearch<'a, RIDES> {
         limits: Limits,
         cutoffs: Cutoffs,
     ) -> Self {
-        let Scratch { labels, queues, beyond, admitted, scanned, changes, gathered } = scratch;
+        let Scratch { labels, arrivals, segments, changes, round, follower, chances, scanned } = scratch;
         let window = sources.window;
         let frontier =
-            Frontier { window, bounds, cutoffs, labels, queues, level: Level(0), horizon: None, beyond };
-        let backlog = Backlog { ridden: Vec::with_capacity(4 * WAVE), changes, gathered };
+            Frontier { window, bounds, cutoffs, turn: NO_TURN, labels, arrivals, segments, changes };
         let wave = Vec::with_capacity(WAVE);
-        let mut search = Self { frontier, backlog, sources, admitted, scanned, wave, limits, waves: 0 };
+        let ridden = Vec::with_capacity(4 * WAVE);
+        let mut search =
+            Self { frontier, sources, round, follower, wave, chances, scanned, ridden, limits, waves: 0 };
         search.forget();
         search
     }
@@ -74,56 +85,60 @@ impl<'a, const RIDES: usize> IndexedSearch<'a, RIDES> {
         mut seed: impl FnMut(&mut Self, Level) -> Checked<()>,
     ) -> Result<()> {
         self.scanned.clear();
+        self.ridden.clear();
         for level in (1..=RIDES).map(Level) {
             if self.frontier.cutoffs.at_level(level) > i32::MIN {
                 seed(self, level)?;
             }
-            if self.frontier.queues.is_empty(level) && self.backlog.ridden.is_empty() {
+            if !self.frontier.has_any(level) {
                 continue;
             }
-            self.frontier.level = level;
+            self.frontier.turn = Turn { level, ..NO_TURN };
             match soonest {
                 Some(soonest) => self.scan_behind_horizon(goal, soonest)?,
-                None => self.scan_level(goal)?,
+                None => self.take_turn(goal)?,
             }
         }
-        self.backlog.ridden.clear();
-        (self.frontier.level, self.frontier.horizon) = (Level(0), None);
+        self.frontier.turn = NO_TURN;
         Ok(())
     }
 
     fn scan_behind_horizon(&mut self, goal: &mut impl Goal, soonest: i32) -> Result<()> {
-        let level = self.frontier.level;
         let mut due = soonest;
         loop {
             let step = due.saturating_sub(soonest).saturating_add(FIRST_HORIZON);
             let mut horizon = due.saturating_add(step);
             // What little lies beyond is not worth a turn of its own.
-            if horizon.saturating_add(step / 2) >= self.frontier.cutoffs.at_level(level) {
+            if horizon.saturating_add(step / 2) >= self.frontier.cutoff() {
                 horizon = i32::MAX;
             }
-            self.frontier.move_horizon(horizon)?;
-            self.backlog.follow(0, &mut self.frontier, self.sources)?;
-            self.scan_level(goal)?;
-            due = self.backlog.due(level).min(self.frontier.due()).max(horizon);
-            if due >= self.frontier.cutoffs.at_level(level) {
-                self.frontier.beyond.clear();
+            self.frontier.turn.horizon = horizon;
+            self.take_turn(goal)?;
+            let Frontier { segments, changes, turn, cutoffs, .. } = &mut self.frontier;
+            due = segments.next_due().min(changes.next_due()).max(horizon);
+            if due >= cutoffs.at_level(turn.level) {
+                segments.end_level();
+                changes.end_level();
                 return Ok(());
             }
+            segments.recall(turn.level);
+            changes.recall(turn.level);
         }
     }
 
+    /// Follows transfers and takes the rides that they reach, round after round, until none is in turn.
     #[inline(never)]
-    fn scan_level(&mut self, goal: &mut impl Goal) -> Result<()> {
-        let Self { frontier, backlog, sources, admitted, scanned, wave, .. } = self;
-        while !frontier.queues.is_empty(frontier.level) {
-            frontier.admit(admitted, sources)?;
-            for segments in admitted.chunks(WAVE) {
-                wave::load(frontier, sources, segments, scanned, wave)?;
-                let first = backlog.ridden.len();
-                wave::ride(frontier, sources, wave, backlog, goal)?;
+    fn take_turn(&mut self, goal: &mut impl Goal) -> Result<()> {
+        let Self { frontier, sources, round, follower, wave, chances, scanned, ridden, .. } = self;
+        while frontier.has_any(frontier.turn.level) {
+            if frontier.changes.has_any(frontier.turn.level) {
+                follower.follow(frontier, sources, ridden)?;
+            }
+            round.begin(frontier);
+            while !round.is_over() {
+                round.board_next(frontier, sources, scanned, wave)?;
+                ride(frontier, sources, wave, (chances, ridden), goal)?;
                 goal.sharpen(frontier.window, &mut frontier.cutoffs)?;
-                backlog.follow(first, frontier, sources)?;
                 self.waves = self.waves.wrapping_add(1);
                 if self.waves.is_multiple_of(WAVES_PER_CLOCK_CHECK) {
                     self.limits.check_deadline()?;
@@ -144,24 +159,22 @@ impl<'a, const RIDES: usize> Engine<'a> for IndexedSearch<'a, RIDES> {
     }
 
     fn forget(&mut self) {
-        self.frontier.labels.reset(self.frontier.window.line_count, self.limits.by_time_alone);
-        self.frontier.queues.clear();
-        self.frontier.beyond.clear();
+        let Frontier { window, labels, arrivals, segments, changes, .. } = &mut self.frontier;
+        labels.reset(window.line_count);
+        arrivals.reset(window.view.stop_count());
+        segments.clear();
+        changes.clear();
     }
 
     #[inline]
     fn offer(&mut self, start: &Start, key: RunKey, departure: i32) -> Checked<()> {
-        let segment = Segment {
-            line: start.visit.line,
-            key,
-            board: start.visit.position,
-            last: 0,
-            parent_alight: 0,
-            parent: NO_PARENT,
-            estimate: departure + start.rest,
-            rides: 1,
-        };
-        self.frontier.offer(segment, start.base_line)
+        let boarding = Boarding { line: start.visit.line, position: start.visit.position, key };
+        let estimate = departure + start.rest;
+        self.frontier.offer(
+            Segment { boarding, parent: NO_PARENT, parent_alight: 0, rides: 1, estimate },
+            start.base_line,
+        );
+        Ok(())
     }
 
     fn pass(&mut self, goal: &mut impl Goal) -> Result<()> {
@@ -192,19 +205,8 @@ impl<'a, const RIDES: usize> Engine<'a> for IndexedSearch<'a, RIDES> {
         let mut ride = alighting.ride;
         let mut alight = alighting.position;
         while ride != NO_PARENT {
-            let segment @ Segment { line, key, board, parent, parent_alight, .. } =
-                self.scanned[ride as usize];
-            let positions = |segment: Segment| {
-                self.window().lines.get(segment.line.index()).map_or(0, |line| line.slots.len)
-            };
-            let tail = segment.on_tail(self.window()).ok().flatten();
-            let before_tail = tail.map_or(0, |tail| positions(segment).saturating_sub(positions(tail)));
-            hops.push(Hop {
-                line,
-                key,
-                board: board.into(),
-                alight: usize::from(alight) + before_tail as usize,
-            });
+            let Segment { boarding, parent, parent_alight, .. } = self.scanned[ride as usize];
+            hops.push(boarding.hop(self.window(), alight));
             (ride, alight) = (parent, parent_alight);
         }
         hops.reverse();

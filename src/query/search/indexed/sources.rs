@@ -4,10 +4,11 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::segment::Segment;
+use crate::cpu::prefetch;
 use crate::database::Window;
 use crate::format::index::{DayTransfers, FlatDay};
-use crate::model::Id;
+use crate::model::{Id, LineId};
+use crate::query::search::common::Boarding;
 use crate::storage::{Checked, Column};
 
 /// Keeps the flattened days of a window from being evicted while a search reads them.
@@ -39,11 +40,7 @@ impl<'a> Sources<'a> {
         let view = window.view;
         let mut days = Vec::with_capacity(window.days.len());
         for (number, day) in window.days.iter().enumerate() {
-            let class = day.record.class as usize;
-            let stored = match view.base.read_pages {
-                true => DayTransfers::stored(&view.index, class)?,
-                false => DayTransfers::in_place(&view.index, class),
-            };
+            let stored = view.transfers_on(day.record)?;
             let flat = flat_days.0.get(number).and_then(Option::as_deref).map(FlatDay::page);
             days.push(Source { stored, flat, reads: Cell::new(0) });
         }
@@ -56,14 +53,28 @@ impl<'a> Sources<'a> {
         flat.as_ref().map_or(*stored, |(page, directory)| stored.with_page(page, *directory))
     }
 
-    /// Starts to fetch the records that lead to the transfers of a ride.
+    /// Starts to fetch what [`Self::prefetch_course`] reads.
     #[inline(always)]
-    pub(super) fn prefetch_lists(&self, &Segment { line, key, .. }: &Segment) {
-        if let Some((record, day)) = self.window.lines.get(line.index()).zip(self.window.days.get(key.day()))
-        {
+    pub(super) fn prefetch_line(&self, line: LineId) {
+        prefetch(self.window.lines, line.index());
+        prefetch(self.window.view.index.layouts.unchecked(), 2 * line.index());
+    }
+
+    /// Starts to fetch the records that lead to the times and the transfers of a ride.
+    #[inline(always)]
+    pub(super) fn prefetch_course(&self, Boarding { line, position, key }: Boarding) {
+        let Self { window, .. } = self;
+        if let Some((record, day)) = window.lines.get(line.index()).zip(window.days.get(key.day())) {
+            let timetable = &window.view.timetable;
+            let course = record.course_at(key.place());
+            prefetch(timetable.courses.unchecked(), course.index());
+            prefetch(
+                timetable.slot_stops.unchecked(),
+                record.slots.start as usize + usize::from(position) + 1,
+            );
             self.on(key.day()).prefetch(line, key.place());
             if let Some(patch) = day.patch() {
-                patch.prefetch_changed(record.course_at(key.place()));
+                patch.prefetch_changed(course);
             }
         }
     }

@@ -1,242 +1,200 @@
-//! Rides along a *wave* of runs, and notes where a change could still lead to something better.
+//! Boards a *wave* of runs.
 //!
-//! Each step is a pass over the whole wave that fetches what the next one reads, so that cache misses
-//! overlap. What the data decides is counted rather than branched on.
+//! From a segment to its transfers it is four steps, each to another part of the file: the line, the course, the list,
+//! the records. So each step is a pass over the whole wave that starts to fetch what the next one reads, and the cache
+//! misses overlap.
 
-use super::follow::{Backlog, Ridden};
 use super::frontier::Frontier;
-use super::gather::Change;
 use super::segment::Segment;
 use super::sources::Sources;
-use crate::cpu::{prefetch, with_wide_vectors};
+use crate::cpu::prefetch;
 use crate::database::{DayRun, RunRecord};
-use crate::format::index::{IndexStop, List, NO_SITE, Wait};
-use crate::format::patch::{PatchTransfer, wait_seconds};
-use crate::format::timetable::ALIGHTS;
-use crate::model::{DAY, Id, LineId};
-use crate::query::search::common::{Alighting, Cutoffs, Goal, Level, LowerBounds};
+use crate::format::index::{List, Wait};
+use crate::format::patch::PatchTransfer;
+use crate::format::timetable::NEVER;
+use crate::model::{DAY, Id};
+use crate::query::search::common::Boarding;
 use crate::storage::Checked;
 
-pub(super) const WAVE: usize = 32;
+pub(super) const WAVE: usize = 48;
 
 /// A segment with its times and one of its lists of transfers.
-pub(super) struct Loaded<'a> {
-    pub segment: Segment,
-    /// Its number among those scanned.
-    pub number: u32,
+pub(super) struct Boarded<'a> {
     pub run: DayRun<'a>,
     pub list: List<'a>,
     /// The transfers that its day's patch adds.
-    added: &'a [PatchTransfer],
+    pub added: &'a [PatchTransfer],
+    /// Its number among those scanned.
+    pub number: u32,
+    /// Where it is boarded, and the last position at which it is the first of its line.
+    pub board: u16,
+    pub last: u16,
+    pub day: u8,
+    pub rides: u8,
+    /// Whether its arrivals can be held against those of others: no rule singles it out, and this is its main list.
+    pub is_comparable: bool,
 }
 
-impl Loaded<'_> {
-    /// Returns the last position that it reaches in time, and the number of changes that it noted.
-    #[inline(always)]
-    fn ride(
-        &self,
-        (bounds, index_stops): (&LowerBounds<'_>, &[IndexStop]),
-        level: Level,
-        cutoffs: &mut Cutoffs,
-        noted: &mut [Change],
-        goal: &mut impl Goal,
-    ) -> (usize, usize) {
-        let Self { segment, run, list, .. } = self;
-        let board = usize::from(segment.board);
-        let rides = usize::from(segment.rides);
-        let past = usize::from(segment.last) + 1;
-        let (Some(times), Some(stops)) = (run.times.get(..past), run.stops.get(..past)) else {
-            return (board, 0);
-        };
-        let latest = cutoffs.at_level(level);
-        let width = usize::from(list.layout.record_bits());
-        let mut count = 0;
-        let mut end = list.end(board);
-        for position in board + 1..past {
-            let time = run.start.wrapping_add(times[position].arrival);
-            // Times only grow along a run, so nothing further on is in time either.
-            if time >= latest {
-                return (position - 1, count);
-            }
-            let stop =
-                index_stops.get(stops[position].index()).unwrap_or(&IndexStop { site: NO_SITE, targets: 0 });
-            let bound = bounds.at_site(stop.site);
-            let estimate = time.wrapping_add(bound.seconds());
-            let mut further = bound.rides();
-            if further == 0 {
-                if estimate < cutoffs.from(rides)[0] {
-                    self.alight(position, cutoffs, goal);
-                }
-                further = 1;
-            }
-            let start = std::mem::replace(&mut end, list.end(position));
-            prefetch(list.unchecked_records(), start as usize * width / 8);
-            let Some(change) = noted.get_mut(count) else { break };
-            *change = Change {
-                start,
-                end,
-                targets: stop.targets,
-                estimate,
-                due: estimate,
-                rides: further as u16,
-                position: position as u16,
-            };
-            count += usize::from((estimate < cutoffs.from(rides)[further]) & (start < end));
-        }
-        (past - 1, count)
+/// The rides whose turn it is.
+#[derive(Default)]
+pub(super) struct Round {
+    pub segments: Vec<Segment>,
+    /// For each, its estimate above its index. The least comes last.
+    order: Vec<i64>,
+    /// Those of the next wave, each with what is ridden for it.
+    chosen: Vec<(u32, Boarding)>,
+}
+
+impl Round {
+    /// The most promising go first, as they are likely to make others useless.
+    pub(super) fn begin<const RIDES: usize>(&mut self, frontier: &mut Frontier<'_, RIDES>) {
+        frontier.segments.take(frontier.turn, frontier.cutoff(), &mut self.segments);
+        self.order.clear();
+        self.order.extend(
+            (0..).zip(&self.segments).map(|(index, segment)| i64::from(segment.estimate) << 32 | index),
+        );
+        self.order.sort_unstable_by_key(|&key| std::cmp::Reverse(key));
     }
 
+    pub(super) fn is_over(&self) -> bool {
+        self.order.is_empty()
+    }
+
+    /// Makes a wave of the next rides that are still of use, and adds them to the `scanned` ones.
     #[inline(never)]
-    fn alight(&self, position: usize, cutoffs: &mut Cutoffs, goal: &mut impl Goal) {
-        if self.run.opens(position, ALIGHTS) {
-            let stop = self.run.stop(position);
-            let time = self.run.arrival(position);
-            let rides = self.segment.rides;
-            goal.alight(
-                Alighting { stop, time, rides, ride: self.number, position: position as u16 },
-                cutoffs,
-            );
+    pub(super) fn board_next<'a, const RIDES: usize>(
+        &mut self,
+        frontier: &mut Frontier<'a, RIDES>,
+        sources: &'a Sources<'a>,
+        scanned: &mut Vec<Segment>,
+        wave: &mut Vec<Boarded<'a>>,
+    ) -> Checked<()> {
+        self.choose(frontier, sources);
+        self.look_up_lines(frontier, sources)?;
+        wave.clear();
+        for &(index, boarding) in &self.chosen {
+            let segment = self.segments[index as usize];
+            if board(frontier, sources, (boarding, segment.rides), scanned.len() as u32, wave)? {
+                scanned.push(segment);
+            }
         }
+        Ok(())
     }
-}
 
-/// Makes a wave of those of `segments` that are still in time, and adds them to the `scanned` ones.
-#[inline(never)]
-pub(super) fn load<'a, const RIDES: usize>(
-    frontier: &Frontier<'a, RIDES>,
-    sources: &'a Sources<'a>,
-    segments: &[Segment],
-    scanned: &mut Vec<Segment>,
-    wave: &mut Vec<Loaded<'a>>,
-) -> Checked<()> {
-    let window = frontier.window;
-    let cutoff = frontier.cutoffs.at_level(frontier.level);
-    wave.clear();
-    for &boarded in segments.iter().filter(|segment| segment.estimate < cutoff) {
-        let segment = boarded.on_tail(window)?.unwrap_or(boarded);
-        let run = window.run(segment.line, segment.key)?;
-        let added = window.day_of(segment.key)?.added_transfers(&run)?;
-        let list_of = |wait| match run.record {
-            RunRecord::Patch(_) => Ok(List::empty(&window.view.index)),
-            RunRecord::Base(course, ..) => {
-                sources.on(segment.key.day()).list(&window.view.timetable, segment.line, course, wait)
-            }
-        };
-        let list = list_of(Wait::Short)?;
-        let first = usize::from(segment.board) + 1;
-        prefetch(run.times, first);
-        prefetch(run.times, first + 8);
-        prefetch(run.stops, first);
-        list.prefetch_ends(segment.board.into(), segment.last.into());
-        [0, 5, 10].into_iter().for_each(|index| prefetch(added, index));
-        let number = scanned.len() as u32;
-        wave.push(Loaded { segment, number, run, list, added });
-        // The first test spares a look at the times, which are still on their way.
-        if run.start.saturating_add(DAY + 1) < cutoff && run.arrival(first).saturating_add(DAY + 1) < cutoff {
-            let list = list_of(Wait::Long)?;
-            wave.extend((!list.is_empty()).then_some(Loaded { segment, number, run, list, added: &[] }));
+    #[inline(always)]
+    fn choose<const RIDES: usize>(&mut self, frontier: &Frontier<'_, RIDES>, sources: &Sources<'_>) {
+        let cutoff = frontier.cutoff();
+        let mut count = 0;
+        self.chosen.resize(WAVE.min(self.order.len()), Default::default());
+        while let Some(slot) = self.chosen.get_mut(count)
+            && let Some(index) = self.order.pop().map(|key| key as u32)
+        {
+            let Segment { boarding, rides, estimate, .. } = self.segments[index as usize];
+            *slot = (index, boarding);
+            count += usize::from(frontier.labels.is_new(boarding, rides) & (estimate < cutoff));
         }
-        scanned.push(boarded);
+        self.chosen.truncate(count);
+        self.chosen.iter().for_each(|(_, boarding)| sources.prefetch_line(boarding.line));
     }
-    Ok(())
-}
 
-#[inline(never)]
-pub(super) fn ride<'a, const RIDES: usize>(
-    frontier: &mut Frontier<'_, RIDES>,
-    sources: &Sources<'_>,
-    wave: &[Loaded<'a>],
-    backlog: &mut Backlog<'a>,
-    goal: &mut impl Goal,
-) -> Checked<()> {
-    let index_stops = frontier.window.view.index.index_stops.all()?;
-    with_wide_vectors(
-        #[inline(always)]
-        || {
-            for loaded in wave {
-                let Loaded { segment: Segment { key, rides, .. }, number, list, .. } = *loaded;
-                let first = backlog.end();
-                let most = first + loaded.run.stops.len();
-                if backlog.changes.len() < most {
-                    backlog.changes.resize(most, Change::default());
-                }
-                let noted = &mut backlog.changes[first..];
-                let (last, count) = loaded.ride(
-                    (&frontier.bounds, index_stops),
-                    frontier.level,
-                    &mut frontier.cutoffs,
-                    noted,
-                    goal,
-                );
-                if count > 0 {
-                    let numbers = noted[0].start..noted[count - 1].end;
-                    let bits = numbers.len() as u64 * u64::from(list.layout.record_bits());
-                    sources.count_reads(key.day(), bits.div_ceil(8));
-                    list.check(numbers)?;
-                    let changes = first..first + count;
-                    backlog.ridden.push(Ridden {
-                        list,
-                        number,
-                        day: key.day() as u8,
-                        rides,
-                        turn: (0, 0),
-                        changes,
-                    });
-                }
-                if !loaded.added.is_empty() {
-                    offer_added(frontier, loaded, last)?;
-                }
-            }
-            Ok(())
-        },
-    )
-}
-
-#[inline(never)]
-fn offer_added<const RIDES: usize>(
-    frontier: &mut Frontier<'_, RIDES>,
-    loaded: &Loaded<'_>,
-    last: usize,
-) -> Checked<()> {
-    let Loaded { segment, run, added, .. } = loaded;
-    let ahead = &added[added.partition_point(|transfer| transfer.from <= segment.board)..];
-    let rides = segment.rides + 1;
-    let mut from = 0;
-    let mut earliest = 0;
-    let mut cutoff = i32::MIN;
-    for transfer in ahead {
-        if usize::from(transfer.from) != from {
-            from = transfer.from.into();
-            if from > last {
-                break;
-            }
-            let bound = frontier.bounds.at_stop(run.stop(from));
-            earliest = run.arrival(from).wrapping_add(bound.seconds());
-            cutoff = frontier.cutoffs.at(usize::from(segment.rides) + bound.rides().max(1));
-        }
-        let estimate = earliest.wrapping_add(wait_seconds(transfer.wait));
-        if estimate >= cutoff {
-            continue;
-        }
-        let target = LineId(transfer.target);
-        let key = transfer.key.counted_from(segment.key.day());
-        let found = match transfer.added {
-            0 => Some((target, key, target)),
-            _ => frontier.window.added_run(key.day(), target.index())?,
-        };
-        if let Some((line, key, base_line)) = found {
-            let next = Segment {
-                line,
-                key,
-                board: transfer.position,
-                last: 0,
-                parent_alight: transfer.from,
-                parent: loaded.number,
-                estimate,
-                rides,
+    #[inline(always)]
+    fn look_up_lines<const RIDES: usize>(
+        &mut self,
+        frontier: &mut Frontier<'_, RIDES>,
+        sources: &Sources<'_>,
+    ) -> Checked<()> {
+        let window = frontier.window;
+        let mut kept = 0;
+        for at in 0..self.chosen.len() {
+            let (index, boarding) = self.chosen[at];
+            let ridden = match window.lines.get(boarding.line.index()) {
+                Some(line) if !window.view.timetable.is_through(line) => Some(boarding),
+                _ => stand_in(frontier, &self.segments[index as usize])?,
             };
-            frontier.offer(next, base_line)?;
+            if let Some(ridden) = ridden {
+                sources.prefetch_course(ridden);
+                self.chosen[kept] = (index, ridden);
+                kept += 1;
+            }
         }
+        self.chosen.truncate(kept);
+        Ok(())
     }
-    Ok(())
+}
+
+/// What is ridden for a through run or a run of a patch, unless that is of no use.
+#[inline(never)]
+fn stand_in<const RIDES: usize>(
+    frontier: &mut Frontier<'_, RIDES>,
+    segment: &Segment,
+) -> Checked<Option<Boarding>> {
+    let Frontier { window, labels, .. } = frontier;
+    let Segment { boarding, rides, .. } = *segment;
+    let Some(tail) = boarding.on_tail(window)? else {
+        // A changed run has left its line, but the runs before it there still make it useless.
+        let predecessor = window.predecessor(boarding.line, boarding.key);
+        let is_new =
+            predecessor.is_none_or(|(line, key)| labels.is_new(Boarding { line, key, ..boarding }, rides));
+        return Ok(is_new.then_some(boarding));
+    };
+    let positions =
+        window.positions(boarding.line, boarding.key)?.zip(window.positions(tail.line, tail.key)?);
+    let Some((positions, tail_positions)) = positions else { return Ok(None) };
+    // Wherever a through run is boarded, it gets to the same stops.
+    labels.mark(Boarding { position: 0, ..boarding }, rides, (positions + 1).saturating_sub(tail_positions));
+    Ok(Some(tail))
+}
+
+/// Adds a ride to the wave and marks its line, if its run goes and is the first to arrive anywhere.
+#[inline(always)]
+fn board<'a, const RIDES: usize>(
+    frontier: &mut Frontier<'a, RIDES>,
+    sources: &'a Sources<'a>,
+    (boarding, rides): (Boarding, u8),
+    number: u32,
+    wave: &mut Vec<Boarded<'a>>,
+) -> Checked<bool> {
+    let window = frontier.window;
+    let Boarding { line, position: board, key } = boarding;
+    if !frontier.labels.is_new(boarding, rides) {
+        return Ok(false);
+    }
+    let Some(run) = window.run_if_going(line, key)? else { return Ok(false) };
+    let last = frontier.labels.mark(boarding, rides, run.stops.len());
+    if last <= board {
+        return Ok(false);
+    }
+    let first = usize::from(board) + 1;
+    prefetch(run.times, first);
+    prefetch(run.times, usize::from(last).min(first + 8));
+    let added = window.day_of(key)?.added_transfers(&run)?;
+    if !added.is_empty() {
+        [0, 5, 10].into_iter().for_each(|index| prefetch(added, index));
+    }
+    let day = key.day() as u8;
+    let with = |list, added, is_comparable| Boarded {
+        run,
+        list,
+        added,
+        number,
+        board,
+        last,
+        day,
+        rides,
+        is_comparable,
+    };
+    let RunRecord::Base(id, record, course) = run.record else {
+        wave.push(with(List::empty(&window.view.index), added, false));
+        return Ok(true);
+    };
+    let list = sources.on(key.day()).list_of((line, record), (id, course), Wait::Short)?;
+    list.prefetch_ends(board.into(), last.into());
+    wave.push(with(list, added, course.margins == NEVER));
+    // The first test spares a look at the times, which are still on their way.
+    let cutoff = frontier.cutoff();
+    if run.start.saturating_add(DAY + 1) < cutoff && run.arrival(first).saturating_add(DAY + 1) < cutoff {
+        let list = sources.on(key.day()).list_of((line, record), (id, course), Wait::Long)?;
+        wave.extend((!list.is_empty()).then(|| with(list, &[], false)));
+    }
+    Ok(true)
 }

@@ -62,7 +62,7 @@ pub(crate) fn isochrones(
             _ => stops.extend(spread.place.stops.iter().filter(|stop| stop.1 == 0)),
         }
     }
-    sweep.run(&mut searches, spread.limits, &mut |sample| {
+    sweep.run(&mut searches, &mut |sample| {
         stops.extend(sample.marks.fresh().map(|mark| (mark.stop, mark.time.saturating_sub(sample.time))));
         Ok(i32::MAX)
     })?;

@@ -22,8 +22,6 @@ pub(super) struct Marks {
     by_stop: Vec<Mark>,
     /// The stops that the last pass has improved.
     fresh: Vec<StopId>,
-    /// The most rides after which any run was left, whether or not that improved a stop.
-    pub most_rides: u8,
 }
 
 impl Marks {
@@ -32,7 +30,6 @@ impl Marks {
         self.by_stop.clear();
         self.by_stop.resize(stop_count, Mark { time, rides, is_fresh: false, position: 0, ride: 0 });
         self.fresh.clear();
-        self.most_rides = 0;
     }
 
     pub(super) fn begin_pass(&mut self) {
@@ -44,6 +41,10 @@ impl Marks {
         self.fresh.iter().map(|&stop| self.at(stop))
     }
 
+    pub(super) fn fresh_stop(&self, number: usize) -> StopId {
+        self.fresh[number]
+    }
+
     /// `stop` must be one that has been marked.
     pub(super) fn at(&self, stop: StopId) -> Alighting {
         let Mark { time, rides, position, ride, .. } = self.by_stop[stop.index()];
@@ -52,7 +53,6 @@ impl Marks {
 
     #[inline(always)]
     pub(super) fn improve(&mut self, Alighting { stop, time, rides, ride, position }: Alighting) {
-        self.most_rides = self.most_rides.max(rides);
         if let Some(mark) = self.by_stop.get_mut(stop.index())
             && (time, rides) < (mark.time, mark.rides)
         {

@@ -10,6 +10,7 @@
 //! isochrone in every direction.
 
 mod backward;
+mod best;
 #[cfg(feature = "isochrones")]
 mod discs;
 #[cfg(feature = "isochrones")]

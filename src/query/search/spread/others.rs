@@ -6,15 +6,20 @@ use super::question::Direction;
 use crate::database::{Snapshot, View};
 use crate::model::{Id, Result, StopId};
 use crate::query::places::{Place, check_place};
+use crate::query::search::unpacked::Pool;
 
 /// Places with their walks, prepared once for any number of spreads and threads.
 ///
 /// For a [`Spread::arrive_by`](crate::Spread::arrive_by) they are the origins.
+///
+/// It also keeps the runs that its spreads have ridden, which makes the next ones several times as quick. That takes
+/// up to 96 MiB for each thread, until it is dropped.
 #[derive(Clone, Debug)]
 pub struct Destinations {
     pub(super) places: Vec<Place>,
     /// For each direction of a spread.
     walks: [OnceLock<Walks>; 2],
+    pub(super) unpacked: Pool,
 }
 
 /// The walks of all places, by their stop, so that only stops with news need be looked at.
@@ -60,7 +65,8 @@ impl Destinations {
 
 /// See [`Snapshot::destinations`].
 pub(crate) fn destinations(snapshot: &Snapshot, places: &[Place]) -> Result<Destinations> {
-    let destinations = Destinations { places: places.to_vec(), walks: Default::default() };
+    let destinations =
+        Destinations { places: places.to_vec(), walks: Default::default(), unpacked: Pool::default() };
     destinations.walks(&View::of(snapshot)?, Direction::Leaving)?;
     Ok(destinations)
 }

@@ -48,7 +48,7 @@ pub(crate) fn reach<'a>(
     let view = View::of(snapshot)?;
     let sweep = Sweep::new(&view, spread, 1)?;
     let mut reached = Vec::new();
-    sweep.run(&mut searches, spread.limits, &mut |sample| {
+    sweep.run(&mut searches, &mut |sample| {
         let best = after_walks(&sweep, &sample)?;
         for stop in (0..best.len()).map(StopId::at) {
             let platforms =

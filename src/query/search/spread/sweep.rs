@@ -10,9 +10,9 @@ use crate::database::{View, Window};
 use crate::model::{Result, StopId};
 use crate::query::filters::Sieve;
 use crate::query::places::check_place;
-use crate::query::search::common::{Accesses, Engine, Hop, LowerBounds, Start};
+use crate::query::search::common::{Accesses, Departures, Engine, Hop, LowerBounds, Start};
 use crate::query::search::engines::{Engines, Errand};
-use crate::query::search::question::Limits;
+use crate::query::search::unpacked::{self, Rides, UnpackedSearch};
 
 /// Seconds between the times of a window.
 pub(super) const SAMPLE_SECONDS: i32 = 60;
@@ -24,10 +24,9 @@ pub(crate) struct Memory {
     backward: backward::Scratch,
 }
 
-/// All the scratch space of a router.
+/// The scratch space of a router that spreads use.
 pub(crate) struct Searches<'r> {
     pub engines: &'r mut Engines,
-    pub bounds: &'r mut Vec<u16>,
     pub memory: &'r mut Memory,
 }
 
@@ -78,8 +77,25 @@ impl<'s, 'a: 's> Sweep<'s, 'a> {
         !self.sieve.has_via()
     }
 
-    /// Returns the most rides that it took to any stop.
-    pub(super) fn run(&self, searches: &mut Searches<'_>, limits: Limits, tally: Tally<'_>) -> Result<u8> {
+    /// Whether it can go by the stored transfers, which lead forward and know of no filter.
+    pub(super) fn can_unpack(&self) -> bool {
+        self.spread.direction == Direction::Leaving && self.window.view.has_index() && self.sieve.is_open()
+    }
+
+    pub(super) fn run_unpacked(
+        &self,
+        searches: &mut Searches<'_>,
+        (scratch, rides): (&mut unpacked::Scratch, Rides),
+        tally: Tally<'_>,
+    ) -> Result<()> {
+        let marks = &mut searches.memory.marks;
+        marks.reset(self.window.view.stop_count());
+        let search = UnpackedSearch::new(&self.window, scratch, self.spread.limits, rides);
+        ForwardPasses { sweep: self, marks, tally }.run(search, LowerBounds::default())
+    }
+
+    pub(super) fn run(&self, searches: &mut Searches<'_>, tally: Tally<'_>) -> Result<()> {
+        let limits = self.spread.limits;
         let Memory { marks, backward } = searches.memory;
         marks.reset(self.window.view.stop_count());
         match self.spread.direction {
@@ -100,7 +116,7 @@ impl<'s, 'a: 's> Sweep<'s, 'a> {
                 }
             }
         }
-        Ok(marks.most_rides)
+        Ok(())
     }
 }
 
@@ -116,11 +132,19 @@ impl Errand for ForwardPasses<'_> {
     fn run<'a>(self, mut search: impl Engine<'a>, bounds: LowerBounds<'_>) -> Result<()> {
         let Self { sweep, marks, tally } = self;
         let starts = Start::all(search.window(), &bounds, &sweep.walks)?;
-        for index in (0..sweep.samples).rev() {
-            let time = sweep.time(index);
+        let last = sweep.time(sweep.samples - 1);
+        let mut departures = Departures::new(&mut search, &starts, sweep.time(0), last)?;
+        for time in (0..sweep.samples).rev().map(|index| sweep.time(index)) {
             search.cutoffs().lower(0, time + sweep.duration + 1);
             marks.begin_pass();
-            search.pass_from(&starts, time, marks)?;
+            if time == last {
+                search.pass_from(&starts, time, marks)?;
+            } else {
+                while departures.peek().is_some_and(|departure| departure >= time) {
+                    departures.offer_next(&mut search)?;
+                }
+                search.pass(marks)?;
+            }
             let useless = tally(Sample { time, marks, hops: &|stop| search.hops(&marks.at(stop)) })?;
             search.cutoffs().lower(0, useless);
         }

@@ -2,31 +2,27 @@
 //!
 //! A search keeps a later arrival with fewer rides, as that may go on where the limit on rides ends the
 //! earlier one. Over a window this is most of its work, and with a limit of eight it almost never matters. So
-//! the sweep first goes by time alone, with the most rides that a search can take. A time that this finds with
-//! few enough rides is right, as no limit could have made it better. If one place has other times, it is then
-//! asked about by itself. If several have, the sweep is made again with the limit.
+//! the sweep first goes by time alone. If every time that this finds takes few enough rides, all are right, as no
+//! limit could have made one better. Otherwise the sweep is made again with the limit.
 
 use std::time::Duration;
 
-use super::marks::{Cost, UNREACHED};
+use super::best::Best;
+use super::marks::Cost;
 use super::others::{Destinations, Walks};
 use super::question::{Direction, Spread};
 use super::split::TimeSplit;
-use super::sweep::{SAMPLE_SECONDS, Sample, Searches, Sweep};
+use super::sweep::{Sample, Searches, Sweep};
 use crate::database::{Snapshot, View};
-use crate::model::limits::MAX_RIDES;
-use crate::model::{Error, Id, Result, StopId};
+use crate::model::{Error, Result};
 use crate::query::places::{Place, PlaceKind};
-use crate::query::search::between;
 use crate::query::search::common::{Accesses, DirectWalk, Hop};
-use crate::query::search::question::{Limits, Query};
+use crate::query::search::unpacked::Rides;
 use crate::storage::Checked;
 
 const MOST_SAMPLES: usize = 2 * 24 * 60;
 /// Going by time alone pays from so many rides on.
 const FEWEST_RIDES_BY_TIME: usize = 7;
-/// A place that needs many rides is far away, so asking about it costs half as much as a whole sweep.
-const MOST_ASKED_SINGLY: usize = 1;
 
 /// How long it takes between two places, waiting included, for each minute of a window.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,70 +81,72 @@ struct Timing {
     journey: u32,
 }
 
-/// What is known of one of the other places.
-#[derive(Clone)]
+/// What is known of one of the other places, besides its [`Best`].
 struct Other {
     /// The seconds on foot, if it is one walk away.
     on_foot: Option<i32>,
-    best: Cost,
-    /// The stop that gave `best`, if the pass in turn did.
-    fresh: StopId,
+    has_stops: bool,
     journey: u32,
     timings: Vec<Timing>,
 }
 
 /// The timings of one sweep.
-struct Table {
+struct Table<'t> {
+    sweep: &'t Sweep<'t, 't>,
+    walks: &'t Walks,
+    best: Vec<Best>,
     others: Vec<Other>,
     /// The first is that of no ride.
     journeys: Vec<Vec<Hop>>,
+    /// Some timing takes more rides than the spread allows.
+    is_void: bool,
 }
 
-impl Table {
-    fn new(sweep: &Sweep<'_, '_>, places: &[Place]) -> Checked<Self> {
-        let other = |place| {
+impl<'t> Table<'t> {
+    fn new(sweep: &'t Sweep<'t, 't>, places: &[Place], walks: &'t Walks) -> Checked<Self> {
+        let other = |place: &Place| {
             let on_foot = if sweep.may_walk() { on_foot(sweep, place)? } else { None };
-            Ok(Other { on_foot, best: UNREACHED, fresh: StopId::NONE, journey: 0, timings: Vec::new() })
+            Ok(Other { on_foot, has_stops: !place.is_empty(), journey: 0, timings: Vec::new() })
         };
-        Ok(Self { others: places.iter().map(other).collect::<Checked<_>>()?, journeys: vec![Vec::new()] })
+        let others = places.iter().map(other).collect::<Checked<_>>()?;
+        let best = vec![Best::NONE; places.len()];
+        Ok(Self { sweep, walks, best, others, journeys: vec![Vec::new()], is_void: false })
     }
 
     /// Returns the signed time from which on no place can gain any more.
-    fn take_in(
-        &mut self,
-        sweep: &Sweep<'_, '_>,
-        places: &[Place],
-        walks: &Walks,
-        sample: &Sample<'_>,
-    ) -> i32 {
-        for mark in sample.marks.fresh() {
-            for &(number, seconds) in walks.at(mark.stop) {
-                let other = &mut self.others[number as usize];
-                let cost = (mark.time.saturating_add(seconds), mark.rides);
-                if cost < other.best {
-                    other.best = cost;
-                    other.fresh = mark.stop;
-                }
+    fn take_in(&mut self, sample: &Sample<'_>) -> i32 {
+        let Sweep { spread, duration, samples, .. } = *self.sweep;
+        for (fresh, mark) in sample.marks.fresh().enumerate() {
+            let at_mark = Best::at_mark((mark.time, mark.rides), fresh);
+            for &(number, seconds) in self.walks.at(mark.stop) {
+                let best = &mut self.best[number as usize];
+                *best = at_mark.after_walk(seconds).min(*best);
             }
         }
         let mut useless = sample.time;
-        for (other, place) in self.others.iter_mut().zip(places) {
-            if let Some(stop) = std::mem::replace(&mut other.fresh, StopId::NONE).some()
-                && sweep.spread.split.is_some()
-            {
+        for (other, best) in self.others.iter_mut().zip(&mut self.best) {
+            if let Some(fresh) = best.take_fresh().filter(|_| spread.split.is_some()) {
                 other.journey = self.journeys.len() as u32;
-                self.journeys.push((sample.hops)(stop));
+                self.journeys.push((sample.hops)(sample.marks.fresh_stop(fresh)));
             }
-            let (time, rides) = other.best;
-            let by_ride = Timing { seconds: time.saturating_sub(sample.time), rides, journey: other.journey };
+            let by_ride = |(time, rides): Cost| Timing {
+                seconds: time.saturating_sub(sample.time),
+                rides,
+                journey: other.journey,
+            };
             let walked = other.on_foot.map(|seconds| Timing { seconds, rides: 0, journey: 0 });
-            let best = walked.into_iter().chain((other.best != UNREACHED).then_some(by_ride)).min();
-            other.timings.extend(best.filter(|best| best.seconds <= sweep.duration));
-            if !place.is_empty() {
-                useless = useless.max(best.map_or(i32::MAX, |best| sample.time.saturating_add(best.seconds)));
+            let timing = walked.into_iter().chain(best.cost().map(by_ride)).min();
+            if let Some(timing) = timing.filter(|timing| timing.seconds <= duration) {
+                self.is_void |= usize::from(timing.rides) > spread.limits.max_rides();
+                other.timings.reserve_exact(samples - other.timings.len());
+                other.timings.push(timing);
+            }
+            if other.has_stops {
+                useless =
+                    useless.max(timing.map_or(i32::MAX, |timing| sample.time.saturating_add(timing.seconds)));
             }
         }
-        useless.saturating_add(1)
+        if self.is_void { i32::MIN } else { useless.saturating_add(1) }
     }
 }
 
@@ -182,78 +180,31 @@ pub(crate) fn travel_times(
     let sweep = Sweep::new(&view, spread, samples)?;
     let places = &others.places;
     let walks = others.walks(&view, spread.direction)?;
-    let mut tabulate = |limits| {
-        let mut table = Table::new(&sweep, places)?;
-        let most_rides = sweep
-            .run(&mut searches, limits, &mut |sample| Ok(table.take_in(&sweep, places, walks, &sample)))?;
-        Ok::<_, Error>((table, usize::from(most_rides)))
-    };
-    let max_rides = spread.limits.max_rides();
-    let rides_too_often =
-        |other: &Other| other.timings.iter().any(|timing| usize::from(timing.rides) > max_rides);
-    let mut table = None;
-    if samples > 1
-        && max_rides >= FEWEST_RIDES_BY_TIME
-        && spread.direction == Direction::Leaving
-        && view.has_index()
-        && sweep.sieve.is_open()
-    {
-        let (by_time, most_rides) =
-            tabulate(Limits { max_transfers: MAX_RIDES as u8 - 1, by_time_alone: true, ..spread.limits })?;
-        let doubtful = by_time.others.iter().filter(|other| rides_too_often(other)).count();
-        table = (most_rides < MAX_RIDES && doubtful <= MOST_ASKED_SINGLY).then_some(by_time);
+    let mut table = Table::new(&sweep, places, walks)?;
+    if sweep.can_unpack() {
+        others.unpacked.lend(snapshot, &sweep.window, |scratch| {
+            if samples > 1 && spread.limits.max_rides() >= FEWEST_RIDES_BY_TIME {
+                sweep.run_unpacked(&mut searches, (scratch, Rides::Any), &mut |sample| {
+                    Ok(table.take_in(&sample))
+                })?;
+                if !table.is_void {
+                    return Ok(());
+                }
+                table = Table::new(&sweep, places, walks)?;
+            }
+            sweep.run_unpacked(&mut searches, (scratch, Rides::Limited), &mut |sample| {
+                Ok(table.take_in(&sample))
+            })
+        })?;
+    } else {
+        sweep.run(&mut searches, &mut |sample| Ok(table.take_in(&sample)))?;
     }
-    let Table { others, journeys } = match table {
-        Some(table) => table,
-        None => tabulate(spread.limits)?.0,
-    };
+    let Table { others, journeys, .. } = table;
     let settle = |(other, place): (Other, &Place)| {
-        if rides_too_often(&other) {
-            return ask_singly(&mut searches, snapshot, &sweep, place);
-        }
         let split = |timing: Timing| {
             TimeSplit::of_hops(&sweep, place, journeys[timing.journey as usize].clone(), timing.seconds)
         };
         Ok(TravelTimes::new(&sweep, other.timings, split)?)
     };
     others.into_iter().zip(places).map(settle).collect()
-}
-
-/// The times to one place, from the journeys that leave within the window and the first ones after it.
-fn ask_singly(
-    searches: &mut Searches<'_>,
-    snapshot: &Snapshot,
-    sweep: &Sweep<'_, '_>,
-    to: &Place,
-) -> Result<TravelTimes> {
-    let Spread { place: from, time: first, limits, .. } = sweep.spread;
-    let minute = |index: usize| first.plus_seconds(index as i64 * i64::from(SAMPLE_SECONDS));
-    let last = minute(sweep.samples - 1);
-    let mut journeys = Vec::new();
-    for query in [
-        Query::range(from.clone(), to.clone(), *first, last),
-        Query::depart_at(from.clone(), to.clone(), last),
-    ] {
-        match between::route(searches.engines, searches.bounds, snapshot, &Query { limits: *limits, ..query })
-        {
-            Err(Error::OutsideCalendar { .. }) => {}
-            found => journeys.extend(found?),
-        }
-    }
-    let timing = |start: i64| {
-        let timings = journeys.iter().zip(0..).filter_map(|(journey, number)| {
-            // A walk can begin at any time.
-            let begins = if journey.rides == 0 { journey.departure.unix() } else { start };
-            let seconds = (journey.arrival.unix() - begins) as i32;
-            (journey.departure.unix() >= begins).then_some(Timing {
-                seconds,
-                rides: journey.rides,
-                journey: number,
-            })
-        });
-        timings.min().filter(|timing| timing.seconds <= sweep.duration)
-    };
-    let timings = (0..sweep.samples).filter_map(|index| timing(minute(index).unix())).collect();
-    let split = |timing: Timing| Ok(TimeSplit::of(&journeys[timing.journey as usize]).within(timing.seconds));
-    Ok(TravelTimes::new(sweep, timings, split)?)
 }

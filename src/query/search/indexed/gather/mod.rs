@@ -5,6 +5,7 @@ mod avx2;
 #[cfg(all(test, feature = "build"))]
 mod tests;
 
+use super::agenda::Due;
 use crate::format::index::List;
 use crate::model::{KEY_DAYS, RunKey};
 
@@ -14,32 +15,61 @@ const GROUP: usize = 8;
 pub(super) const BATCH: usize = 480;
 pub(super) const CAPACITY: usize = BATCH + GROUP;
 
+/// A ride with a list of transfers that may still be followed.
+pub(super) struct Ridden<'a> {
+    pub list: List<'a>,
+    /// Its number among those scanned.
+    pub number: u32,
+    /// In the window.
+    pub day: u8,
+    pub rides: u8,
+}
+
 /// A position at which a ride may be left for another.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Change {
+    /// The ride, by its place among the [`Ridden`] ones.
+    pub ridden: u32,
     /// Its transfers that have not been gathered yet, within the list of the ride.
     pub start: u32,
     pub end: u32,
     /// The first target of its stop.
     pub targets: u32,
-    /// No journey that changes here arrives earlier, or with fewer further rides.
+    /// No journey that changes here arrives earlier.
     pub estimate: i32,
-    /// The same, for one that takes the transfer at `start`, or less while that is not known.
+    /// The same, for one that takes the transfer at `start`. It is less while that is not known, and never if there is none.
     pub due: i32,
-    pub rides: u16,
     pub position: u16,
 }
 
-/// The ride that is left.
+impl Due for Change {
+    #[inline(always)]
+    fn due(&self) -> i32 {
+        self.due
+    }
+}
+
+/// The number of the ride that a transfer leaves, above the rides that one has after it.
 #[derive(Clone, Copy)]
-pub(super) struct Origin<'o> {
-    pub list: &'o List<'o>,
-    /// Its day in the window.
-    pub day: usize,
-    /// Is passed on with each of its transfers.
-    pub tag: u32,
-    /// For each number of further rides, the estimate that a transfer must be under.
-    pub limits: [i32; 8],
+pub(super) struct Tag(u32);
+
+impl Tag {
+    const RIDES_BITS: u32 = 5;
+
+    #[inline(always)]
+    fn after(ridden: &Ridden<'_>) -> Self {
+        Self(ridden.number << Self::RIDES_BITS | u32::from(ridden.rides + 1))
+    }
+
+    #[inline(always)]
+    pub(super) fn parent(self) -> u32 {
+        self.0 >> Self::RIDES_BITS
+    }
+
+    #[inline(always)]
+    pub(super) fn rides(self) -> u8 {
+        (self.0 % (1 << Self::RIDES_BITS)) as u8
+    }
 }
 
 /// The transfers that were picked, field by field.
@@ -49,76 +79,67 @@ pub(super) struct Gathered {
     /// The key of the target's run, below the position that is left.
     pub keys: [u32; CAPACITY],
     pub estimates: [i32; CAPACITY],
-    pub tags: [u32; CAPACITY],
+    pub tags: [Tag; CAPACITY],
     pub len: usize,
-    /// Room for the numbers of some of them, each with its level.
-    pub chosen: [(u16, u16); CAPACITY],
+    /// Room for the numbers of some of them.
+    pub chosen: [u16; CAPACITY],
 }
 
 impl Default for Gathered {
     fn default() -> Self {
-        Self { targets: [0; _], keys: [0; _], estimates: [0; _], tags: [0; _], len: 0, chosen: [(0, 0); _] }
+        Self { targets: [0; _], keys: [0; _], estimates: [0; _], tags: [Tag(0); _], len: 0, chosen: [0; _] }
     }
 }
 
 impl Gathered {
-    /// Adds the transfers of `changes` that are under the limits, and leaves the others in them. Returns how many
-    /// changes it got through before it was full.
+    /// Adds the transfers of `changes` whose estimates are under `limit`, and leaves the others in them. Returns how
+    /// many changes it got through before it was full.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub(super) fn gather(&mut self, origin: Origin<'_>, changes: &mut [Change]) -> usize {
+    pub(super) fn gather(&mut self, ridden: &[Ridden<'_>], changes: &mut [Change], limit: i32) -> usize {
         #[cfg(target_arch = "x86_64")]
-        if avx2::can_gather(origin.list) {
-            // SAFETY: `can_gather` has found the processor to have every feature that this is compiled for.
-            return unsafe { avx2::gather(self, origin, changes) };
+        if avx2::is_available() {
+            // SAFETY: the processor has every feature that this is compiled for.
+            return unsafe { avx2::gather(self, ridden, changes, limit) };
         }
-        self.gather_one_by_one(origin, changes)
+        self.gather_singly(ridden, changes, limit)
     }
 
-    fn gather_one_by_one(&mut self, origin: Origin<'_>, changes: &mut [Change]) -> usize {
-        let waits = origin.list.wait.seconds();
-        for (used, change) in changes.iter_mut().enumerate() {
-            let slack = origin.slack(change);
-            // In a damaged list, a position may claim more records than the section has bytes.
-            change.end =
-                change.end.min(u32::try_from(origin.list.unchecked_records().len() * 2).unwrap_or(u32::MAX));
-            while change.start < change.end {
-                if self.len >= BATCH {
-                    return used;
-                }
-                let fields = origin.list.fields(change.start);
-                let wait = waits[usize::from(fields.wait) % waits.len()];
-                // A position's transfers are sorted by their wait.
-                if wait >= slack {
-                    change.due = change.estimate.saturating_add(wait);
-                    break;
-                }
-                let day = origin.day.wrapping_add_signed(fields.shift.into()).min(NO_DAY);
-                self.targets[self.len] = change.targets.wrapping_add(fields.target);
-                self.keys[self.len] = u32::from(change.position) << 16
-                    | u32::from(RunKey::new(day as i32, fields.place.into()).0);
-                self.estimates[self.len] = change.estimate.wrapping_add(wait);
-                self.tags[self.len] = origin.tag;
-                self.len += usize::from(origin.list.picks(&fields));
-                change.start += 1;
+    fn gather_singly(&mut self, ridden: &[Ridden<'_>], changes: &mut [Change], limit: i32) -> usize {
+        let count = changes.len();
+        let is_left = |change: &mut Change| !self.add_singly(&ridden[change.ridden as usize], change, limit);
+        changes.iter_mut().position(is_left).unwrap_or(count)
+    }
+
+    /// Says whether there was room for all.
+    #[inline(never)]
+    fn add_singly(&mut self, ridden: &Ridden<'_>, change: &mut Change, limit: i32) -> bool {
+        let waits = ridden.list.wait.seconds();
+        let slack = limit.saturating_sub(change.estimate);
+        while change.start < change.end {
+            if self.len >= BATCH {
+                return false;
             }
+            let fields = ridden.list.fields(change.start);
+            let wait = waits[usize::from(fields.wait) % waits.len()];
+            // A position's transfers are sorted by their wait.
+            if wait >= slack {
+                change.due = change.estimate.saturating_add(wait);
+                return true;
+            }
+            let day = usize::from(ridden.day).wrapping_add_signed(fields.shift.into()).min(NO_DAY);
+            self.targets[self.len] = change.targets.wrapping_add(fields.target);
+            self.keys[self.len] =
+                u32::from(change.position) << 16 | u32::from(RunKey::new(day as i32, fields.place.into()).0);
+            self.estimates[self.len] = change.estimate.wrapping_add(wait);
+            self.tags[self.len] = Tag::after(ridden);
+            self.len += usize::from(ridden.list.picks(&fields));
+            change.start += 1;
         }
-        changes.len()
+        change.due = i32::MAX;
+        true
     }
 }
 
 /// No window is long enough to have this day.
 const NO_DAY: usize = KEY_DAYS - 1;
-
-impl Origin<'_> {
-    #[inline(always)]
-    fn limit(&self, change: &Change) -> i32 {
-        self.limits[usize::from(change.rides) % self.limits.len()]
-    }
-
-    /// A wait must be shorter than this to be of use.
-    #[inline(always)]
-    fn slack(&self, change: &Change) -> i32 {
-        self.limit(change).saturating_sub(change.estimate)
-    }
-}

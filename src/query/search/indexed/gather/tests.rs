@@ -4,15 +4,15 @@ use super::*;
 use crate::format::index::{Fields, Layout, SLACK_BYTES, Wait, write_list};
 use crate::storage::{Column, Section};
 
-type Gather = fn(&mut Gathered, Origin<'_>, &mut [Change]) -> usize;
+type Gather = fn(&mut Gathered, &[Ridden<'_>], &mut [Change], i32) -> usize;
 
 /// The target, key and estimate of all that `gather` picks, over as many batches as that takes.
-fn picked(gather: Gather, origin: Origin<'_>, changes: &mut [Change]) -> Vec<(u32, u32, i32)> {
+fn picked(gather: Gather, ridden: &[Ridden<'_>], changes: &mut [Change], limit: i32) -> Vec<(u32, u32, i32)> {
     let mut all = Vec::new();
     let mut rest = changes;
     while !rest.is_empty() {
         let mut gathered = Gathered::default();
-        let used = gather(&mut gathered, origin, rest);
+        let used = gather(&mut gathered, ridden, rest, limit);
         rest = &mut rest[used..];
         all.extend(
             (0..gathered.len).map(|at| (gathered.targets[at], gathered.keys[at], gathered.estimates[at])),
@@ -64,7 +64,7 @@ fn either_way_picks_just_the_transfers_that_are_in_time_and_of_the_day() {
             targets: 7,
             estimate: estimate(position),
             due: estimate(position),
-            rides: 1,
+            ridden: 0,
             position,
         };
         let changes: Vec<_> = (1..POSITIONS).map(change).collect();
@@ -81,13 +81,13 @@ fn either_way_picks_just_the_transfers_that_are_in_time_and_of_the_day() {
                 estimate,
             )));
         }
-        let until = |limit| Origin { list: &list, day: 2, tag: 0, limits: [limit; 8] };
-        for gather in [Gathered::gather as Gather, Gathered::gather_one_by_one] {
-            assert_eq!(picked(gather, until(CUTOFF), &mut changes.clone()), expected, "{layout:?}");
+        let ridden = [Ridden { list, number: 0, day: 2, rides: 1 }];
+        for gather in [Gathered::gather as Gather, Gathered::gather_singly] {
+            assert_eq!(picked(gather, &ridden, &mut changes.clone(), CUTOFF), expected, "{layout:?}");
             let mut changes = changes.clone();
             let mut in_steps = Vec::new();
             for limit in [CUTOFF / 3, CUTOFF / 2, CUTOFF] {
-                in_steps.extend(picked(gather, until(limit), &mut changes));
+                in_steps.extend(picked(gather, &ridden, &mut changes, limit));
                 assert!(changes.iter().all(|change| change.start == change.end || change.due >= limit));
             }
             in_steps.sort_by_key(|(_, key, _)| key >> 16);
