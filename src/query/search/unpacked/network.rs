@@ -82,24 +82,38 @@ impl Network {
         }
     }
 
-    /// The call of a run at a slot. The run must go.
+    /// The call of a run at a slot. The run must go. It is not unpacked if it gets nowhere before `cutoff`.
     #[inline]
-    pub(super) fn call(&mut self, window: &Window<'_>, slot: u32, key: RunKey) -> Checked<usize> {
+    pub(super) fn call(
+        &mut self,
+        window: &Window<'_>,
+        slot: u32,
+        key: RunKey,
+        cutoff: i32,
+    ) -> Checked<Option<usize>> {
         let Boarding { line, position, .. } = self.boarding(slot, key);
-        let first = match self.first_calls.get(&(line, key)) {
-            Some(&first) => first,
-            None => self.unpack(window, line, key)?,
-        };
-        Ok(first as usize + usize::from(position))
+        let position = usize::from(position);
+        if let Some(&first) = self.first_calls.get(&(line, key)) {
+            return Ok(Some(first as usize + position));
+        }
+        let run = window.run(line, key)?;
+        if run.arrival(position + 1) >= cutoff {
+            return Ok(None);
+        }
+        Ok(Some(self.unpack(window, (line, key), &run)? as usize + position))
     }
 
     /// Returns its first call.
     #[inline(never)]
-    fn unpack(&mut self, window: &Window<'_>, line: LineId, key: RunKey) -> Checked<u32> {
-        let run = window.run(line, key)?;
+    fn unpack(
+        &mut self,
+        window: &Window<'_>,
+        (line, key): (LineId, RunKey),
+        run: &DayRun<'_>,
+    ) -> Checked<u32> {
         let first_call = self.calls.len() as u32;
         let mut end = self.transfers.len();
-        for_each_transfer(window, (line, key), &run, |from, boarding| {
+        for_each_transfer(window, (line, key), run, |from, boarding| {
             let slot = self.slot(window, boarding)?;
             self.transfers.extend(slot.map(|slot| Transfer { slot, key: boarding.key, from }));
             Ok(())

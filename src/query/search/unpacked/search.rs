@@ -114,20 +114,19 @@ impl<'a> UnpackedSearch<'a> {
         let cutoff = self.cutoff(rides);
         let Scratch { network, labels, segments, .. } = self.scratch;
         network.make_room();
-        let mut calls = [0; WAVE];
-        for (call, segment) in calls.iter_mut().zip(&segments[wave.clone()]) {
-            *call = network.call(self.window, segment.slot, segment.key)?;
-            prefetch(&network.calls, *call);
-            prefetch(&network.calls, *call + usize::from(segment.stops));
+        let mut calls = [const { 0..0 }; WAVE];
+        for (calls, segment) in calls.iter_mut().zip(&segments[wave.clone()]) {
+            if let Some(first) = network.call(self.window, segment.slot, segment.key, cutoff)? {
+                *calls = first..first + usize::from(segment.stops) + 1;
+                prefetch(&network.calls, calls.start);
+                prefetch(&network.calls, calls.end - 1);
+            }
         }
         labels.cover(&network.slots);
         let mut transfers = [const { 0..0 }; WAVE];
-        for ((transfers, first), ride) in transfers.iter_mut().zip(calls).zip(wave.clone()) {
-            let Segment { slot, stops, .. } = segments[ride];
-            let Some([boarded, ahead @ ..]) = network.calls.get(first..=first + usize::from(stops)) else {
-                continue;
-            };
-            let positions = network.slots[slot as usize].position + 1..=u16::MAX;
+        for ((transfers, calls), ride) in transfers.iter_mut().zip(calls).zip(wave.clone()) {
+            let Some([boarded, ahead @ ..]) = network.calls.get(calls) else { continue };
+            let positions = network.slots[segments[ride].slot as usize].position + 1..=u16::MAX;
             *transfers = boarded.end as usize..boarded.end as usize;
             for (call, position) in ahead.iter().zip(positions).take_while(|(call, _)| call.arrival < cutoff)
             {
