@@ -84,6 +84,7 @@ impl<'a> List<'a> {
     }
 
     /// The records and whatever follows them. Only those that [`Self::check`] passed may be used.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn unchecked_records(&self) -> &'a [u8] {
         self.records
