@@ -27,9 +27,10 @@ pub(crate) struct Transfer {
 #[derive(Clone, Copy)]
 pub(crate) struct List<'a> {
     column: &'a Column<'a, u8>,
-    /// These two run on to the end of the section, unchecked. So does `row`.
+    /// This runs on to the end of the section, unchecked. So does `row`.
     ends: &'a [u8],
-    records: &'a [u8],
+    /// Where in `ends` the records begin.
+    header: u32,
     /// Picks the transfers of one day.
     pub row: &'a [u8],
     pub layout: Layout,
@@ -49,7 +50,7 @@ impl<'a> List<'a> {
         let header = packed_len(positions, layout.end_bits);
         column.run(offset as usize, header)?;
         let ends = &column.unchecked()[offset as usize..];
-        Ok(Self { column, ends, records: &ends[header..], row: WHOLE_ROW, layout, wait })
+        Ok(Self { column, ends, header: header as u32, row: WHOLE_ROW, layout, wait })
     }
 
     #[inline(always)]
@@ -57,7 +58,7 @@ impl<'a> List<'a> {
         Self {
             column: &index.transfers,
             ends: &[],
-            records: &[],
+            header: 0,
             row: WHOLE_ROW,
             layout: Layout::default(),
             wait: Wait::Short,
@@ -84,15 +85,14 @@ impl<'a> List<'a> {
     }
 
     /// The records and whatever follows them. Only those that [`Self::check`] passed may be used.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn unchecked_records(&self) -> &'a [u8] {
-        self.records
+        self.ends.get(self.header as usize..).unwrap_or_default()
     }
 
     #[inline(always)]
     pub(crate) fn check(&self, numbers: Range<u32>) -> Checked<()> {
-        let first = self.column.len() - self.records.len();
+        let first = self.column.len() - self.ends.len() + self.header as usize;
         let width = usize::from(self.layout.record_bits());
         let bytes = numbers.start as usize * width / 8..(numbers.end as usize * width).div_ceil(8);
         // Records of no width would be without number.
@@ -106,22 +106,23 @@ impl<'a> List<'a> {
     /// Also starts to fetch the first of them.
     #[inline(always)]
     pub(crate) fn check_and_prefetch(&self, numbers: Range<u32>) -> Checked<()> {
-        let first = numbers.start as usize * usize::from(self.layout.record_bits()) / 8;
-        crate::cpu::prefetch(self.records, first);
-        crate::cpu::prefetch(self.records, first + 63);
+        let first =
+            self.header as usize + numbers.start as usize * usize::from(self.layout.record_bits()) / 8;
+        crate::cpu::prefetch(self.ends, first);
+        crate::cpu::prefetch(self.ends, first + 63);
         self.check(numbers)
     }
 
     /// All of it, where its line has so many positions.
     pub(crate) fn bytes(&self, positions: usize) -> Checked<&'a [u8]> {
         let count = self.end(positions.saturating_sub(1)) as usize;
-        let len = self.ends.len() - self.records.len() + packed_len(count, self.layout.record_bits());
+        let len = self.header as usize + packed_len(count, self.layout.record_bits());
         self.column.run(self.column.len() - self.ends.len(), len)
     }
 
     #[inline(always)]
     pub(crate) fn fields(&self, number: u32) -> Fields {
-        self.layout.decode(unpack(self.records, number as usize, self.layout.record_bits()))
+        self.layout.decode(unpack(self.unchecked_records(), number as usize, self.layout.record_bits()))
     }
 
     /// Whether the row picks a transfer. Its target may still not run.

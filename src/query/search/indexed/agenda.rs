@@ -1,4 +1,7 @@
 //! What a search still has to do, by level and by estimate.
+//!
+//! Each level is full at another time, and which is fullest differs from query to query. A list for each would grow to
+//! the most that it ever held. So the levels write on *sheets* of one size, and hand those back as they are worked off.
 
 use crate::model::limits::MAX_RIDES;
 use crate::query::search::common::Level;
@@ -16,15 +19,63 @@ pub(super) struct Turn {
     pub horizon: i32,
 }
 
+/// The items on a sheet.
+pub(super) const SHEET: usize = 64;
+
+struct Pile<T> {
+    below: Vec<Vec<T>>,
+    /// Empty only if the whole pile is.
+    top: Vec<T>,
+}
+
+impl<T> Default for Pile<T> {
+    fn default() -> Self {
+        Self { below: Vec::new(), top: Vec::new() }
+    }
+}
+
+impl<T: Copy> Pile<T> {
+    #[inline(always)]
+    fn push(&mut self, item: T, blank: &mut Vec<Vec<T>>) {
+        if self.top.len() == self.top.capacity() {
+            self.add_sheet(blank);
+        }
+        self.top.push(item);
+    }
+
+    #[cold]
+    fn add_sheet(&mut self, blank: &mut Vec<Vec<T>>) {
+        let full = std::mem::replace(&mut self.top, blank.pop().unwrap_or_else(|| Vec::with_capacity(SHEET)));
+        self.below.extend((!full.is_empty()).then_some(full));
+    }
+
+    /// Wipes the top sheet. The last one stays, as most piles never need a second.
+    #[inline(always)]
+    fn drop_sheet(&mut self, blank: &mut Vec<Vec<T>>) {
+        self.top.clear();
+        if let Some(next) = self.below.pop() {
+            blank.push(std::mem::replace(&mut self.top, next));
+        }
+    }
+
+    fn clear(&mut self, blank: &mut Vec<Vec<T>>) {
+        while !self.top.is_empty() {
+            self.drop_sheet(blank);
+        }
+    }
+}
+
 pub(super) struct Agenda<T> {
-    by_level: [Vec<T>; MAX_RIDES],
-    /// Those of the level in turn that lie beyond the horizon.
-    beyond: Vec<T>,
+    by_level: [Pile<T>; MAX_RIDES],
+    /// Those of the level in turn that lie beyond the horizon, and when the first of them is due.
+    beyond: Pile<T>,
+    next_due: i32,
+    blank: Vec<Vec<T>>,
 }
 
 impl<T> Default for Agenda<T> {
     fn default() -> Self {
-        Self { by_level: Default::default(), beyond: Vec::new() }
+        Self { by_level: Default::default(), beyond: Pile::default(), next_due: i32::MAX, blank: Vec::new() }
     }
 }
 
@@ -36,54 +87,62 @@ impl<T: Due> Agenda<T> {
     }
 
     pub(super) fn clear(&mut self) {
-        self.by_level.iter_mut().for_each(Vec::clear);
-        self.beyond.clear();
+        self.by_level.iter_mut().for_each(|pile| pile.clear(&mut self.blank));
+        self.end_level();
     }
 
     /// Whether a level has anything that is not known to lie beyond the horizon.
     #[inline(always)]
     pub(super) fn has_any(&self, level: Level) -> bool {
-        !self.by_level[Self::index(level)].is_empty()
+        !self.by_level[Self::index(level)].top.is_empty()
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, level: Level, item: T) {
-        self.by_level[Self::index(level)].push(item);
+        self.by_level[Self::index(level)].push(item, &mut self.blank);
     }
 
-    /// Moves what is in turn to `taken`, and drops from its level what is due at `cutoff` or later.
+    /// Takes a sheet off the level in turn. Adds to `taken` what is in turn, and drops what is due at `cutoff` or later.
     #[inline(always)]
-    pub(super) fn take(&mut self, turn: Turn, cutoff: i32, taken: &mut Vec<T>) {
-        let waiting = &mut self.by_level[Self::index(turn.level)];
-        taken.clear();
-        append_where(taken, waiting, |item| item.due() < turn.horizon.min(cutoff));
-        if turn.horizon < cutoff && taken.len() < waiting.len() {
-            append_where(&mut self.beyond, waiting, |item| {
-                (item.due() >= turn.horizon) & (item.due() < cutoff)
-            });
+    pub(super) fn take_sheet(&mut self, turn: Turn, cutoff: i32, taken: &mut Vec<T>) {
+        let Self { by_level, beyond, next_due, blank } = self;
+        let pile = &mut by_level[Self::index(turn.level)];
+        let before = taken.len();
+        append_where(taken, &pile.top, |item| item.due() < turn.horizon.min(cutoff));
+        if turn.horizon < cutoff && taken.len() - before < pile.top.len() {
+            for item in pile.top.iter().filter(|item| (turn.horizon..cutoff).contains(&item.due())) {
+                *next_due = item.due().min(*next_due);
+                beyond.push(*item, blank);
+            }
         }
-        waiting.clear();
+        pile.drop_sheet(blank);
     }
 
     /// Keeps those of `items` that are due before `cutoff` for a later horizon.
     #[inline(always)]
     pub(super) fn put_off(&mut self, items: &[T], cutoff: i32) {
-        append_where(&mut self.beyond, items, |item| item.due() < cutoff);
+        for item in items.iter().filter(|item| item.due() < cutoff) {
+            self.next_due = item.due().min(self.next_due);
+            self.beyond.push(*item, &mut self.blank);
+        }
     }
 
     /// When the first of those beyond the horizon is due.
     pub(super) fn next_due(&self) -> i32 {
-        self.beyond.iter().map(T::due).min().unwrap_or(i32::MAX)
+        self.next_due
     }
 
-    /// Lets those beyond the horizon be looked at again, since that has moved.
+    /// Lets those beyond the horizon be looked at again, since that has moved. The level must be worked off.
     pub(super) fn recall(&mut self, level: Level) {
-        self.by_level[Self::index(level)].append(&mut self.beyond);
+        debug_assert!(!self.has_any(level));
+        std::mem::swap(&mut self.by_level[Self::index(level)], &mut self.beyond);
+        self.next_due = i32::MAX;
     }
 
     /// Drops those beyond the horizon, once that has met the cutoff.
     pub(super) fn end_level(&mut self) {
-        self.beyond.clear();
+        self.beyond.clear(&mut self.blank);
+        self.next_due = i32::MAX;
     }
 }
 
@@ -116,8 +175,8 @@ mod tests {
             .into_iter()
             .for_each(|(level, due)| agenda.push(Level(level), due));
         let take = |agenda: &mut Agenda<i32>, level, horizon| {
-            let mut taken = vec![-1];
-            agenda.take(Turn { level: Level(level), horizon }, 90, &mut taken);
+            let mut taken = Vec::new();
+            agenda.take_sheet(Turn { level: Level(level), horizon }, 90, &mut taken);
             taken
         };
         assert!(!agenda.has_any(Level(1)));
@@ -129,5 +188,21 @@ mod tests {
         assert_eq!(take(&mut agenda, 2, 100), [30, 20, 25]);
         assert_eq!(agenda.next_due(), i32::MAX);
         assert_eq!(take(&mut agenda, 3, 100), [5]);
+    }
+
+    #[test]
+    fn the_sheets_of_one_level_serve_the_next() {
+        let mut agenda = Agenda::default();
+        let items: Vec<i32> = (0..=10 * SHEET as i32).collect();
+        for level in (1..=4).map(Level) {
+            items.iter().for_each(|&item| agenda.push(level, item));
+            let mut taken = Vec::new();
+            while agenda.has_any(level) {
+                agenda.take_sheet(Turn { level, horizon: i32::MAX }, i32::MAX, &mut taken);
+            }
+            taken.sort_unstable();
+            assert_eq!(taken, items);
+            assert_eq!(agenda.blank.len(), 10);
+        }
     }
 }

@@ -15,7 +15,7 @@
 
 use crate::model::{Id, StopId};
 
-const MOST_ENTRIES: usize = 8192;
+const MOST_ENTRIES: usize = 4096;
 /// Arrivals with more rides than this are not noted.
 const COLUMNS: usize = 7;
 

@@ -5,6 +5,7 @@
 //! two are followed, and the change stays on the agenda, due at 09:35. If a journey that arrives at 09:20 is found
 //! before the horizon gets there, the other two are never read.
 
+use super::agenda::SHEET;
 use super::frontier::Frontier;
 use super::gather::{CAPACITY, Change, Gathered, Ridden};
 use super::segment::Segment;
@@ -15,8 +16,8 @@ use crate::model::RunKey;
 use crate::query::search::common::Boarding;
 use crate::storage::Checked;
 
-/// Changes whose records are fetched together.
-const TOGETHER: usize = 64;
+/// The records of at least so many changes are fetched together, unless no more are in turn.
+const TOGETHER: usize = SHEET * 3 / 4;
 
 #[derive(Default)]
 pub(super) struct Follower {
@@ -33,13 +34,16 @@ impl Follower {
         sources: &Sources<'_>,
         ridden: &[Ridden<'_>],
     ) -> Checked<()> {
-        let Self { in_turn, gathered } = self;
+        let Self { in_turn: changes, gathered } = self;
         let cutoff = frontier.cutoff();
         let limit = frontier.turn.horizon.min(cutoff);
-        frontier.changes.take(frontier.turn, cutoff, in_turn);
         let targets = frontier.window.view.index.targets.unchecked();
         gathered.len = 0;
-        for changes in in_turn.chunks_mut(TOGETHER) {
+        while frontier.changes.has_any(frontier.turn.level) {
+            changes.clear();
+            while changes.len() < TOGETHER && frontier.changes.has_any(frontier.turn.level) {
+                frontier.changes.take_sheet(frontier.turn, cutoff, changes);
+            }
             for change in &*changes {
                 ridden[change.ridden as usize].list.check_and_prefetch(change.start..change.end)?;
                 prefetch(targets, change.targets as usize);
@@ -50,9 +54,9 @@ impl Follower {
                 queue(frontier, sources, gathered)?;
                 done += gathered.gather(ridden, &mut changes[done..], limit);
             }
-        }
-        if limit < cutoff {
-            frontier.changes.put_off(in_turn, cutoff);
+            if limit < cutoff {
+                frontier.changes.put_off(changes, cutoff);
+            }
         }
         queue(frontier, sources, gathered)
     }

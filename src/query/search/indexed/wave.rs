@@ -48,7 +48,10 @@ pub(super) struct Round {
 impl Round {
     /// The most promising go first, as they are likely to make others useless.
     pub(super) fn begin<const RIDES: usize>(&mut self, frontier: &mut Frontier<'_, RIDES>) {
-        frontier.segments.take(frontier.turn, frontier.cutoff(), &mut self.segments);
+        self.segments.clear();
+        while frontier.segments.has_any(frontier.turn.level) {
+            frontier.segments.take_sheet(frontier.turn, frontier.cutoff(), &mut self.segments);
+        }
         self.order.clear();
         self.order.extend(
             (0..).zip(&self.segments).map(|(index, segment)| i64::from(segment.estimate) << 32 | index),
