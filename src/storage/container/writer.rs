@@ -12,8 +12,8 @@ use super::header::*;
 
 /// Sections start on a cache line.
 const SECTION_ALIGNMENT: u64 = 64;
-/// Large writes make the kernel cache the file in large folios, which readers then map whole.
-const WRITE_BYTES: usize = 64 << 10;
+/// Linux caches an aligned write of this size as one huge page. Queries on it then miss the TLB less, and fault less.
+const WRITE_BYTES: usize = 2 << 20;
 
 /// Where a container goes.
 pub(crate) trait Sink: Write + Seek {}
@@ -86,7 +86,7 @@ impl<W: Sink> ContainerWriter<W> {
             if piece.len() == room {
                 self.block_crcs.push(std::mem::take(&mut self.block).finalize());
             }
-            if self.pending.len() >= WRITE_BYTES {
+            if self.position.is_multiple_of(WRITE_BYTES as u64) {
                 self.flush()?;
             }
             bytes = rest;
