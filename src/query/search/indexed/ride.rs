@@ -15,10 +15,10 @@ use crate::model::Id;
 use crate::query::search::common::{Alighting, Boarding, Goal};
 use crate::storage::Checked;
 
-/// A position at which a ride is in time and has transfers.
+/// A position at which a ride is in time and may have transfers.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Chance {
-    /// Those transfers, within its list.
+    /// Those of its list.
     start: u32,
     end: u32,
     targets: u32,
@@ -44,7 +44,7 @@ pub(super) fn ride<'a, const RIDES: usize>(
                 if chances.len() < boarded.run.stops.len() {
                     chances.resize(boarded.run.stops.len(), Chance::default());
                 }
-                let (last, count) = pass_stops(frontier, index_stops, boarded, chances, goal);
+                let count = pass_stops(frontier, index_stops, boarded, chances, goal);
                 let chances = keep_first(frontier, boarded, &mut chances[..count]);
                 if let Some((first, last)) = chances.first().zip(chances.last()) {
                     let records = last.end.saturating_sub(first.start);
@@ -52,8 +52,8 @@ pub(super) fn ride<'a, const RIDES: usize>(
                     sources.count_reads(boarded.day.into(), bits.div_ceil(8));
                     note_changes(frontier, boarded, chances, ridden);
                 }
-                if !boarded.added.is_empty() {
-                    offer_added(frontier, boarded, last)?;
+                if !boarded.added.is_empty() && !chances.is_empty() {
+                    offer_added(frontier, boarded, chances)?;
                 }
             }
             Ok(())
@@ -61,7 +61,7 @@ pub(super) fn ride<'a, const RIDES: usize>(
     )
 }
 
-/// Returns the last position that it reaches in time, and the number of chances that it has found.
+/// Returns the number of chances that it has found.
 #[inline(always)]
 fn pass_stops<const RIDES: usize>(
     frontier: &mut Frontier<'_, RIDES>,
@@ -69,13 +69,11 @@ fn pass_stops<const RIDES: usize>(
     boarded: &Boarded<'_>,
     chances: &mut [Chance],
     goal: &mut impl Goal,
-) -> (usize, usize) {
-    let &Boarded { ref run, ref list, number, rides, .. } = boarded;
+) -> usize {
+    let &Boarded { ref run, ref list, added, number, rides, .. } = boarded;
     let board = usize::from(boarded.board);
     let past = usize::from(boarded.last) + 1;
-    let (Some(times), Some(stops)) = (run.times.get(..past), run.stops.get(..past)) else {
-        return (board, 0);
-    };
+    let (Some(times), Some(stops)) = (run.times.get(..past), run.stops.get(..past)) else { return 0 };
     let bounds = frontier.bounds;
     let latest = frontier.cutoff();
     let cutoffs = *frontier.cutoffs.from(rides.into());
@@ -85,7 +83,7 @@ fn pass_stops<const RIDES: usize>(
         let time = run.start.wrapping_add(times[position].arrival);
         // Times only grow along a run, so nothing further on is in time either.
         if time >= latest {
-            return (position - 1, count);
+            break;
         }
         let stop = stops[position];
         let IndexStop { site, targets } =
@@ -110,9 +108,10 @@ fn pass_stops<const RIDES: usize>(
             position: position as u16,
             further_rides: further as u16,
         };
-        count += usize::from((estimate < cutoffs[further]) & (start < end));
+        let may_have_added = !added.is_empty() && run.opens(position, ALIGHTS);
+        count += usize::from((estimate < cutoffs[further]) & ((start < end) | may_have_added));
     }
-    (past - 1, count)
+    count
 }
 
 /// Those at whose stop no ride before it has arrived as early.
@@ -143,7 +142,9 @@ fn note_changes<'a, const RIDES: usize>(
     chances: &[Chance],
     ridden: &mut Vec<Ridden<'a>>,
 ) {
-    for &Chance { start, end, targets, estimate, position, further_rides } in chances {
+    for &Chance { start, end, targets, estimate, position, further_rides } in
+        chances.iter().filter(|chance| chance.start < chance.end)
+    {
         let change =
             Change { ridden: ridden.len() as u32, start, end, targets, estimate, due: estimate, position };
         frontier.changes.push(frontier.level(rides, further_rides.into()), change);
@@ -151,40 +152,30 @@ fn note_changes<'a, const RIDES: usize>(
     ridden.push(Ridden { list, number, day, rides });
 }
 
+/// Queues the rides that the transfers of a patch reach. They are few, so they do not wait for their turn.
 #[inline(never)]
 fn offer_added<const RIDES: usize>(
     frontier: &mut Frontier<'_, RIDES>,
-    boarded: &Boarded<'_>,
-    last: usize,
+    &Boarded { added, number, day, rides, .. }: &Boarded<'_>,
+    chances: &[Chance],
 ) -> Checked<()> {
-    let &Boarded { ref run, added, number, board, day, rides, .. } = boarded;
-    let ahead = &added[added.partition_point(|transfer| transfer.from <= board)..];
-    let mut from = 0;
-    let mut earliest = 0;
-    let mut cutoff = i32::MIN;
-    for transfer in ahead {
-        if usize::from(transfer.from) != from {
-            from = transfer.from.into();
-            if from > last {
-                break;
+    let mut ahead = added.iter().peekable();
+    for chance in chances {
+        let cutoff = frontier.cutoffs.at_level(frontier.level(rides, chance.further_rides.into()));
+        while let Some(transfer) = ahead.next_if(|transfer| transfer.from <= chance.position) {
+            let estimate = chance.estimate.wrapping_add(wait_seconds(transfer.wait));
+            if (transfer.from == chance.position) & (estimate < cutoff)
+                && let Some((boarding, base_line)) = Boarding::after(frontier.window, day.into(), transfer)?
+            {
+                let next = Segment {
+                    boarding,
+                    parent: number,
+                    parent_alight: transfer.from,
+                    rides: rides + 1,
+                    estimate,
+                };
+                frontier.offer(next, base_line);
             }
-            let bound = frontier.bounds.at_stop(run.stop(from));
-            earliest = run.arrival(from).wrapping_add(bound.seconds());
-            cutoff = frontier.cutoffs.at_level(frontier.level(rides, bound.rides().max(1)));
-        }
-        let estimate = earliest.wrapping_add(wait_seconds(transfer.wait));
-        if estimate >= cutoff {
-            continue;
-        }
-        if let Some((boarding, base_line)) = Boarding::after(frontier.window, day.into(), transfer)? {
-            let next = Segment {
-                boarding,
-                parent: number,
-                parent_alight: transfer.from,
-                rides: rides + 1,
-                estimate,
-            };
-            frontier.offer(next, base_line);
         }
     }
     Ok(())

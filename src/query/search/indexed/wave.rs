@@ -186,9 +186,12 @@ fn board<'a, const RIDES: usize>(
         rides,
         is_comparable,
     };
-    let RunRecord::Base(id, record, course) = run.record else {
-        wave.push(with(List::empty(&window.view.index), added, false));
-        return Ok(true);
+    let (id, record, course) = match run.record {
+        RunRecord::Base(id, record, course) => (id, record, course),
+        RunRecord::Patch(record) => {
+            wave.push(with(List::empty(&window.view.index), added, record.margins == NEVER));
+            return Ok(true);
+        }
     };
     let list = sources.on(key.day()).list_of((line, record), (id, course), Wait::Short)?;
     list.prefetch_ends(board.into(), last.into());
