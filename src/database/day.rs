@@ -108,7 +108,12 @@ impl<'a> NetworkDay<'a> {
     /// Whether a course runs on this day, as it stands.
     #[inline(always)]
     pub(crate) fn runs(&self, course: CourseId) -> Checked<bool> {
-        Ok(has_bit(self.running, self.timetable.course(course)?.days.index()) && !self.removes(course)?)
+        self.goes(course, self.timetable.course(course)?)
+    }
+
+    #[inline(always)]
+    fn goes(&self, id: CourseId, course: &Course) -> Checked<bool> {
+        Ok(has_bit(self.running, course.days.index()) && !self.removes(id)?)
     }
 
     /// The line of its patch that goes by this number, if it has one.
@@ -152,7 +157,7 @@ impl<'a> NetworkDay<'a> {
     #[inline(always)]
     pub(crate) fn base_run_if_going(&self, line: &'a Line, id: CourseId) -> Checked<Option<DayRun<'a>>> {
         let course = self.timetable.course(id)?;
-        if !has_bit(self.running, course.days.index()) || self.removes(id)? {
+        if !self.goes(id, course)? {
             return Ok(None);
         }
         self.run_of(line, id, course).map(Some)
@@ -311,8 +316,8 @@ impl<'a> DayLine<'_, 'a> {
 
     #[inline(always)]
     fn going(&self, line: &Line, courses: &'a [Course], place: usize) -> Checked<Option<&'a Course>> {
-        match courses.get(place).filter(|course| has_bit(self.day.running, course.days.index())) {
-            Some(course) if !self.day.removes(line.course_at(place))? => Ok(Some(course)),
+        match courses.get(place) {
+            Some(course) if self.day.goes(line.course_at(place), course)? => Ok(Some(course)),
             _ => Ok(None),
         }
     }

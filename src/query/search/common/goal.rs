@@ -18,7 +18,7 @@ pub(crate) struct Alighting {
 
 /// What a search is looking for.
 pub(crate) trait Goal {
-    /// Called wherever the lower bounds does not rule out that the journey could end.
+    /// Called wherever the lower bounds do not rule out that the journey could end.
     fn alight(&mut self, alighting: Alighting, cutoffs: &mut Cutoffs);
 
     /// Called between riding a wave and following its transfers, for work that is too slow for `alight`.
