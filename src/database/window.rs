@@ -3,7 +3,7 @@
 //! Times count from the window's origin, and a [`RunKey`] counts days from its first. Lines are numbered
 //! as in the base, followed by those of each day's patch.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::day::{DayRun, Event, NetworkDay};
 use super::view::View;
@@ -21,6 +21,8 @@ pub(crate) struct Window<'a> {
     pub line_count: usize,
     /// The greatest [`speedup`](crate::format::patch::PatchParams::speedup) of its patches.
     pub speedup: u32,
+    /// Its journeys are under way within these times.
+    pub times: RangeInclusive<i32>,
 }
 
 impl<'a> Window<'a> {
@@ -39,7 +41,8 @@ impl<'a> Window<'a> {
             first = first.plus(-1);
         }
         let origin = timetable.day(first)?.start;
-        Self::of(view, origin, first.through(last).map(|day| view.day(day, origin)))
+        let window = Self::of(view, origin, first.through(last).map(|day| view.day(day, origin)))?;
+        Ok(Self { times: window.time(from)..=window.time(until), ..window })
     }
 
     /// `days` must follow each other, and have been opened with `origin`.
@@ -56,6 +59,7 @@ impl<'a> Window<'a> {
             lines,
             line_count: lines.len(),
             speedup: 0,
+            times: -FAR..=FAR,
         };
         for day in days {
             let mut day = day?;

@@ -14,6 +14,7 @@ mod feed_message;
 mod files;
 mod live;
 mod model;
+mod new_ways;
 mod operations;
 mod random;
 mod random_steps;

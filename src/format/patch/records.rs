@@ -1,13 +1,13 @@
 //! The records of a patch, and of an amendment to one.
 
-use crate::format::timetable::{Margin, Party, Slot, Times, Visit};
+use crate::format::timetable::{Margin, NEVER, Party, Slot, Times, Visit};
 use crate::model::{CourseId, LineId, RunId, RunKey, StopId, TripId};
 use crate::storage::{Span, records, sections};
 
 records! {
     struct PatchParams {
         /// No run rides between two stops more than this much faster than the bounds of the base
-        /// allow. `u32::MAX` if one has no base line, so that a search must look at each run.
+        /// allow. `u32::MAX` if one takes a [`NewWay`], so that a search must look at each run.
         speedup: u32,
         /// The first departure and the last arrival of its runs, from the start of the day.
         earliest_time: i32,
@@ -46,7 +46,8 @@ records! {
         /// As in [`PatchLine`] and [`PatchParams`], for this run alone.
         base_line: LineId,
         speedup: u32,
-        /// The place in `base_line` of a course of its day that precedes it, or `u32::MAX`.
+        /// The place in `base_line` of a course of its day that precedes it, or `u32::MAX`. With a speedup of
+        /// `u32::MAX` there is no base line, and this holds its [`NewWay`].
         predecessor: u32,
     }
 
@@ -91,5 +92,28 @@ sections! {
 impl PatchRun {
     pub(crate) fn id(&self) -> RunId {
         RunId { trip: self.trip, start: self.scheduled_start }
+    }
+
+    pub(crate) fn new_way(&self) -> Option<NewWay> {
+        let bits = !self.predecessor;
+        (self.speedup == NEVER)
+            .then_some(NewWay { calls_before: bits as u16, calls_after: (bits >> 16) as u16 })
+    }
+}
+
+/// The part of a run that the bounds of the base know nothing of. Up to its first call a line of the base is as quick
+/// and has its doors, and so is one from its last call on.
+#[derive(Clone, Copy)]
+pub(crate) struct NewWay {
+    /// Unless there are none, one can get off at the call after these.
+    pub calls_before: u16,
+    pub calls_after: u16,
+}
+
+impl NewWay {
+    /// Complemented, so that the `u32::MAX` which format 1 has here stands for the whole run.
+    #[cfg(feature = "update")]
+    pub(crate) fn as_predecessor(self) -> u32 {
+        !(u32::from(self.calls_after) << 16 | u32::from(self.calls_before))
     }
 }

@@ -6,7 +6,7 @@ use super::rule::{Sound, each, has_len, need, whole};
 use crate::database::overlay::{LOG, json_part, part};
 use crate::database::{RunRef, View};
 use crate::format::edits::EditState;
-use crate::format::patch::{ChangedCourse, Patch, PatchLine, PatchRun};
+use crate::format::patch::{ChangedCourse, NewWay, Patch, PatchLine, PatchRun};
 use crate::format::timetable::{ALIGHTS, NEVER, Slot, Visit};
 use crate::inspect::days::PatchSummary;
 use crate::inspect::network_run::NetworkRun;
@@ -133,7 +133,14 @@ fn check_added_run(
         patch.patch_margins.run(record.margins as usize, run.times.len())?;
     }
     check_run(&view.timetable, |date| view.edits_on(date), &run)?;
-    if record.predecessor != NEVER {
+    if let Some(NewWay { calls_before, calls_after }) = record.new_way() {
+        let can_leave = |slot: &Slot| calls_before == 0 || slot.doors & ALIGHTS != 0;
+        let begins = run.slots.get(usize::from(calls_before)).is_some_and(can_leave);
+        need(
+            begins && usize::from(calls_after) < run.slots.len(),
+            "its new way does not lie between its calls",
+        )?;
+    } else if record.predecessor != NEVER {
         let predecessor = NetworkRun::stored(
             view,
             day,

@@ -47,8 +47,8 @@
 //! It remains that the bounds are true. They are shortest paths without waiting, by the quickest course of each line,
 //! on any day. A cell's are toward the nearest of its stops, and a surcharge is the least by which a spot's exceed those.
 //! Delays, cancellations and closures make no path shorter. A run that is faster than its line eases all bounds by its
-//! gain, and one on new stops lowers them by way of those stops. `tests/routing/{traps,bounds}.rs` hold the networks on
-//! which a shortcut in this argument loses a journey.
+//! gain, and one on new stops lowers them by way of those stops. `tests/routing/{traps,bounds}.rs` and
+//! `tests/updates/new_ways.rs` hold the networks on which a shortcut in this argument loses a journey.
 
 mod agenda;
 mod arrivals;

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::base_line::BaseLine;
 use super::encoder::{AddedRun, Encoder, Transfers};
-use super::placed::{BaseLine, Placed};
+use super::placed::Placed;
 use crate::database::RunRef;
 use crate::database::overlay::LOG;
 use crate::format::patch::*;

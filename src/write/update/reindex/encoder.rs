@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::placed::{BaseLine, Placed};
+use super::base_line::BaseLine;
+use super::placed::Placed;
 use crate::format::patch::*;
 use crate::format::timetable::{NEVER, Slot, Visit};
 use crate::model::{CourseId, Date, Id, LineId, Result, RunId};

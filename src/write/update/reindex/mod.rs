@@ -30,6 +30,7 @@
 
 mod affected;
 mod around;
+mod base_line;
 mod changes;
 mod day_patch;
 mod earlier;
@@ -45,6 +46,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use self::around::Patched;
+use self::base_line::BaseLine;
 use self::changes::{Changes, Move};
 use self::day_patch::DayPatch;
 use self::earlier::Gone;
@@ -192,7 +194,7 @@ impl<'a> Rewritten<'_, 'a> {
                     run.date,
                     run.id,
                     placed.clone(),
-                    placed.find_base_line(timetable, base_course.map(|(line, _)| line))?,
+                    BaseLine::of(timetable, &placed, base_course.map(|(line, _)| line))?,
                 )),
             };
             changes.added.push((placed, source, before));

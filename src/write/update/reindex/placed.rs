@@ -1,7 +1,7 @@
-//! A run as the network sees it, and its relatives in the base.
+//! A run as the network sees it.
 
 use crate::format::edits::LiveRun;
-use crate::format::timetable::{Margin, NEVER, Party, Times, Timetable, Timing, has_bit};
+use crate::format::timetable::{Margin, Party, Times, Timetable, Timing};
 use crate::model::{CourseId, Date, DayId, Id, LineId, RunId, StopId};
 use crate::storage::Checked;
 use crate::write::reduce::Network;
@@ -16,15 +16,6 @@ pub(super) struct Placed {
     pub times: Vec<Times>,
     pub margins: Vec<Margin>,
     pub party: Party,
-}
-
-/// The line of the base whose lower bounds hold for a run, once eased by `speedup`.
-#[derive(Clone, Copy)]
-pub(super) struct BaseLine {
-    pub line: LineId,
-    pub speedup: u32,
-    /// As in [`PatchRun`](crate::format::patch::PatchRun).
-    pub predecessor: u32,
 }
 
 impl Placed {
@@ -64,7 +55,7 @@ impl Placed {
         self.stops == stops && self.doors.iter().zip(doors).all(|(own, other)| own & !other == 0)
     }
 
-    fn serving_lines(&self, timetable: &Timetable<'_>) -> Checked<Vec<LineId>> {
+    pub(super) fn serving_lines(&self, timetable: &Timetable<'_>) -> Checked<Vec<LineId>> {
         let mut lines = Vec::new();
         for visit in timetable.visits_at(self.stops[0])?.iter().filter(|visit| visit.position == 0) {
             let path = timetable.path(visit.line)?;
@@ -100,42 +91,5 @@ impl Placed {
             }
         }
         Err(timetable.members.damage())
-    }
-
-    /// `own` is the line that the run has in the base, which it resembles most.
-    pub(super) fn find_base_line(&self, timetable: &Timetable<'_>, own: Option<LineId>) -> Checked<BaseLine> {
-        let lines = self.serving_lines(timetable)?;
-        let Some(line) = own.filter(|own| lines.contains(own)).or(lines.first().copied()) else {
-            return Ok(BaseLine { line: LineId::NONE, speedup: NEVER, predecessor: NEVER });
-        };
-        let profiles = timetable.least_times(timetable.line(line)?)?;
-        let speedup = profiles.iter().map(|base| self.speedup_over(base)).min().unwrap_or(NEVER);
-        Ok(BaseLine { line, speedup, predecessor: self.find_predecessor(timetable, line)? })
-    }
-
-    /// The most by which it is quicker between two stops than a run with the `base` times.
-    fn speedup_over(&self, base: &[Times]) -> u32 {
-        let mut speedup = 0;
-        let mut latest_off = i64::MIN / 2;
-        for (own, base) in self.times.iter().zip(base) {
-            speedup = speedup.max(latest_off - (i64::from(own.arrival) - i64::from(base.arrival)));
-            latest_off = latest_off.max(i64::from(own.departure) - i64::from(base.departure));
-        }
-        speedup.min(i32::MAX.into()) as u32
-    }
-
-    /// The place of the last course of `base_line` that precedes this run on its day.
-    fn find_predecessor(&self, timetable: &Timetable<'_>, base_line: LineId) -> Checked<u32> {
-        let line = timetable.line(base_line)?;
-        let running = timetable.running_on(timetable.day(self.day)?)?;
-        for (place, course) in timetable.courses.span(line.courses)?.iter().enumerate().rev() {
-            if course.start <= self.start
-                && has_bit(running, course.days.index())
-                && timetable.course_timing(line, course)?.precedes(&self.timing(), self.doors.iter().copied())
-            {
-                return Ok(place as u32);
-            }
-        }
-        Ok(NEVER)
     }
 }
