@@ -33,6 +33,8 @@ pub(crate) struct Scratch<const RIDES: usize> {
     follower: Follower,
     chances: Vec<Chance>,
     scanned: Vec<Segment>,
+    /// [`Ridden`] borrows from a window, so only the room that it took is remembered.
+    ridden_room: usize,
 }
 
 pub(crate) struct IndexedSearch<'a, const RIDES: usize> {
@@ -46,6 +48,7 @@ pub(crate) struct IndexedSearch<'a, const RIDES: usize> {
     scanned: &'a mut Vec<Segment>,
     /// The lists of those, which changes refer to.
     ridden: Vec<Ridden<'a>>,
+    ridden_room: &'a mut usize,
     limits: Limits,
     waves: u32,
 }
@@ -61,14 +64,26 @@ impl<'a, const RIDES: usize> IndexedSearch<'a, RIDES> {
         limits: Limits,
         cutoffs: Cutoffs,
     ) -> Self {
-        let Scratch { labels, arrivals, segments, changes, round, follower, chances, scanned } = scratch;
+        let Scratch { labels, arrivals, segments, changes, round, follower, chances, scanned, ridden_room } =
+            scratch;
         let window = sources.window;
         let frontier =
             Frontier { window, bounds, cutoffs, turn: NO_TURN, labels, arrivals, segments, changes };
         let wave = Vec::with_capacity(WAVE);
-        let ridden = Vec::with_capacity(4 * WAVE);
-        let mut search =
-            Self { frontier, sources, round, follower, wave, chances, scanned, ridden, limits, waves: 0 };
+        let ridden = Vec::with_capacity((4 * WAVE).max(*ridden_room));
+        let mut search = Self {
+            frontier,
+            sources,
+            round,
+            follower,
+            wave,
+            chances,
+            scanned,
+            ridden,
+            ridden_room,
+            limits,
+            waves: 0,
+        };
         search.forget();
         search
     }
@@ -214,6 +229,7 @@ impl<'a, const RIDES: usize> Engine<'a> for IndexedSearch<'a, RIDES> {
     }
 
     fn finish(self) -> Checked<()> {
+        *self.ridden_room = self.ridden.capacity();
         self.sources.report_reads(self.limits.deadline)
     }
 }
